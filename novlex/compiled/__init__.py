@@ -1,0 +1,1 @@
+"""What compiled code shares: Numba options, the cache, hashing and random numbers."""

@@ -1,0 +1,230 @@
+"""Every Numba option and all LLVM in the project.
+
+Other files write plain functions and mark them `@kernel` (called from compiled code) or `@entry`
+(called from Python). Set NOVLEX_BOUNDS_CHECKS=1 to compile with every memory access checked.
+"""
+
+import contextlib
+import functools
+import inspect
+import os
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from filelock import FileLock
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, event
+from numba.cpython import unicode_support
+from numba.extending import intrinsic, register_jitable
+
+from novlex.compiled.cache import kernel_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
+
+# NumPy's error model leaves out the checks for division by zero.
+_OPTIONS = {"error_model": "numpy", "boundscheck": BOUNDS_CHECKS}
+# Without Numba's runtime, passing an array costs no reference count.
+_INNER_OPTIONS = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_I64 = ir.IntType(64)
+
+
+def kernel(function: Function) -> Function:
+    """A helper that is inlined into compiled code. It cannot allocate arrays."""
+    return cast(Function, register_jitable(forceinline=True, **_INNER_OPTIONS)(function))
+
+
+def routine(function: Function) -> Function:
+    """A kernel that is too long, or too rarely run, to be worth inlining."""
+    return cast(Function, register_jitable(forceinline=False, **_INNER_OPTIONS)(function))
+
+
+@contextlib.contextmanager
+def _cache_of(function: Callable[..., Any]) -> Iterator[None]:
+    """Point Numba at our cache, under a lock so that only one of several workers compiles."""
+    folder = kernel_folder(function.__module__.split(".")[1], BOUNDS_CHECKS)
+    with FileLock(folder / "compile.lock"):
+        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            yield
+        finally:
+            numba.config.CACHE_DIR = before
+
+
+def entry(function: Function) -> Function:
+    """A function that Python calls. It is compiled on first use, cached, and releases the GIL."""
+    compiled: Any = None
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if compiled is None:
+            with _cache_of(function):
+                dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
+                dispatcher = dispatcher(function)
+                dispatcher.compile(tuple(map(numba.typeof, arguments)))
+                compiled = dispatcher
+        return compiled(*arguments)
+
+    return cast(Function, call)
+
+
+@functools.cache
+def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -> Any:
+    """Compile a function of one record, to be called with `call_address(result.address, ...)`.
+
+    Numba optimizes a function again inside each of its callers. Calling by address avoids that.
+    """
+    with _cache_of(function):
+        signature = types.void(numba.from_dtype(record))
+        return numba.cfunc(signature, cache=True, _nrt=False, **_OPTIONS)(function)
+
+
+@contextlib.contextmanager
+def announce_compiling(announce: Callable[[], None]) -> Iterator[None]:
+    """Call `announce` once if anything has to be compiled, as opposed to loaded."""
+
+    class Listener(event.Listener):
+        announced = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.announced:
+                self.announced = True
+                announce()
+
+        def on_end(self, _: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+def _primitive(define: Callable[..., Any]) -> Callable[..., Any]:
+    return cast(Callable[..., Any], intrinsic(define))
+
+
+def _cell_pointer(builder: Any, record: Any, address: Any) -> Any:
+    return builder.gep(builder.bitcast(record, _I64.as_pointer()), [address], inbounds=True)
+
+
+def _call(context: Any, builder: Any, function: Any, argument_types: Any, values: Any) -> Any:
+    """Call a kernel with as many of the arguments as it has parameters."""
+    count = len(inspect.signature(function).parameters)
+    callee = context.typing_context.resolve_value_type(function)
+    signature = callee.get_call_type(context.typing_context, tuple(argument_types[:count]), {})
+    result = context.get_function(callee, signature)(builder, values[:count])
+    return result, signature.return_type
+
+
+@_primitive
+def read_cell(_: Any, record: Any, address: Any) -> Any:
+    """The 64-bit cell that lies `address` cells after the start of `record`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_cell_pointer(builder, *values))
+
+    return types.int64(record, types.int64), emit
+
+
+@_primitive
+def write_cell(_: Any, record: Any, address: Any, cell: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _cell_pointer(builder, *values[:2]))
+
+    return types.void(record, types.int64, types.int64), emit
+
+
+@_primitive
+def move_cells(_: Any, record: Any, target: Any, source: Any, count: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        to, start = (_cell_pointer(builder, values[0], address) for address in values[1:3])
+        cgutils.raw_memmove(builder, to, start, values[3], 8)
+
+    return types.void(record, types.int64, types.int64, types.int64), emit
+
+
+@_primitive
+def as_float(_: Any, cell: Any) -> Any:
+    """The float with the same bits."""
+    return types.float64(types.int64), lambda c, builder, s, v: builder.bitcast(*v, ir.DoubleType())
+
+
+@_primitive
+def float_bits(_: Any, number: Any) -> Any:
+    return types.int64(types.float64), lambda c, builder, s, v: builder.bitcast(*v, _I64)
+
+
+@_primitive
+def count_bits(_: Any, word: Any) -> Any:
+    return types.int64(types.uint64), lambda c, builder, s, v: builder.ctpop(*v)
+
+
+@_primitive
+def lowest_bit(_: Any, word: Any) -> Any:
+    """The position of the lowest set bit."""
+    return types.int64(types.uint64), lambda c, builder, s, v: builder.cttz(*v, cgutils.false_bit)
+
+
+@_primitive
+def keep_out_of_line(_: Any) -> Any:
+    """Stop LLVM from inlining the routine that calls this into a hot loop."""
+    return types.void(), lambda c, builder, s, v: builder.function.attributes.add("noinline")
+
+
+@_primitive
+def call_address(_: Any, address: Any, record: Any) -> Any:
+    """Call the C function `void f(record *)` at `address`."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        pointer = ir.FunctionType(ir.VoidType(), [values[1].type]).as_pointer()
+        builder.call(builder.inttoptr(values[0], pointer), [values[1]])
+
+    return types.void(types.int64, record), emit
+
+
+def with_three_cells(function: Callable[..., int]) -> Callable[..., int]:
+    """`function(record, a[, b[, c]])`, callable as `f(record, a, b, c)` whatever it takes."""
+
+    @_primitive
+    def call(_: Any, record: Any, a: Any, b: Any, c: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            result, result_type = _call(context, builder, function, signature.args, values)
+            return context.cast(builder, result, result_type, types.int64)
+
+        return types.int64(record, types.int64, types.int64, types.int64), emit
+
+    return call
+
+
+def switch(
+    cases: Mapping[int, tuple[Callable[..., None], tuple[int, ...]]],
+) -> Callable[[Any, int, int], None]:
+    """`f(record, key, cell)`: one jump to `handler(record, *constants[, cell])` of `cases[key]`."""
+
+    @_primitive
+    def dispatch(_: Any, record: Any, key: Any, cell: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            done = builder.append_basic_block("done")
+            jump = builder.switch(values[1], done)
+            for number, (handler, constants) in cases.items():
+                block = builder.append_basic_block(f"case{number}")
+                jump.add_case(_I64(number), block)
+                builder.position_at_end(block)
+                arguments = [values[0], *map(_I64, constants), values[2]]
+                argument_types = [record] + [types.int64] * (len(arguments) - 1)
+                _call(context, builder, handler, argument_types, arguments)
+                builder.branch(done)
+            builder.position_at_end(done)
+
+        return types.void(record, types.int64, types.int64), emit
+
+    return dispatch
+
+
+# Numba's own Unicode tables: str.isalpha would need its runtime.
+is_letter_code: Callable[[int], bool] = unicode_support._PyUnicode_IsAlpha
+is_digit_code: Callable[[int], bool] = unicode_support._PyUnicode_IsDecimalDigit

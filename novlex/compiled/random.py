@@ -1,0 +1,33 @@
+"""SplitMix64 for kernels, where a call into NumPy's generator would cost more than the work."""
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from novlex.compiled.hashing import GOLDEN, mix
+from novlex.compiled.jit import kernel
+
+Stream = NDArray[np.uint64]
+
+
+def stream_from(rng: Generator) -> Stream:
+    return rng.integers(2**64, size=1, dtype=np.uint64)
+
+
+@kernel
+def uniform(stream: Stream) -> float:
+    """A float in [0, 1)."""
+    stream[0] += GOLDEN
+    return float(np.int64(mix(stream[0]) >> np.uint64(11))) * 2.0**-53
+
+
+@kernel
+def below(stream: Stream, bound: int) -> int:
+    return int(uniform(stream) * bound)
+
+
+@kernel
+def gaussian(stream: Stream) -> float:
+    """A standard normal, by the Box-Muller transform."""
+    radius = np.sqrt(-2.0 * np.log(1.0 - uniform(stream)))
+    return float(radius * np.cos(2.0 * np.pi * uniform(stream)))

@@ -1,0 +1,179 @@
+"""Many programs on many cases: what evaluation runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from novlex.arrays import Ints
+from novlex.compiled.hashing import hash_term
+from novlex.compiled.jit import call_address, entry, kernel, routine
+from novlex.push.cells import (
+    BOXED,
+    MAX_LENGTH,
+    NOTHING,
+    exec_item,
+    is_sequence,
+    length,
+    span,
+)
+from novlex.push.interpreter import begin, load_program
+from novlex.push.machine import (
+    OUT_OF_MEMORY,
+    RUNNING,
+    Machine,
+    allocate,
+    depth,
+    element,
+    load,
+    peek,
+    store,
+)
+from novlex.push.memory import Memory
+from novlex.push.shortcuts.lockstep import MAX_LANES, in_lane, resume_postponed, varies, varying
+from novlex.push.vocabulary import Programs, Vocabulary
+
+_HEAP_SIZE = 1 << 19  # cells of output to gather before scoring them; more would leave the cache
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """What programs `first` onwards gave, as programs x cases x outputs.
+
+    `ids` are equal where outputs are: a scalar's own cell, a 64-bit hash of a sequence, or NOTHING.
+    `cells` are the outputs themselves. Sequences point into `heap`, which the next batch reuses.
+    """
+
+    first: int
+    ids: Ints
+    cells: Ints
+    heap: Ints
+    steps: Ints  # programs x cases
+
+
+class Runner:
+    """Runs programs on cases. Each thread needs its own."""
+
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        input_stacks: Sequence[int],
+        output_stacks: Sequence[int],
+        step_limit: int,
+        max_points: int,
+        shortcuts: bool = True,
+    ) -> None:
+        self._vocabulary = vocabulary
+        self._memory = Memory(vocabulary, step_limit, max_points)
+        self._input_stacks = np.array(input_stacks, np.int64)
+        self._output_stacks = np.array(output_stacks, np.int64)
+        self._step_limit, self._shortcuts = step_limit, shortcuts
+        self._heap = np.empty(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(output_stacks), np.int64)
+
+    def run(self, programs: Programs, rows: range, inputs: Ints) -> Iterator[Outputs]:
+        """Run `rows` of the programs on `inputs`: a row of cells for each of up to MAX_LANES cases."""
+        starts = programs.starts[rows.start : rows.stop + 1]
+        longest = int((starts[1:] - starts[:-1]).max())
+        shape = len(rows), len(inputs), len(self._output_stacks)
+        ids, cells = np.empty(shape, np.int64), np.empty(shape, np.int64)
+        steps = np.empty(shape[:2], np.int64)
+        done = 0
+        while done < len(rows):
+            vm = self._memory.prepare(longest)
+            count = _run_programs(
+                vm,
+                (programs.tokens, starts[done:], self._vocabulary.items),
+                (inputs, self._input_stacks, self._step_limit, self._shortcuts),
+                (self._output_stacks, ids[done:], cells[done:], steps[done:], self._heap),
+            )
+            self._memory.raise_if_failed()
+            if vm["status"] == OUT_OF_MEMORY:
+                self._memory.enlarge()
+            part = slice(done, done + count)
+            yield Outputs(rows.start + done, ids[part], cells[part], self._heap, steps[part])
+            done += count
+
+
+@entry
+def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
+    """Run programs until the heap or the machine is full, and say how many were finished."""
+    tokens, starts, items = code
+    inputs, input_stacks, step_limit, shortcuts = task
+    output_stacks, ids, cells, steps, heap = results
+    used = 0
+    for row in range(len(starts) - 1):
+        if used > _HEAP_SIZE:
+            return row
+        program = load_program(vm, tokens[starts[row] : starts[row + 1]], items)
+        loaded = vm.free
+        found = (output_stacks, ids[row], cells[row], steps[row], heap)
+        steps[row] = -1
+        # All cases together first. Any that this leaves, for want of memory, are run one by one.
+        for attempt in range(-1 if shortcuts else 0, len(inputs)):
+            if attempt >= 0 and steps[row, attempt] >= 0:
+                continue
+            vm.free = loaded
+            first, count = (0, len(inputs)) if attempt < 0 else (attempt, 1)
+            begin(vm, program, _inputs(vm, inputs, input_stacks, first, count), _lanes(vm, first, count))
+            while True:
+                vm.stop_at = step_limit
+                call_address(vm.interpret, vm)
+                if vm.status != RUNNING:
+                    break
+                used = _record(vm, found, used)
+                if not resume_postponed(vm):
+                    break
+            if vm.status != RUNNING and not (vm.status == OUT_OF_MEMORY and attempt < 0):
+                return row
+    return len(starts) - 1
+
+
+@kernel
+def _lanes(vm: Machine, first: int, count: int) -> int:
+    address = allocate(vm, count)
+    for index in range(count):
+        store(vm, address + index, first + index)
+    return span(address, count)
+
+
+@kernel
+def _inputs(vm: Machine, inputs: Ints, stacks: Ints, first: int, count: int) -> int:
+    """The inputs of `count` cases as literals, which vary if that is more than one."""
+    literals = allocate(vm, len(stacks))
+    for which in range(len(stacks)):
+        box = allocate(vm, 1 + count)
+        for index in range(count):
+            store(vm, box + 1 + index, inputs[first + index, which])
+        store(vm, box, varying(box + 1 - first) if count > 1 else load(vm, box + 1))
+        store(vm, literals + which, exec_item(BOXED + stacks[which], box))
+    return span(literals, len(stacks))
+
+
+@routine
+def _record(vm: Machine, found: Any, used: int) -> int:
+    """Note the outputs of the lanes that have just ended, and say how much of the heap is used."""
+    stacks, ids, cells, steps, heap = found
+    for output in range(len(stacks)):
+        result = peek(vm, stacks[output], 0) if depth(vm, stacks[output]) > 0 else NOTHING
+        identity = cell = NOTHING
+        for index in range(length(vm.lanes)):
+            lane = element(vm, vm.lanes, index)
+            if index == 0 or varies(result):
+                identity = cell = in_lane(vm, result, lane)
+                if is_sequence(stacks[output]) and cell != NOTHING:
+                    identity = _keep_sequence(vm, cell, heap[used:])
+                    cell = span(used, length(cell))
+                    used += length(cell)
+            ids[lane, output], cells[lane, output], steps[lane] = identity, cell, vm.steps
+    return used
+
+
+@kernel
+def _keep_sequence(vm: Machine, sequence: int, target: Ints) -> int:
+    """Copy a sequence out of the machine, and give its hash."""
+    total = np.uint64(0)
+    for index in range(length(sequence)):
+        target[index] = element(vm, sequence, index)
+        total += hash_term(target[index], index)
+    return int(np.int64(total))

@@ -1,0 +1,98 @@
+"""How every Push value fits one 64-bit cell.
+
+An integer, boolean or character is its number, and a float is its bits. A string, vector or list
+is an immutable (address, length), so a slice costs nothing. An `exec` item is an opcode and a
+payload.
+"""
+
+from novlex.compiled.jit import kernel
+
+STACK_NAMES = (
+    "exec", "integer", "float", "boolean", "char", "string", "vector_integer", "vector_float"
+)  # fmt: skip
+EXEC, INTEGER, FLOAT, BOOLEAN, CHAR, STRING, VECTOR_INTEGER, VECTOR_FLOAT = range(8)
+# The rest of the state is kept as stacks too: the printed text as one string, the tag table as
+# pairs of tag and item, and scratch space for walking nested code without recursion.
+PRINT, TAGS, WORK = 8, 9, 10
+STACK_COUNT = 11
+TYPE_NAMES = (*STACK_NAMES, "print")
+
+ALL_STACKS = tuple(range(8))
+SCALARS = (INTEGER, FLOAT, BOOLEAN, CHAR)
+VECTORS = (VECTOR_INTEGER, VECTOR_FLOAT)
+SEQUENCES = (STRING, *VECTORS)
+
+MAX_NUMBER = 10**12
+MIN_FLOAT = 1e-10
+MAX_LENGTH = 5000
+
+# No value has these bits: as a float they are a NaN, as anything else they are out of range.
+NOTHING = 0x7FFE << 48
+
+# Opcodes. LITERAL, BOXED and TAG are followed by one opcode for each stack.
+LIST = 0
+LITERAL = 0  # the payload is the value
+BOXED = 8  # the payload is the address of a value that needs all 64 bits
+TAG = 16
+TAGGED = 24
+INPUT = 25
+FIRST_NAMED = 26
+OPEN, CLOSE = 1022, 1023  # parentheses, in programs that are not loaded yet
+
+_OPCODE_BITS = 10
+_LENGTH_BITS = 20
+
+
+@kernel
+def span(address: int, count: int) -> int:
+    return address << _LENGTH_BITS | count
+
+
+@kernel
+def start(sequence: int) -> int:
+    return sequence >> _LENGTH_BITS
+
+
+@kernel
+def length(sequence: int) -> int:
+    return sequence & ((1 << _LENGTH_BITS) - 1)
+
+
+@kernel
+def subspan(sequence: int, begin: int, end: int) -> int:
+    return span(start(sequence) + begin, end - begin)
+
+
+@kernel
+def exec_item(code: int, content: int) -> int:
+    return content << _OPCODE_BITS | code
+
+
+@kernel
+def opcode(item: int) -> int:
+    return item & ((1 << _OPCODE_BITS) - 1)
+
+
+@kernel
+def payload(item: int) -> int:
+    return item >> _OPCODE_BITS
+
+
+@kernel
+def is_literal(item: int) -> bool:
+    return LIST < opcode(item) < TAG
+
+
+@kernel
+def literal_stack(item: int) -> int:
+    return opcode(item) % BOXED
+
+
+@kernel
+def is_sequence(stack: int) -> bool:
+    return stack >= STRING
+
+
+@kernel
+def element_stack(stack: int) -> int:
+    return CHAR if stack == STRING else INTEGER if stack == VECTOR_INTEGER else FLOAT

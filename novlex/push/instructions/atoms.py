@@ -1,0 +1,114 @@
+"""Steps that have no fixed name: lists, literals, inputs and tags."""
+
+from novlex.compiled.jit import kernel, routine
+from novlex.push.cells import (
+    ALL_STACKS,
+    BOXED,
+    EXEC,
+    INPUT,
+    LIST,
+    LITERAL,
+    TAG,
+    TAGGED,
+    TAGS,
+    VECTOR_FLOAT,
+    VECTOR_INTEGER,
+    length,
+    literal_stack,
+    payload,
+    start,
+)
+from novlex.push.code import quote, unquote
+from novlex.push.machine import (
+    MISSING_INPUT,
+    Machine,
+    bottom,
+    copy,
+    depth,
+    element,
+    grow,
+    halt,
+    load,
+    pop,
+    push,
+    store,
+    top,
+)
+from novlex.push.registry import HANDLERS
+from novlex.push.shortcuts.lockstep import agree
+from novlex.push.values import length_up_to
+
+
+@kernel
+def unpack_list(vm: Machine, item: int) -> None:
+    items = payload(item)
+    copy(vm, grow(vm, EXEC, length(items)), start(items), length(items))
+
+
+@kernel
+def push_value(vm: Machine, stack: int, value: int) -> None:
+    """An empty vector has no type of its own, so it goes on both vector stacks."""
+    if stack >= VECTOR_INTEGER and agree(vm, length_up_to(vm, value, 1)) == 0:
+        push(vm, VECTOR_INTEGER, value)
+        push(vm, VECTOR_FLOAT, value)
+    else:
+        push(vm, stack, value)
+
+
+@kernel
+def push_literal(vm: Machine, stack: int, item: int) -> None:
+    push_value(vm, stack, payload(item))
+
+
+@kernel
+def push_boxed(vm: Machine, stack: int, item: int) -> None:
+    push_value(vm, stack, load(vm, payload(item)))
+
+
+@kernel
+def push_input(vm: Machine, item: int) -> None:
+    if payload(item) > length(vm.inputs):
+        vm.missing_input = payload(item)
+        halt(vm, MISSING_INPUT)
+    else:
+        literal = element(vm, vm.inputs, payload(item) - 1)
+        push_value(vm, literal_stack(literal), unquote(vm, literal))
+
+
+@routine
+def _find_tag(vm: Machine, tag: int) -> int:
+    """The address of the smallest tag at or above `tag`, else of the smallest of all."""
+    best = bottom(vm, TAGS)
+    for address in range(best + 2, top(vm, TAGS), 2):
+        this, other = load(vm, address), load(vm, best)
+        if (this < other) if (this >= tag) == (other >= tag) else (this >= tag):
+            best = address
+    return best
+
+
+@kernel
+def store_tagged(vm: Machine, stack: int, item: int) -> None:
+    """Tagging a vector does nothing, because Clojush misreads the instruction's name."""
+    if stack < VECTOR_INTEGER and depth(vm, stack) >= 1:
+        value = pop(vm, stack)
+        address = _find_tag(vm, payload(item))
+        if depth(vm, TAGS) == 0 or load(vm, address) != payload(item):
+            address = grow(vm, TAGS, 2)
+            store(vm, address, payload(item))
+        store(vm, address + 1, value if stack == EXEC else quote(vm, stack, value))
+
+
+@kernel
+def recall_tagged(vm: Machine, item: int) -> None:
+    if depth(vm, TAGS) > 0:
+        push(vm, EXEC, load(vm, _find_tag(vm, payload(item)) + 1))
+
+
+HANDLERS[LIST] = unpack_list, ()
+HANDLERS[INPUT] = push_input, ()
+HANDLERS[TAGGED] = recall_tagged, ()
+for _stack in ALL_STACKS:
+    HANDLERS[TAG + _stack] = store_tagged, (_stack,)
+    if _stack != EXEC:
+        HANDLERS[LITERAL + _stack] = push_literal, (_stack,)
+        HANDLERS[BOXED + _stack] = push_boxed, (_stack,)

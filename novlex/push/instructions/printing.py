@@ -1,0 +1,117 @@
+"""Printing. An instruction that would take the text past 5,000 characters does nothing."""
+
+from novlex.compiled.jit import kernel
+from novlex.push.cells import (
+    CHAR,
+    EXEC,
+    MAX_LENGTH,
+    NOTHING,
+    PRINT,
+    STRING,
+    is_literal,
+    length,
+    literal_stack,
+    span,
+    start,
+)
+from novlex.push.code import unquote
+from novlex.push.machine import (
+    COPY_SLACK,
+    Machine,
+    allocate,
+    depth,
+    discard,
+    load,
+    move,
+    peek,
+    push,
+    store,
+)
+from novlex.push.registry import instruction, operation
+from novlex.push.shortcuts.lockstep import pointwise
+from novlex.push.text import NEWLINE, boolean_text, code_text, integer_text
+from novlex.push.values import put, put_all
+
+# Printed text has room to grow in place. These two cells before it say how much, and how much of
+# that is taken, so that text which others share is never overwritten.
+_CAPACITY, _TAKEN = -2, -1
+
+
+@kernel
+def blank_page(vm: Machine, capacity: int) -> int:
+    address = allocate(vm, 2 + capacity + COPY_SLACK) + 2
+    store(vm, address + _CAPACITY, capacity)
+    store(vm, address + _TAKEN, 0)
+    return span(address, 0)
+
+
+@kernel
+def _extend(vm: Machine, printed: int, count: int) -> int:
+    """The printed text with `count` more characters, which the caller fills in."""
+    address, size = start(printed), length(printed) + count
+    if load(vm, address + _TAKEN) != length(printed) or size > load(vm, address + _CAPACITY):
+        address = start(blank_page(vm, min(2 * size + 24, MAX_LENGTH)))
+        move(vm, address, start(printed), length(printed))
+    store(vm, address + _TAKEN, size)
+    return span(address, size)
+
+
+@operation("print_string", "print string -> print")
+def print_string(vm: Machine, printed: int, string: int) -> int:
+    """Print it without quotes."""
+    if length(printed) + length(string) > MAX_LENGTH:
+        return NOTHING
+    if length(string) == 0:
+        return printed
+    result = _extend(vm, printed, length(string))
+    put_all(vm, result, length(printed), string)
+    return result
+
+
+@operation("print_char", "print char -> print")
+def print_char(vm: Machine, printed: int, char: int) -> int:
+    """Print the bare character."""
+    if length(printed) >= MAX_LENGTH:
+        return NOTHING
+    result = _extend(vm, printed, 1)
+    put(vm, result, length(printed), char)
+    return result
+
+
+@operation("print_newline", "print -> print")
+def print_newline(vm: Machine, printed: int) -> int:
+    """Print a newline."""
+    return print_char(vm, printed, NEWLINE)
+
+
+@operation("print_integer", "print integer -> print")
+def print_integer(vm: Machine, printed: int, number: int) -> int:
+    """Print it in decimal."""
+    return print_string(vm, printed, integer_text(vm, number))
+
+
+@operation("print_boolean", "print boolean -> print")
+def print_boolean(vm: Machine, printed: int, boolean: int) -> int:
+    """Print `true` or `false`."""
+    return print_string(vm, printed, boolean_text(vm, boolean))
+
+
+@pointwise
+def _print_bare(vm: Machine, printed: int, stack: int, value: int) -> int:
+    return print_char(vm, printed, value) if stack == CHAR else print_string(vm, printed, value)
+
+
+@instruction("print_exec", uses="print", blocks=1)
+def print_exec(vm: Machine, stack: int) -> None:
+    """Print the next item as program text, but a string or character bare."""
+    if depth(vm, EXEC) >= 1:
+        item = peek(vm, EXEC, 0)
+        if is_literal(item) and literal_stack(item) in (CHAR, STRING):
+            kind, value = literal_stack(item), unquote(vm, item)
+        else:
+            kind, value = STRING, code_text(vm, item)
+        printed = _print_bare(vm, peek(vm, PRINT, 0), kind, value) if value != NOTHING else NOTHING
+        if printed != NOTHING:
+            discard(vm, EXEC, 1)
+            discard(vm, PRINT, 1)
+            push(vm, PRINT, printed)

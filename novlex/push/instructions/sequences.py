@@ -1,0 +1,204 @@
+"""Instructions that strings and vectors share. No result may pass 5,000 elements."""
+
+from novlex.compiled.jit import kernel
+from novlex.push.cells import (
+    MAX_LENGTH,
+    NOTHING,
+    SEQUENCES,
+    STRING,
+    element_stack,
+    length,
+    subspan,
+)
+from novlex.push.machine import Machine, depth, discard, element, grow, peek, store
+from novlex.push.registry import instruction, operation
+from novlex.push.shortcuts.lockstep import agree
+from novlex.push.values import clamp, element_at, length_up_to, new_sequence, put, put_all
+
+
+@kernel
+def _index_of(vm: Machine, sequence: int, wanted: int) -> int:
+    for index in range(length(sequence)):
+        if element(vm, sequence, index) == wanted:
+            return index
+    return -1
+
+
+@kernel
+def _with_element(vm: Machine, sequence: int, index: int, new: int) -> int:
+    result = new_sequence(vm, length(sequence))
+    put_all(vm, result, 0, sequence)
+    put(vm, result, index, new)
+    return result
+
+
+@operation("{}_concat", "own own -> own", on=SEQUENCES)
+def concat(vm: Machine, a: int, b: int) -> int:
+    """`a` followed by `b`."""
+    if length(a) + length(b) > MAX_LENGTH:
+        return NOTHING
+    if length(a) == 0 or length(b) == 0:
+        return a if length(b) == 0 else b
+    result = new_sequence(vm, length(a) + length(b))
+    put_all(vm, result, 0, a)
+    put_all(vm, result, length(a), b)
+    return result
+
+
+@operation("{}_conj", "own element -> own", on=SEQUENCES, on_string="string_conjchar")
+def conj(vm: Machine, sequence: int, new: int) -> int:
+    """Append an element."""
+    if length(sequence) >= MAX_LENGTH:
+        return NOTHING
+    result = new_sequence(vm, length(sequence) + 1)
+    put_all(vm, result, 0, sequence)
+    put(vm, result, length(sequence), new)
+    return result
+
+
+@operation("{}_take", "own integer -> own", on=SEQUENCES)
+def take(vm: Machine, sequence: int, count: int) -> int:
+    """The first `n` elements, or as many as there are."""
+    return subspan(sequence, 0, clamp(count, 0, length(sequence)))
+
+
+@operation("{}_subvec", "own integer integer -> own", on=SEQUENCES, on_string="string_substring")
+def subsequence(vm: Machine, sequence: int, begin: int, end: int) -> int:
+    """`i j` → `s[i:j]`, with `i` clamped to the sequence and `j` to the rest of it."""
+    begin = clamp(begin, 0, length(sequence))
+    return subspan(sequence, begin, clamp(end, begin, length(sequence)))
+
+
+@operation("{}_first", "own -> element", on=SEQUENCES)
+def first(vm: Machine, sequence: int) -> int:
+    """The first element. Needs one."""
+    return element(vm, sequence, 0) if length(sequence) > 0 else NOTHING
+
+
+@operation("{}_last", "own -> element", on=SEQUENCES)
+def last(vm: Machine, sequence: int) -> int:
+    """The last element. Needs one."""
+    return element(vm, sequence, length(sequence) - 1) if length(sequence) > 0 else NOTHING
+
+
+@operation("{}_nth", "own integer -> element", on=SEQUENCES)
+def nth(vm: Machine, sequence: int, index: int) -> int:
+    """The element at `i` modulo the length. Needs one."""
+    return element(vm, sequence, index % length(sequence)) if length(sequence) > 0 else NOTHING
+
+
+@operation("{}_rest", "own -> own", on=SEQUENCES)
+def rest(vm: Machine, sequence: int) -> int:
+    """Drop the first element; an empty sequence stays empty."""
+    return subspan(sequence, min(1, length(sequence)), length(sequence))
+
+
+@operation("{}_butlast", "own -> own", on=SEQUENCES)
+def butlast(vm: Machine, sequence: int) -> int:
+    """Drop the last element; an empty sequence stays empty."""
+    return subspan(sequence, 0, max(0, length(sequence) - 1))
+
+
+@operation("{}_reverse", "own -> own", on=SEQUENCES)
+def reverse(vm: Machine, sequence: int) -> int:
+    """The elements in the opposite order."""
+    count = length(sequence)
+    if count <= 1:
+        return sequence
+    result = new_sequence(vm, count)
+    for index in range(count):
+        put(vm, result, index, element(vm, sequence, count - 1 - index))
+    return result
+
+
+@operation("{}_length", "own -> integer", on=SEQUENCES)
+def sequence_length(vm: Machine, sequence: int) -> int:
+    """The number of elements."""
+    return length(sequence)
+
+
+@operation("{}_emptyvector", "own -> boolean", on=SEQUENCES, on_string="string_emptystring")
+def is_empty(vm: Machine, sequence: int) -> int:
+    """Has the top sequence no elements?"""
+    return length(sequence) == 0
+
+
+@operation("{}_contains", "own element -> boolean", on=SEQUENCES, on_string="string_containschar")
+def contains(vm: Machine, sequence: int, wanted: int) -> int:
+    """Does the element occur?"""
+    return _index_of(vm, sequence, wanted) >= 0
+
+
+@operation("{}_indexof", "own element -> integer", on=SEQUENCES, on_string="string_indexofchar")
+def indexof(vm: Machine, sequence: int, wanted: int) -> int:
+    """Where the element first occurs, or -1."""
+    return _index_of(vm, sequence, wanted)
+
+
+@operation(
+    "{}_occurrencesof", "own element -> integer", on=SEQUENCES, on_string="string_occurrencesofchar"
+)
+def occurrencesof(vm: Machine, sequence: int, wanted: int) -> int:
+    """How often the element occurs."""
+    count = 0
+    for index in range(length(sequence)):
+        count += element(vm, sequence, index) == wanted
+    return count
+
+
+@operation("{}_replace", "own element element -> own", on=SEQUENCES, on_string="string_replacechar")
+def replace(vm: Machine, sequence: int, old: int, new: int) -> int:
+    """`old new`: replace every `old`."""
+    if old == new or occurrencesof(vm, sequence, old) == 0:
+        return sequence
+    result = new_sequence(vm, length(sequence))
+    for index in range(length(sequence)):
+        found = element(vm, sequence, index)
+        put(vm, result, index, new if found == old else found)
+    return result
+
+
+@operation(
+    "{}_replacefirst",
+    "own element element -> own",
+    on=SEQUENCES,
+    on_string="string_replacefirstchar",
+)
+def replacefirst(vm: Machine, sequence: int, old: int, new: int) -> int:
+    """`old new`: replace the first `old`."""
+    index = _index_of(vm, sequence, old)
+    return _with_element(vm, sequence, index, new) if index >= 0 else sequence
+
+
+@operation("{}_remove", "own element -> own", on=SEQUENCES, on_string="string_removechar")
+def remove(vm: Machine, sequence: int, unwanted: int) -> int:
+    """Remove every occurrence of the element."""
+    if occurrencesof(vm, sequence, unwanted) == 0:
+        return sequence
+    result = new_sequence(vm, length(sequence))
+    kept = 0
+    for index in range(length(sequence)):
+        found = element(vm, sequence, index)
+        put(vm, result, kept, found)
+        kept += found != unwanted
+    return subspan(result, 0, kept)
+
+
+@operation("{}_set", "own element integer -> own", on=SEQUENCES, on_string="string_setchar")
+def set_element(vm: Machine, sequence: int, new: int, index: int) -> int:
+    """`e i`: put `e` at `i` modulo the length. An empty sequence stays, and both are consumed."""
+    if length(sequence) == 0:
+        return sequence
+    return _with_element(vm, sequence, index % length(sequence), new)
+
+
+@instruction("{}_pushall", on=SEQUENCES, uses="element", rename={STRING: "char_allfromstring"})
+def pushall(vm: Machine, stack: int) -> None:
+    """Push every element on its own stack, the first on top."""
+    if depth(vm, stack) >= 1:
+        sequence = peek(vm, stack, 0)
+        count = agree(vm, length_up_to(vm, sequence, MAX_LENGTH))
+        discard(vm, stack, 1)
+        highest = grow(vm, element_stack(stack), count) + count - 1
+        for index in range(count):
+            store(vm, highest - index, element_at(vm, sequence, index))

@@ -1,0 +1,136 @@
+"""Instructions that only strings have."""
+
+from novlex.compiled.jit import kernel, routine
+from novlex.push.cells import MAX_LENGTH, NOTHING, STRING, length, start, subspan
+from novlex.push.machine import Machine, depth, discard, element, grow, peek, store
+from novlex.push.registry import instruction, operation
+from novlex.push.shortcuts.lockstep import agree, pointwise
+from novlex.push.values import length_up_to, new_sequence, occurs_at, put_all
+
+
+@kernel
+def separates_words(char: int) -> bool:
+    return (char == 32) | ((char >= 9) & (char <= 13))
+
+
+@kernel
+def is_trimmed(char: int) -> bool:
+    """Trimming also removes the four ASCII separators, which do not separate words."""
+    return separates_words(char) | ((char >= 28) & (char <= 31))
+
+
+@pointwise
+def _char_at(vm: Machine, string: int, index: int) -> int:
+    return subspan(string, index, index + 1)
+
+
+@instruction("string_parse_to_chars", on=(STRING,))
+def parse_to_chars(vm: Machine, stack: int) -> None:
+    """Replace a string by its characters as strings, the first on top."""
+    if depth(vm, STRING) >= 1:
+        string = peek(vm, STRING, 0)
+        count = agree(vm, length_up_to(vm, string, MAX_LENGTH))
+        discard(vm, STRING, 1)
+        highest = grow(vm, STRING, count) + count - 1
+        for index in range(count):
+            store(vm, highest - index, _char_at(vm, string, index))
+
+
+@pointwise
+def _trim(vm: Machine, string: int) -> int:
+    begin, end = 0, length(string)
+    while begin < end and is_trimmed(element(vm, string, begin)):
+        begin += 1
+    while begin < end and is_trimmed(element(vm, string, end - 1)):
+        end -= 1
+    return subspan(string, begin, end)
+
+
+@pointwise
+def _count_words(vm: Machine, trimmed: int) -> int:
+    count = min(1, length(trimmed))
+    for index in range(1, length(trimmed)):
+        after_gap = separates_words(element(vm, trimmed, index - 1))
+        count += after_gap & (not separates_words(element(vm, trimmed, index)))
+    return count
+
+
+@pointwise
+def _next_word(vm: Machine, string: int, previous: int) -> int:
+    """The word after `previous`, which is a part of `string`."""
+    begin = start(previous) + length(previous) - start(string)
+    while separates_words(element(vm, string, begin)):
+        begin += 1
+    end = begin
+    while end < length(string) and not separates_words(element(vm, string, end)):
+        end += 1
+    return subspan(string, begin, end)
+
+
+@pointwise
+def _before_first_word(vm: Machine, trimmed: int) -> int:
+    return subspan(trimmed, 0, 0)
+
+
+@instruction("string_split", on=(STRING,))
+def split(vm: Machine, stack: int) -> None:
+    """Trim a string and replace it by its words, the first on top."""
+    if depth(vm, STRING) >= 1:
+        string = _trim(vm, peek(vm, STRING, 0))
+        count = agree(vm, _count_words(vm, string))
+        discard(vm, STRING, 1)
+        highest = grow(vm, STRING, count) + count - 1
+        word = _before_first_word(vm, string)
+        for index in range(count):
+            word = _next_word(vm, string, word)
+            store(vm, highest - index, word)
+
+
+@kernel
+def _find(vm: Machine, string: int, part: int, begin: int) -> int:
+    for index in range(begin, length(string) - length(part) + 1):
+        if occurs_at(vm, string, index, part):
+            return index
+    return -1
+
+
+@operation("string_contains", "string string -> boolean")
+def contains(vm: Machine, string: int, part: int) -> int:
+    """`a b`: does `b` occur in `a`?"""
+    return _find(vm, string, part, 0) >= 0
+
+
+@routine
+def _replace(vm: Machine, string: int, old: int, new: int, most: int) -> int:
+    stride = max(1, length(old))
+    count = 0
+    found = _find(vm, string, old, 0)
+    while found >= 0 and count < most:
+        count += 1
+        found = _find(vm, string, old, found + stride) if count < most else -1
+    size = length(string) + count * (length(new) - length(old))
+    if count == 0 or size > MAX_LENGTH:
+        return string if count == 0 else NOTHING
+    result = new_sequence(vm, size)
+    read, written, search_from = 0, 0, 0
+    for _ in range(count):
+        found = _find(vm, string, old, search_from)
+        put_all(vm, result, written, subspan(string, read, found))
+        written += found - read
+        put_all(vm, result, written, new)
+        written += length(new)
+        read, search_from = found + length(old), found + stride
+    put_all(vm, result, written, subspan(string, read, length(string)))
+    return result
+
+
+@operation("string_replace", "string string string -> string")
+def replace(vm: Machine, string: int, old: int, new: int) -> int:
+    """`s old new`: replace every `old`, from the left. An empty `old` matches at every gap."""
+    return _replace(vm, string, old, new, MAX_LENGTH + 1)
+
+
+@operation("string_replacefirst", "string string string -> string")
+def replacefirst(vm: Machine, string: int, old: int, new: int) -> int:
+    """`s old new`: replace the first `old`. An empty `old` matches at the start."""
+    return _replace(vm, string, old, new, 1)

@@ -1,0 +1,110 @@
+"""Plush genomes (Helmuth, Spector, McPhee and Shanabrook, 2016) and their translation."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from novlex.arrays import Indices, Ints, positions_of, starts_of
+from novlex.compiled.jit import entry
+from novlex.errors import require, shorten
+from novlex.push.syntax import MAX_PROGRAM_POINTS, Program, read_atom, tokenize
+from novlex.push.vocabulary import CLOSE_ID, OPEN_ID, Programs, Vocabulary
+
+
+@dataclass(frozen=True)
+class Genomes:
+    """Many genomes in flat arrays of atom ids and close counts. Genome `i` starts at `starts[i]`."""
+
+    atoms: Ints
+    closes: Ints
+    starts: Ints
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def lengths(self) -> Ints:
+        return np.diff(self.starts)
+
+    def take(self, rows: Indices) -> "Genomes":
+        positions, starts = positions_of(self.starts, rows)
+        return Genomes(self.atoms[positions], self.closes[positions], starts)
+
+    @staticmethod
+    def join(parts: Sequence["Genomes"]) -> "Genomes":
+        return Genomes(
+            np.concatenate([part.atoms for part in parts]),
+            np.concatenate([part.closes for part in parts]),
+            starts_of(np.concatenate([part.lengths for part in parts])),
+        )
+
+
+def translate(genome: str, max_points: int = MAX_PROGRAM_POINTS) -> Program:
+    """The program for a genome such as `({:instruction exec_dup, :close 0} ...)`."""
+    vocabulary = Vocabulary()
+    programs = translate_all(read_genome(genome, vocabulary), vocabulary, max_points)
+    return vocabulary.decode(programs[0])
+
+
+def read_genome(text: str, vocabulary: Vocabulary) -> Genomes:
+    form = "A genome is written ({:instruction exec_if, :close 0} {:instruction 1, :close 2})."
+    tokens = tokenize(text)
+    require(tokens[:1] == ["("] and tokens[-1] == ")", f"the genome is not a list. {form}")
+    atoms, closes = [], []
+    for begin in range(1, len(tokens) - 1, 6):
+        gene = tokens[begin : begin + 6]
+        fields = dict(zip(gene[1:5:2], gene[2:5:2], strict=False))
+        require(
+            (gene[0], gene[-1], set(fields)) == ("{", "}", {":instruction", ":close"})
+            and fields[":close"].isdecimal(),
+            f"cannot read gene {len(atoms) + 1}, {shorten(' '.join(gene))}. {form}",
+        )
+        atoms.append(read_atom(fields[":instruction"]).text)
+        closes.append(min(int(fields[":close"]), 3 * len(tokens)))
+    return Genomes(vocabulary.ids_of(atoms), np.array(closes, np.int64), starts_of([len(atoms)]))
+
+
+def translate_all(genomes: Genomes, vocabulary: Vocabulary, max_points: int) -> Programs:
+    """A program above `max_points` becomes `()`."""
+    return Programs(
+        *_translate(genomes.atoms, genomes.closes, genomes.starts, vocabulary.blocks, max_points)
+    )
+
+
+@entry
+def _translate(
+    atoms: Ints, closes: Ints, starts: Ints, blocks: Ints, max_points: int
+) -> tuple[Ints, Ints]:
+    size = 2 * len(starts)
+    for atom in atoms:
+        size += 1 + 2 * blocks[atom]
+    tokens = np.empty(size, np.int64)
+    token_starts = np.zeros(len(starts), np.int64)
+    owed = np.empty(len(atoms) + 1, np.int64)  # for each open block, how many are to follow it
+    end = 0
+    for genome in range(len(starts) - 1):
+        tokens[end] = OPEN_ID
+        end += 1
+        points, nesting, last = 1, 0, starts[genome + 1] - 1
+        for gene in range(starts[genome], last + 1):
+            opens = blocks[atoms[gene]]
+            points += 1 + opens
+            # Written without a branch: the parenthesis counts only if the atom opens a block.
+            tokens[end], tokens[end + 1], owed[nesting] = atoms[gene], OPEN_ID, opens - 1
+            end += 1 + (opens > 0)
+            nesting += opens > 0
+            to_close = closes[gene] if gene < last else points
+            while (to_close > 0) & (nesting > 0):
+                another = owed[nesting - 1] > 0
+                tokens[end], tokens[end + 1] = CLOSE_ID, OPEN_ID
+                end += 1 + another
+                owed[nesting - 1] -= 1
+                nesting -= not another
+                to_close -= 1
+        if points > max_points:
+            end = token_starts[genome] + 1
+        tokens[end] = CLOSE_ID
+        end += 1
+        token_starts[genome + 1] = end
+    return tokens[:end], token_starts

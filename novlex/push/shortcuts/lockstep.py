@@ -1,0 +1,178 @@
+"""Run a program on many cases at once, for as long as they take the same path.
+
+Each case is a *lane*. The lanes share one machine, so whatever only moves items about, or computes
+with values that they have in common, is done once. A value that differs between lanes is a
+*varying* cell, which points to a column with a value for each lane. Instructions meet these in
+two places only, and with one lane both do nothing:
+
+- A `@pointwise` function of values is applied lane by lane if an argument varies.
+- `agree(vm, value)` gives a value to branch on. Lanes that have another one are postponed, with a
+  copy of the state, and later take the current step again. So an instruction must call `agree`,
+  and any pointwise function that can give NOTHING, before it changes a stack.
+"""
+
+from collections.abc import Callable
+
+from novlex.compiled.jit import keep_out_of_line, kernel, routine, with_three_cells
+from novlex.push.cells import EXEC, NOTHING, WORK, length, span
+from novlex.push.machine import (
+    OUT_OF_MEMORY,
+    Machine,
+    allocate,
+    bottom,
+    copy,
+    depth,
+    element,
+    halt,
+    load,
+    set_top,
+    store,
+)
+
+MAX_LANES = 256
+_VARYING = 0x7FFF << 48  # above every value, and above NOTHING
+
+
+@kernel
+def varies(cell: int) -> bool:
+    return cell >= _VARYING
+
+
+@kernel
+def varying(column: int) -> int:
+    """The cell whose value in a lane is at the address `column + lane`."""
+    return _VARYING + column
+
+
+@kernel
+def in_lane(vm: Machine, cell: int, lane: int) -> int:
+    return load(vm, cell - _VARYING + lane) if varies(cell) else cell
+
+
+@kernel
+def in_first_lane(vm: Machine, cell: int) -> int:
+    return in_lane(vm, cell, element(vm, vm.lanes, 0))
+
+
+def pointwise(function: Callable[..., int]) -> Callable[..., int]:
+    """Let a function of the machine and up to three values take varying values too."""
+    apply = with_three_cells(kernel(function))
+
+    @routine
+    def in_each_lane(vm: Machine, a: int, b: int, c: int) -> int:
+        keep_out_of_line()
+        lanes = vm.lanes
+        column = _new_column(vm)
+        for index in range(length(lanes)):
+            lane = element(vm, lanes, index)
+            result = apply(vm, in_lane(vm, a, lane), in_lane(vm, b, lane), in_lane(vm, c, lane))
+            store(vm, column + lane, result)
+        return _settle(vm, varying(column))
+
+    @kernel
+    def lifted(vm: Machine, a: int, b: int = 0, c: int = 0) -> int:
+        if a >= _VARYING or b >= _VARYING or c >= _VARYING:
+            return in_each_lane(vm, a, b, c)
+        return apply(vm, a, b, c)
+
+    return lifted
+
+
+@kernel
+def _new_column(vm: Machine) -> int:
+    # Lanes are in ascending order, so the column need only reach from the first to the last.
+    first = element(vm, vm.lanes, 0)
+    return allocate(vm, element(vm, vm.lanes, length(vm.lanes) - 1) - first + 1) - first
+
+
+@routine
+def _settle(vm: Machine, cell: int) -> int:
+    """Turn a column of equal values into that value, and part lanes whose guard failed."""
+    keep_out_of_line()
+    lanes = vm.lanes
+    first = in_first_lane(vm, cell)
+    differences = 0
+    failures = 0
+    for index in range(1, length(lanes)):
+        value = load(vm, cell - _VARYING + element(vm, lanes, index))
+        differences |= value ^ first
+        failures += value == NOTHING
+    if differences == 0:
+        return first
+    if first == NOTHING:
+        _keep_lanes(vm, cell, NOTHING, True)
+        return NOTHING
+    if failures:
+        _keep_lanes(vm, cell, NOTHING, False)
+    return cell
+
+
+@kernel
+def agree(vm: Machine, cell: int) -> int:
+    """The cell's value in the first lane. Lanes with another value are postponed."""
+    if not varies(cell):
+        return cell
+    value = in_first_lane(vm, cell)
+    _keep_lanes(vm, cell, value, True)
+    return value
+
+
+@routine
+def _keep_lanes(vm: Machine, cell: int, value: int, equal: bool) -> None:
+    """Go on with the lanes in which `cell` equals `value` (or does not); postpone the others."""
+    keep_out_of_line()
+    lanes = vm.lanes
+    if length(lanes) == 1:
+        return
+    kept = allocate(vm, 2 * length(lanes))
+    others = kept + length(lanes)
+    kept_count = 0
+    for index in range(length(lanes)):
+        lane = element(vm, lanes, index)
+        store(vm, kept + kept_count, lane)
+        store(vm, others + index - kept_count, lane)
+        kept_count += (load(vm, cell - _VARYING + lane) == value) == equal
+    if kept_count < length(lanes) and vm.stop_at > 0:
+        vm.lanes = span(kept, kept_count)
+        _postpone(vm, span(others, length(lanes) - kept_count))
+
+
+@kernel
+def _postpone(vm: Machine, lanes: int) -> None:
+    """Save the state as it was before this step, whose item still lies just above `exec`."""
+    size = 4 + WORK
+    for stack in range(WORK):
+        size += depth(vm, stack)
+    if vm.free + size > vm.arena_limit:
+        halt(vm, OUT_OF_MEMORY)
+        return
+    saved = allocate(vm, size)
+    store(vm, saved, vm.postponed)
+    store(vm, saved + 1, lanes)
+    store(vm, saved + 2, vm.steps - 1)
+    vm.postponed = saved
+    saved += 3
+    for stack in range(WORK):
+        count = depth(vm, stack) + (stack == EXEC)
+        store(vm, saved, count)
+        copy(vm, saved + 1, bottom(vm, stack), count)
+        saved += 1 + count
+
+
+@kernel
+def resume_postponed(vm: Machine) -> bool:
+    """Take up the lanes that were postponed last, if any, and free what was allocated since."""
+    saved = vm.postponed
+    if saved == 0:
+        return False
+    vm.free = saved
+    vm.postponed = load(vm, saved)
+    vm.lanes = load(vm, saved + 1)
+    vm.steps = load(vm, saved + 2)
+    saved += 3
+    for stack in range(WORK):
+        count = load(vm, saved)
+        copy(vm, bottom(vm, stack), saved + 1, count)
+        set_top(vm, stack, bottom(vm, stack) + count)
+        saved += 1 + count
+    return True

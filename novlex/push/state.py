@@ -1,0 +1,150 @@
+"""One program on one set of inputs, with the whole state to look at afterwards."""
+
+import functools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from novlex.arrays import Ints
+from novlex.compiled.jit import call_address, entry
+from novlex.push.cells import (
+    BOOLEAN,
+    BOXED,
+    CHAR,
+    EXEC,
+    FIRST_NAMED,
+    FLOAT,
+    LIST,
+    PRINT,
+    SEQUENCES,
+    STACK_NAMES,
+    STRING,
+    TAG,
+    VECTOR_FLOAT,
+    exec_item,
+    length,
+    opcode,
+    payload,
+    span,
+    start,
+)
+from novlex.push.interpreter import begin, load_program
+from novlex.push.machine import OUT_OF_MEMORY, Machine
+from novlex.push.memory import Memory
+from novlex.push.syntax import NAMES, Program, parse, typed, write_value
+from novlex.push.vocabulary import Vocabulary
+
+DEFAULT_STEP_LIMIT, DEFAULT_MAX_POINTS = 2000, 4000  # the largest among the paper's problems
+
+
+@dataclass(frozen=True)
+class State:
+    stacks: dict[str, list[Any]]  # top first; `exec` items as program text
+    printed: str
+    steps: int
+
+
+def run(
+    program: str | Program,
+    inputs: Sequence[Any] = (),
+    step_limit: int = DEFAULT_STEP_LIMIT,
+    max_points: int = DEFAULT_MAX_POINTS,
+) -> State:
+    """Run a program until `exec` is empty or it has taken `step_limit` steps."""
+    return _Run(program, inputs, step_limit, max_points).state_at(step_limit)
+
+
+def trace(
+    program: str | Program,
+    inputs: Sequence[Any] = (),
+    step_limit: int = DEFAULT_STEP_LIMIT,
+    max_points: int = DEFAULT_MAX_POINTS,
+) -> Iterator[State]:
+    """The state at the start and after each step."""
+    running = _Run(program, inputs, step_limit, max_points)
+    for step in range(step_limit + 1):
+        state = running.state_at(step)
+        yield state
+        if not state.stacks["exec"]:
+            return
+
+
+class _Run:
+    def __init__(
+        self, program: str | Program, inputs: Sequence[Any], step_limit: int, max_points: int
+    ) -> None:
+        self._vocabulary = vocabulary = Vocabulary()
+        self._tokens = vocabulary.encode([parse(program) if isinstance(program, str) else program])[0]
+        literals = [
+            exec_item(BOXED + stack, vocabulary.store([vocabulary.cell(stack, value)]))
+            for stack, value in map(typed, inputs)
+        ]
+        self._inputs = span(vocabulary.store(literals), len(literals))
+        self._lane = span(vocabulary.store([0]), 1)
+        self._memory = Memory(vocabulary, step_limit, max_points)
+        self._restart()
+
+    def _restart(self) -> None:
+        vm = self._memory.prepare(len(self._tokens))
+        _start(vm, self._tokens, self._vocabulary.items, self._inputs, self._lane)
+
+    def state_at(self, step: int) -> State:
+        memory = self._memory
+        while _advance(memory.machine, step) == OUT_OF_MEMORY:
+            memory.enlarge()
+            self._restart()
+        memory.raise_if_failed()
+        stacks = {}
+        for stack, name in enumerate(STACK_NAMES):
+            read = functools.partial(value_of, memory.cells, stack)
+            stacks[name] = list(map(read, memory.stack(stack).tolist()))
+        printed = value_of(memory.cells, STRING, int(memory.stack(PRINT)[0]))
+        return State(stacks, printed, int(memory.machine["steps"]))
+
+
+@entry
+def _start(vm: Machine, tokens: Ints, items: Ints, inputs: int, lanes: int) -> None:
+    begin(vm, load_program(vm, tokens, items), inputs, lanes)
+
+
+@entry
+def _advance(vm: Machine, step: int) -> int:
+    vm.stop_at = step
+    call_address(vm.interpret, vm)
+    return vm.status
+
+
+def value_of(cells: Ints, stack: int, cell: int) -> Any:
+    """A cell as a Python value. `cells` is the memory that it may point into."""
+    if stack == EXEC:
+        return _code_text(cells, cell)
+    if stack in SEQUENCES:
+        elements = cells[start(cell) : start(cell) + length(cell)]
+        if stack == STRING:
+            return elements.astype("<u4").tobytes().decode("utf-32-le", "surrogatepass")
+        return (elements.view(np.float64) if stack == VECTOR_FLOAT else elements).tolist()
+    if stack == FLOAT:
+        return float(np.int64(cell).view(np.float64))
+    return bool(cell) if stack == BOOLEAN else chr(cell) if stack == CHAR else cell
+
+
+def _code_text(cells: Ints, item: int) -> str:
+    tokens = []
+    waiting: list[int | None] = [item]  # None closes a list
+    while waiting:
+        current = waiting.pop()
+        if current is None:
+            tokens.append(")")
+            continue
+        code, content = opcode(current), payload(current)
+        if code == LIST:
+            tokens.append("(")
+            waiting += [None, *cells[start(content) : start(content) + length(content)].tolist()]
+        elif code < TAG:
+            stack, cell = code % BOXED, int(cells[content]) if code >= BOXED else content
+            tokens.append(write_value(stack, value_of(cells, stack, cell)))
+        else:
+            tokens.append(NAMES[code] + (str(content) if code < FIRST_NAMED else ""))
+    return str(Program(tuple(tokens)))
