@@ -9,6 +9,7 @@ import functools
 import inspect
 import os
 from collections.abc import Callable, Iterator, Mapping
+from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
@@ -16,7 +17,7 @@ import numpy as np
 from filelock import FileLock
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils, event
+from numba.core import cgutils, codegen, compiler, event
 from numba.cpython import unicode_support
 from numba.extending import intrinsic, register_jitable
 
@@ -26,10 +27,44 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
 
+
+class _LinkOnlyLibrary(codegen.JITCodeLibrary):
+    """Code that is only ever linked into an entry, and is optimized there.
+
+    Numba would optimize each of some 600 helpers and make machine code of it, only for that to be
+    done again in every caller. Leaving it out takes two thirds off the time to compile.
+    """
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+
+class _LinkOnlyCompiler(compiler.Compiler):
+    def define_pipelines(self) -> Any:
+        self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), "kernel")
+        return super().define_pipelines()
+
+
 # NumPy's error model leaves out the checks for division by zero.
-_OPTIONS = {"error_model": "numpy", "boundscheck": BOUNDS_CHECKS}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "boundscheck": BOUNDS_CHECKS}
 # Without Numba's runtime, passing an array costs no reference count.
-_INNER_OPTIONS = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_INNER_OPTIONS = _OPTIONS | {
+    "_nrt": False,
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": _LinkOnlyCompiler,
+}
 _I64 = ir.IntType(64)
 
 
@@ -167,6 +202,25 @@ def count_bits(_: Any, word: Any) -> Any:
 def lowest_bit(_: Any, word: Any) -> Any:
     """The position of the lowest set bit."""
     return types.int64(types.uint64), lambda c, builder, s, v: builder.cttz(*v, cgutils.false_bit)
+
+
+@_primitive
+def rarely(_: Any, condition: Any) -> Any:
+    """The condition itself, with a hint to spend registers on the other branch."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        before = builder.block
+        with builder.if_then(values[0], likely=False):
+            taken = builder.block
+            # Without some effect the branch would be folded away, and the hint with it.
+            effect = ir.FunctionType(ir.VoidType(), [])
+            builder.call(cgutils.get_or_insert_function(builder.module, effect, "llvm.sideeffect"), [])
+        result = builder.phi(values[0].type)
+        result.add_incoming(cgutils.false_bit, before)
+        result.add_incoming(cgutils.true_bit, taken)
+        return result
+
+    return types.boolean(types.boolean), emit
 
 
 @_primitive

@@ -30,7 +30,7 @@ from novlex.push.machine import (
     peek,
     store,
 )
-from novlex.push.memory import Memory
+from novlex.push.memory import Memory, untouched_cells
 from novlex.push.shortcuts.lockstep import MAX_LANES, in_lane, resume_postponed, varies, varying
 from novlex.push.vocabulary import Programs, Vocabulary
 
@@ -69,7 +69,7 @@ class Runner:
         self._input_stacks = np.array(input_stacks, np.int64)
         self._output_stacks = np.array(output_stacks, np.int64)
         self._step_limit, self._shortcuts = step_limit, shortcuts
-        self._heap = np.empty(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(output_stacks), np.int64)
+        self._heap = untouched_cells(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(output_stacks))
 
     def run(self, programs: Programs, rows: range, inputs: Ints) -> Iterator[Outputs]:
         """Run `rows` of the programs on `inputs`: a row of cells for each of up to MAX_LANES cases."""

@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from novlex.compiled.jit import BOUNDS_CHECKS, kernel, move_cells, read_cell, write_cell
+from novlex.compiled.jit import BOUNDS_CHECKS, kernel, move_cells, rarely, read_cell, write_cell
 from novlex.push.cells import STACK_COUNT, length, span, start
 
 
@@ -102,7 +102,7 @@ def copy(vm: Machine, target: int, source: int, count: int) -> None:
 def allocate(vm: Machine, count: int) -> int:
     address = vm.free
     vm.free += count
-    if vm.free > vm.arena_limit:
+    if rarely(vm.free > vm.arena_limit):
         halt(vm, OUT_OF_MEMORY)
     within(vm, 0, vm.free + COPY_SLACK, vm.size)
     return address
@@ -172,6 +172,6 @@ def grow(vm: Machine, stack: int, count: int) -> int:
     """Add `count` items, for the caller to fill in from the returned address upwards."""
     address = top(vm, stack)
     set_top(vm, stack, address + count)
-    if depth(vm, stack) > vm.stack_limit:
+    if rarely(depth(vm, stack) > vm.stack_limit):
         halt(vm, OUT_OF_MEMORY)
     return address

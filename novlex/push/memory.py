@@ -1,6 +1,7 @@
 """A machine's block of memory, as Python sees it: registers, constants, stacks, arena."""
 
 import ctypes
+import mmap
 from typing import Any
 
 import numpy as np
@@ -38,6 +39,11 @@ def check_limits(step_limit: int, max_points: int) -> None:
             isinstance(value, int | np.integer) and low <= value <= high,
             f"{name} must be a whole number from {low} to {high:,}, not {value!r}.",
         )
+
+
+def untouched_cells(count: int) -> Ints:
+    """Memory that costs only the pages that are used. NumPy would ask for 2 MB ones."""
+    return np.frombuffer(mmap.mmap(-1, 8 * int(count), access=mmap.ACCESS_COPY), np.int64)
 
 
 @ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
@@ -106,8 +112,7 @@ class Memory:
         bottoms = HEADER_SIZE + self._constants_room + stack_size * np.arange(STACK_COUNT + 1)
         arena_limit = bottoms[-1] + 2 * self._longest + self._arena_size
 
-        self.cells = np.empty(arena_limit + arena_spare, np.int64)
-        self.cells[:HEADER_SIZE] = 0
+        self.cells = untouched_cells(arena_limit + arena_spare)
         self.cells[BOTTOMS:HEADER_SIZE] = bottoms
         self._constants_copied = 0
         self.machine = self.cells[:TOPS].view(REGISTERS)[0]

@@ -13,7 +13,7 @@ two places only, and with one lane both do nothing:
 
 from collections.abc import Callable
 
-from novlex.compiled.jit import keep_out_of_line, kernel, routine, with_three_cells
+from novlex.compiled.jit import keep_out_of_line, kernel, rarely, routine, with_three_cells
 from novlex.push.cells import EXEC, NOTHING, WORK, length, span
 from novlex.push.machine import (
     OUT_OF_MEMORY,
@@ -69,9 +69,11 @@ def pointwise(function: Callable[..., int]) -> Callable[..., int]:
             store(vm, column + lane, result)
         return _settle(vm, varying(column))
 
+    in_each_lane.__qualname__ = f"{function.__name__}_in_each_lane"  # for profilers
+
     @kernel
     def lifted(vm: Machine, a: int, b: int = 0, c: int = 0) -> int:
-        if a >= _VARYING or b >= _VARYING or c >= _VARYING:
+        if rarely(max(a, max(b, c)) >= _VARYING):
             return in_each_lane(vm, a, b, c)
         return apply(vm, a, b, c)
 
@@ -110,7 +112,7 @@ def _settle(vm: Machine, cell: int) -> int:
 @kernel
 def agree(vm: Machine, cell: int) -> int:
     """The cell's value in the first lane. Lanes with another value are postponed."""
-    if not varies(cell):
+    if not rarely(varies(cell)):
         return cell
     value = in_first_lane(vm, cell)
     _keep_lanes(vm, cell, value, True)
