@@ -101,6 +101,7 @@ def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
     tokens, starts, items = code
     inputs, input_stacks, step_limit, shortcuts = task
     output_stacks, ids, cells, steps, heap = results
+    vm.shortcuts = shortcuts
     used = 0
     for row in range(len(starts) - 1):
         if used > _HEAP_SIZE:

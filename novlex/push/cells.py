@@ -30,13 +30,13 @@ MAX_LENGTH = 5000
 NOTHING = 0x7FFE << 48
 
 # Opcodes. LITERAL, BOXED and TAG are followed by one opcode for each stack.
-LIST = 0
-LITERAL = 0  # the payload is the value
-BOXED = 8  # the payload is the address of a value that needs all 64 bits
-TAG = 16
-TAGGED = 24
-INPUT = 25
-FIRST_NAMED = 26
+LIST, Y_LIST, RANGE_LIST = range(3)  # all three are lists; the mark says which loop built one
+LITERAL = 8  # the payload is the value
+BOXED = 16  # the payload is the address of a value that needs all 64 bits
+TAG = 24
+TAGGED = 32
+INPUT = 33
+FIRST_NAMED = 34
 OPEN, CLOSE = 1022, 1023  # parentheses, in programs that are not loaded yet
 
 _OPCODE_BITS = 10
@@ -79,13 +79,18 @@ def payload(item: int) -> int:
 
 
 @kernel
+def is_list(item: int) -> bool:
+    return opcode(item) < LITERAL
+
+
+@kernel
 def is_literal(item: int) -> bool:
-    return LIST < opcode(item) < TAG
+    return LITERAL <= opcode(item) < TAG
 
 
 @kernel
 def literal_stack(item: int) -> int:
-    return opcode(item) % BOXED
+    return opcode(item) % len(STACK_NAMES)
 
 
 @kernel

@@ -14,6 +14,7 @@ from novlex.push.cells import (
     WORK,
     element_stack,
     exec_item,
+    is_list,
     is_literal,
     is_sequence,
     length,
@@ -44,21 +45,16 @@ def unquote(vm: Machine, literal: int) -> int:
 
 
 @kernel
-def is_list(item: int) -> bool:
-    return opcode(item) == LIST
-
-
-@kernel
 def points(vm: Machine, item: int) -> int:
     return load(vm, start(payload(item)) - 1) if is_list(item) else 1
 
 
 @kernel
-def new_list(vm: Machine, count: int, point_count: int) -> int:
+def new_list(vm: Machine, count: int, point_count: int, kind: int = LIST) -> int:
     """A list whose items the caller fills in."""
     address = allocate(vm, count + 1)
     store(vm, address, point_count)
-    return exec_item(LIST, span(address + 1, count))
+    return exec_item(kind, span(address + 1, count))
 
 
 @kernel
@@ -72,8 +68,8 @@ def item_at(vm: Machine, code: int, index: int) -> int:
 
 
 @kernel
-def pair(vm: Machine, first: int, second: int) -> int:
-    code = new_list(vm, 2, 1 + points(vm, first) + points(vm, second))
+def pair(vm: Machine, first: int, second: int, kind: int = LIST) -> int:
+    code = new_list(vm, 2, 1 + points(vm, first) + points(vm, second), kind)
     set_item(vm, code, 0, first)
     set_item(vm, code, 1, second)
     return code

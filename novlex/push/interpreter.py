@@ -8,12 +8,15 @@ from novlex.push.code import new_list, points, set_item
 from novlex.push.instructions.printing import blank_page
 from novlex.push.machine import RUNNING, Machine, depth, flush, peek, pop, push
 from novlex.push.registry import HANDLERS
+from novlex.push.shortcuts.cycles import start_watching
+from novlex.push.shortcuts.loops import LOOP_HANDLERS
 
-_dispatch = switch(HANDLERS)
+_dispatch = switch(HANDLERS | LOOP_HANDLERS)
 
 
 def interpret(vm: Machine) -> None:
     """Take steps until `exec` is empty or `vm.stop_at` is reached. `memory.py` compiles this."""
+    start_watching(vm)
     while vm.steps < vm.stop_at and depth(vm, EXEC) > 0:
         vm.steps += 1
         item = pop(vm, EXEC)

@@ -34,6 +34,7 @@ class Machine(Protocol):
     format_float: int  # the address of a Python function that rewrites `float_text`
     float_text: int
 
+    shortcuts: int  # whether they are on
     lanes: int  # see shortcuts/lockstep.py
     postponed: int
     watch_from: int  # see shortcuts/cycles.py
@@ -48,7 +49,7 @@ HEADER_SIZE = BOTTOMS + STACK_COUNT + 1
 RUNNING, OUT_OF_MEMORY, MISSING_INPUT, OUT_OF_BOUNDS = range(4)
 
 # `copy` may write this many cells past the end of its target.
-COPY_SLACK = 4
+COPY_SLACK = 8
 
 
 @kernel
@@ -90,12 +91,16 @@ def move(vm: Machine, target: int, source: int, count: int) -> None:
 
 @kernel
 def copy(vm: Machine, target: int, source: int, count: int) -> None:
-    """Copy into unused memory. Most copies are short, and those take no loop."""
-    if count <= COPY_SLACK:
-        for index in range(COPY_SLACK):
-            store(vm, target + index, load(vm, source + index))
-    else:
+    """Copy into unused memory. Most copies are short, and whole blocks make those quick."""
+    if rarely(count > 16 * COPY_SLACK):
         move(vm, target, source, count)
+        return
+    done = 0
+    while True:
+        move(vm, target + done, source + done, COPY_SLACK)
+        done += COPY_SLACK
+        if done >= count:
+            return
 
 
 @kernel

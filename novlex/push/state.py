@@ -16,7 +16,6 @@ from novlex.push.cells import (
     EXEC,
     FIRST_NAMED,
     FLOAT,
-    LIST,
     PRINT,
     SEQUENCES,
     STACK_NAMES,
@@ -24,7 +23,9 @@ from novlex.push.cells import (
     TAG,
     VECTOR_FLOAT,
     exec_item,
+    is_list,
     length,
+    literal_stack,
     opcode,
     payload,
     span,
@@ -139,11 +140,11 @@ def _code_text(cells: Ints, item: int) -> str:
             tokens.append(")")
             continue
         code, content = opcode(current), payload(current)
-        if code == LIST:
+        if is_list(current):
             tokens.append("(")
             waiting += [None, *cells[start(content) : start(content) + length(content)].tolist()]
         elif code < TAG:
-            stack, cell = code % BOXED, int(cells[content]) if code >= BOXED else content
+            stack, cell = literal_stack(current), int(cells[content]) if code >= BOXED else content
             tokens.append(write_value(stack, value_of(cells, stack, cell)))
         else:
             tokens.append(NAMES[code] + (str(content) if code < FIRST_NAMED else ""))

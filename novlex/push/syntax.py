@@ -61,7 +61,7 @@ class Char(str):
 
 class Atom(NamedTuple):
     text: str
-    opcode: int  # for a literal, its stack
+    opcode: int  # for a literal, LITERAL plus its stack
     value: Any  # a literal's value, or the number that ends a name
 
 

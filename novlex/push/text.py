@@ -12,6 +12,7 @@ from novlex.push.cells import (
     STRING,
     WORK,
     element_stack,
+    is_list,
     is_literal,
     length,
     literal_stack,
@@ -19,7 +20,7 @@ from novlex.push.cells import (
     payload,
     span,
 )
-from novlex.push.code import is_list, item_at, unquote
+from novlex.push.code import item_at, unquote
 from novlex.push.machine import Machine, allocate, depth, element, flush, load, pop, push, store
 from novlex.push.shortcuts.lockstep import agree, in_first_lane
 from novlex.push.values import new_sequence, put

@@ -129,7 +129,7 @@ class Vocabulary:
             if code == LITERAL + FLOAT:
                 item = exec_item(BOXED + FLOAT, self.store([self.cell(FLOAT, value)]))
             else:
-                item = exec_item(code, self.cell(code, value) if code < BOXED else value)
+                item = exec_item(code, self.cell(code - LITERAL, value) if code < BOXED else value)
             blocks = INSTRUCTIONS[text].blocks if code >= FIRST_NAMED else code == TAG + EXEC
             self._ids[text] = self._items.extend([item])
             self._blocks.extend([blocks])

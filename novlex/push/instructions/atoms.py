@@ -8,11 +8,13 @@ from novlex.push.cells import (
     INPUT,
     LIST,
     LITERAL,
+    RANGE_LIST,
     TAG,
     TAGGED,
     TAGS,
     VECTOR_FLOAT,
     VECTOR_INTEGER,
+    Y_LIST,
     length,
     literal_stack,
     payload,
@@ -35,7 +37,7 @@ from novlex.push.machine import (
     top,
 )
 from novlex.push.registry import HANDLERS
-from novlex.push.shortcuts.lockstep import agree
+from novlex.push.shortcuts.lockstep import agree, simplest
 from novlex.push.values import length_up_to
 
 
@@ -62,7 +64,7 @@ def push_literal(vm: Machine, stack: int, item: int) -> None:
 
 @kernel
 def push_boxed(vm: Machine, stack: int, item: int) -> None:
-    push_value(vm, stack, load(vm, payload(item)))
+    push_value(vm, stack, simplest(vm, load(vm, payload(item))))
 
 
 @kernel
@@ -72,7 +74,7 @@ def push_input(vm: Machine, item: int) -> None:
         halt(vm, MISSING_INPUT)
     else:
         literal = element(vm, vm.inputs, payload(item) - 1)
-        push_value(vm, literal_stack(literal), unquote(vm, literal))
+        push_value(vm, literal_stack(literal), simplest(vm, unquote(vm, literal)))
 
 
 @routine
@@ -104,7 +106,7 @@ def recall_tagged(vm: Machine, item: int) -> None:
         push(vm, EXEC, load(vm, _find_tag(vm, payload(item)) + 1))
 
 
-HANDLERS[LIST] = unpack_list, ()
+HANDLERS[LIST] = HANDLERS[Y_LIST] = HANDLERS[RANGE_LIST] = unpack_list, ()
 HANDLERS[INPUT] = push_input, ()
 HANDLERS[TAGGED] = recall_tagged, ()
 for _stack in ALL_STACKS:

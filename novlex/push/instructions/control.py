@@ -5,15 +5,18 @@ from novlex.push.cells import (
     BOOLEAN,
     EXEC,
     INTEGER,
+    RANGE_LIST,
     SEQUENCES,
     STRING,
+    Y_LIST,
     element_stack,
+    is_list,
     length,
     payload,
     start,
     subspan,
 )
-from novlex.push.code import is_list, new_list, pair, points, quote, set_item
+from novlex.push.code import new_list, pair, points, quote, set_item
 from novlex.push.instructions import stacks as _stacks  # noqa: F401 (registers integer_pop)
 from novlex.push.machine import Machine, copy, depth, discard, peek, pop, push
 from novlex.push.registry import INSTRUCTIONS, instruction
@@ -78,7 +81,7 @@ def exec_y(vm: Machine, stack: int, itself: int) -> None:
     """`x` → `x (exec_y x)`. Needs that list to be within `max_points`."""
     if depth(vm, EXEC) >= 1 and 2 + points(vm, peek(vm, EXEC, 0)) <= vm.max_points:
         x = pop(vm, EXEC)
-        push(vm, EXEC, pair(vm, itself, x))
+        push(vm, EXEC, pair(vm, itself, x, Y_LIST))
         push(vm, EXEC, x)
 
 
@@ -118,7 +121,7 @@ def _toward(vm: Machine, index: int, goal: int) -> int:
 @kernel
 def _range_loop(vm: Machine, index: int, goal: int, loop: int, body: int) -> int:
     """The list `(index goal exec_do*range body)`."""
-    code = new_list(vm, 4, 4 + points(vm, body))
+    code = new_list(vm, 4, 4 + points(vm, body), RANGE_LIST)
     set_item(vm, code, 0, quote(vm, INTEGER, index))
     set_item(vm, code, 1, quote(vm, INTEGER, goal))
     set_item(vm, code, 2, loop)

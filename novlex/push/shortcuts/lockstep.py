@@ -54,6 +54,12 @@ def in_first_lane(vm: Machine, cell: int) -> int:
     return in_lane(vm, cell, element(vm, vm.lanes, 0))
 
 
+@kernel
+def simplest(vm: Machine, cell: int) -> int:
+    """The plain value, if only one lane is left. That spares later steps the detour."""
+    return in_first_lane(vm, cell) if length(vm.lanes) == 1 else cell
+
+
 def pointwise(function: Callable[..., int]) -> Callable[..., int]:
     """Let a function of the machine and up to three values take varying values too."""
     apply = with_three_cells(kernel(function))
@@ -63,11 +69,15 @@ def pointwise(function: Callable[..., int]) -> Callable[..., int]:
         keep_out_of_line()
         lanes = vm.lanes
         column = _new_column(vm)
+        all_bits, any_bits, highest = -1, 0, 0
         for index in range(length(lanes)):
             lane = element(vm, lanes, index)
             result = apply(vm, in_lane(vm, a, lane), in_lane(vm, b, lane), in_lane(vm, c, lane))
             store(vm, column + lane, result)
-        return _settle(vm, varying(column))
+            all_bits, any_bits, highest = all_bits & result, any_bits | result, max(highest, result)
+        if all_bits == any_bits:
+            return all_bits  # the lanes agree
+        return _part_at_guard(vm, varying(column)) if highest == NOTHING else varying(column)
 
     in_each_lane.__qualname__ = f"{function.__name__}_in_each_lane"  # for profilers
 
@@ -87,26 +97,12 @@ def _new_column(vm: Machine) -> int:
     return allocate(vm, element(vm, vm.lanes, length(vm.lanes) - 1) - first + 1) - first
 
 
-@routine
-def _settle(vm: Machine, cell: int) -> int:
-    """Turn a column of equal values into that value, and part lanes whose guard failed."""
-    keep_out_of_line()
-    lanes = vm.lanes
-    first = in_first_lane(vm, cell)
-    differences = 0
-    failures = 0
-    for index in range(1, length(lanes)):
-        value = load(vm, cell - _VARYING + element(vm, lanes, index))
-        differences |= value ^ first
-        failures += value == NOTHING
-    if differences == 0:
-        return first
-    if first == NOTHING:
-        _keep_lanes(vm, cell, NOTHING, True)
-        return NOTHING
-    if failures:
-        _keep_lanes(vm, cell, NOTHING, False)
-    return cell
+@kernel
+def _part_at_guard(vm: Machine, cell: int) -> int:
+    """Go on with the lanes in which a guard did what it did in the first one."""
+    failed = in_first_lane(vm, cell) == NOTHING
+    _keep_lanes(vm, cell, NOTHING, failed)
+    return NOTHING if failed else cell
 
 
 @kernel
