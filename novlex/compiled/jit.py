@@ -78,6 +78,12 @@ def routine(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=False, **_INNER_OPTIONS)(function))
 
 
+def allocating(function: Function) -> Function:
+    """A routine that makes arrays."""
+    options = _INNER_OPTIONS | {"_nrt": True}
+    return cast(Function, register_jitable(forceinline=False, **options)(function))
+
+
 @contextlib.contextmanager
 def _cache_of(function: Callable[..., Any]) -> Iterator[None]:
     """Point Numba at our cache, under a lock so that only one of several workers compiles."""

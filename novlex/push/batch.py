@@ -17,6 +17,7 @@ from novlex.push.cells import (
     is_sequence,
     length,
     span,
+    start,
 )
 from novlex.push.interpreter import begin, load_program
 from novlex.push.machine import (
@@ -178,3 +179,13 @@ def _keep_sequence(vm: Machine, sequence: int, target: Ints) -> int:
         target[index] = element(vm, sequence, index)
         total += hash_term(target[index], index)
     return int(np.int64(total))
+
+
+@entry
+def sequence_ids(sequences: Ints, heap: Ints) -> Ints:
+    """The ids that these sequences would have as outputs."""
+    ids = np.zeros(len(sequences), np.uint64)
+    for row, sequence in enumerate(sequences):
+        for index in range(length(sequence)):
+            ids[row] += hash_term(heap[start(sequence) + index], index)
+    return ids.view(np.int64)

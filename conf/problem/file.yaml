@@ -1,0 +1,24 @@
+# Cases from your own files. What is left at null follows from them. See docs/add-a-problem.md.
+_target_: novlex.problems.FileProblem
+name: null # the training file's name
+train: null
+test: null
+test_share: 0.2 # held back if there is no test file
+
+input_columns: null # input1, input2, ...
+output_columns: null # output1, output2, ...
+input_types: null # one for each column, such as [float, auto]
+output_types: null # the same; print means the printed text
+encoding: null # UTF-8 or UTF-16, else Windows-1252
+decimal: null # point or comma
+newline_escapes: false # in CSV and TSV, whether \n stands for a newline
+
+types: null # the stacks whose instructions are used, besides exec and integer
+instructions: null # or the instructions themselves
+constants: null # literals, and random_integer, _float, _boolean, _char or _string
+errors: null # for each output: mismatch, difference or levenshtein
+
+step_limit: 1000
+max_points: 1600
+max_initial_genes: 100
+tolerance: 0.0

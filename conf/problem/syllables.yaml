@@ -1,0 +1,10 @@
+_target_: novlex.problems.Syllables
+name: syllables
+types: [boolean, string, char, print]
+step_limit: 1600
+max_points: 3200
+max_initial_genes: 400
+train_size: 100
+test_size: 1000
+tolerance: 0.0
+data: null

@@ -1,0 +1,3 @@
+_target_: novlex.selection.Lexicase
+epsilon: true
+trace: false

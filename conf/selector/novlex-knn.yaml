@@ -1,0 +1,6 @@
+_target_: novlex.selection.NeighborLexicase
+k: 25
+distance: auto
+novelty_weight: 1.0
+epsilon: false
+trace: false

@@ -1,0 +1,2 @@
+_target_: novlex.selection.NoveltyOnlyLexicase
+trace: false

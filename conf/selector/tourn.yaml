@@ -1,0 +1,2 @@
+_target_: novlex.selection.Tournament
+tournament_size: 7

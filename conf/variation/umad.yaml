@@ -1,0 +1,2 @@
+_target_: novlex.evolution.Umad
+addition_rate: 0.09

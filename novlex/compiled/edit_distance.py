@@ -1,0 +1,90 @@
+"""Levenshtein distance, 64 rows of the table at a time (Myers, 1999; Hyyrö, 2003).
+
+One sequence is prepared as the *pattern*, and can then be compared with many texts.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from novlex.arrays import Ints
+from novlex.compiled.hashing import first_slot, table_size
+from novlex.compiled.jit import allocating, count_bits, kernel, routine
+
+Words = NDArray[np.uint64]
+# A hash table from each symbol to a row of masks (0: not in the pattern), the masks, and room for
+# a column of the table as its rises and falls.
+Pattern = tuple[Ints, Ints, Words, Words]
+
+_ONE, _TOP, _ALL = np.uint64(1), np.uint64(63), np.uint64(2**64 - 1)
+
+
+@allocating
+def new_pattern(longest: int) -> Pattern:
+    slots, words = table_size(4 * longest), (longest + 63) // 64
+    masks = np.empty((longest + 1) * max(words, 1), np.uint64)
+    return np.empty(slots, np.int64), np.empty(slots, np.int64), masks, np.empty(2 * words, np.uint64)
+
+
+@kernel
+def _slot(symbols: Ints, rows: Ints, symbol: int) -> int:
+    slot = first_slot(symbol, len(rows))
+    while rows[slot] != 0 and symbols[slot] != symbol:
+        slot = (slot + 1) & (len(rows) - 1)
+    return slot
+
+
+@routine
+def set_pattern(pattern: Pattern, sequence: Ints) -> None:
+    symbols, rows, masks, _ = pattern
+    words = (len(sequence) + 63) // 64
+    rows[:] = 0
+    masks[: (len(sequence) + 1) * words] = 0
+    for index in range(len(sequence)):
+        slot = _slot(symbols, rows, sequence[index])
+        if rows[slot] == 0:
+            symbols[slot], rows[slot] = sequence[index], index + 1
+        masks[rows[slot] * words + index // 64] |= _ONE << np.uint64(index % 64)
+
+
+@kernel
+def _advance(
+    matches: np.uint64, rises: np.uint64, falls: np.uint64, rise_in: np.uint64, fall_in: np.uint64
+) -> tuple[np.uint64, np.uint64, np.uint64, np.uint64]:
+    """One word of the next column, and the step along its last row, to carry to the next word."""
+    vertical = matches | falls
+    matches |= fall_in
+    horizontal = (((matches & rises) + rises) ^ rises) | matches
+    up, down = falls | ~(horizontal | rises), rises & horizontal
+    rise_out, fall_out = up >> _TOP, down >> _TOP
+    up, down = up << _ONE | rise_in, down << _ONE | fall_in
+    return down | ~(vertical | up), up & vertical, rise_out, fall_out
+
+
+@routine
+def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
+    if pattern_length == 0 or len(text) == 0:
+        return pattern_length + len(text)
+    symbols, rows, masks, column = pattern
+    words = (pattern_length + 63) // 64
+    zero = np.uint64(0)
+    if words == 1:
+        rises, falls = _ALL, zero
+        for symbol in text:
+            matches = masks[rows[_slot(symbols, rows, symbol)]]
+            rises, falls, _, _ = _advance(matches, rises, falls, _ONE, zero)
+        column[0], column[1] = rises, falls
+    else:
+        column[:words], column[words : 2 * words] = _ALL, zero
+        for symbol in text:
+            row = rows[_slot(symbols, rows, symbol)] * words
+            rise, fall = _ONE, zero
+            for word in range(words):
+                column[word], column[words + word], rise, fall = _advance(
+                    masks[row + word], column[word], column[words + word], rise, fall
+                )
+    # The last column starts at len(text), and its rises and falls lead down to the distance.
+    distance = len(text)
+    for word in range(words):
+        used = _ALL >> np.uint64(max(0, 64 * (word + 1) - pattern_length))
+        distance += count_bits(column[word] & used) - count_bits(column[words + word] & used)
+    return distance

@@ -1,0 +1,99 @@
+"""Problems, selectors and variations as conf/ states them: a `_target_` class and its settings."""
+
+import dataclasses
+import importlib
+import inspect
+import os
+import types
+import typing
+from collections.abc import Mapping
+from importlib import resources
+from typing import Any
+
+import yaml
+
+from novlex.errors import UserError, require, require_choice, unknown
+
+_TYPE_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+
+
+def options(group: str) -> list[str]:
+    """The built-in options of a config group."""
+    files = (resources.files("novlex.conf") / group).iterdir()
+    return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
+
+
+def option(group: str, name: str) -> dict[str, Any]:
+    """A built-in option's settings, read without Hydra. It may build on others of its group."""
+    require_choice(group, name, options(group))
+    file = resources.files("novlex.conf") / group / f"{name}.yaml"
+    own = yaml.safe_load(file.read_text(encoding="utf-8"))
+    settings: dict[str, Any] = {}
+    for base in own.pop("defaults", []):
+        settings |= option(group, base) if base != "_self_" else {}
+    return settings | dict(own)
+
+
+def find_class(group: str, settings: Mapping[str, Any]) -> type:
+    target = settings.get("_target_")
+    require(
+        isinstance(target, str) and "." in target.strip("."),
+        f"the {group}'s YAML needs a line such as `_target_: my_module.MyClass`.",
+    )
+    module, _, name = str(target).rpartition(".")
+    try:
+        found = getattr(importlib.import_module(module), name, None)
+    except (ImportError, SyntaxError) as error:
+        raise UserError(
+            f"cannot import {target}, the {group}'s _target_: {error}. "
+            "Its module belongs in this folder, in the --config-dir, or on PYTHONPATH."
+        ) from None
+    require(inspect.isclass(found), f"{module} has no class {name}. Check the {group}'s _target_.")
+    return typing.cast(type, found)
+
+
+def build(group: str, settings: Mapping[str, Any], needs: str) -> Any:
+    """Make the `_target_` class, which must have the method `needs`, from its settings."""
+    cls = find_class(group, settings)
+    require(hasattr(cls, needs), f"{settings['_target_']} is no {group}: it has no {needs} method.")
+    arguments = {key: value for key, value in settings.items() if key != "_target_"}
+    if "name" not in inspect.signature(cls).parameters:
+        arguments.pop("name", None)
+    return construct(cls, group, arguments)
+
+
+def construct(cls: type, group: str, arguments: Mapping[str, Any]) -> Any:
+    """Call `cls`, once the arguments' names and types are checked against its annotations."""
+    parameters = inspect.signature(cls).parameters
+    named = {n: p for n, p in parameters.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+    try:
+        hints = typing.get_type_hints(cls if dataclasses.is_dataclass(cls) else cls.__init__)  # type: ignore[misc]
+    except NameError:
+        hints = {}
+    for key in arguments:
+        if key not in named and len(named) == len(parameters):
+            raise unknown("key", f"{group}.{key}", [f"{group}.{name}" for name in named])
+    for key, parameter in named.items():
+        require(
+            key in arguments or parameter.default is not parameter.empty,
+            f"{group}.{key} has no value. Set it in the {group}'s YAML.",
+        )
+    return cls(**{k: _checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()})
+
+
+def _checked(key: str, value: Any, hint: Any) -> Any:
+    if typing.get_origin(hint) in (types.UnionType, typing.Union):
+        choices = [each for each in typing.get_args(hint) if each is not types.NoneType]
+        if len(choices) > 1 or (value is None and len(choices) < len(typing.get_args(hint))):
+            return value
+        hint = choices[0]
+    if typing.get_origin(hint) is list:
+        require(isinstance(value, list | tuple), f"{key} must be a list like [a,b], not {value!r}.")
+        return [_checked(key, item, typing.get_args(hint)[0]) for item in value]
+    if hint is str and (isinstance(value, os.PathLike) or type(value) in (int, float)):
+        return str(value)
+    if hint is float and type(value) is int:
+        return float(value)
+    if hint in _TYPE_WORDS:
+        require(type(value) is hint, f"{key} must be {_TYPE_WORDS[hint]}, not {value!r}.")
+    return value

@@ -1,0 +1,59 @@
+"""What a finished run comes to: the simplified solution, and whether it generalizes."""
+
+import hashlib
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from novlex.evolution.loop import Evolution, Row
+from novlex.evolution.sampling import solves
+from novlex.evolution.simplification import simplify
+from novlex.problems import Problem
+from novlex.problems.records import Case
+from novlex.push import Program
+from novlex.streams import Stream, generator
+
+# The columns of the history that are results, unlike timings and traces.
+RESULT_COLUMNS = (
+    "generation", "budget_generation", "best_total_error", "median_total_error",
+    "behavioral_diversity", "error_diversity", "mean_genome_size", "fingerprint",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Outcome:
+    program: Program
+    simplified: Program | None
+    metrics: dict[str, int]
+    digest: str
+
+
+def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Outcome:
+    settings, progress = evolution.settings, evolution.progress
+    metrics = {"solved_train": int(progress.solved), "generalized": 0, "generalized_unsimplified": 0}
+    simplified = None
+    if progress.solved:
+        rng = generator(settings.seed, Stream.SIMPLIFICATION)
+        steps = settings.budget.simplification_steps
+        simplified = simplify(progress.best, evolution.training, steps, rng, each_step)
+        before, after = which_solve(settings.problem, [progress.best, simplified], evolution.test)
+        metrics |= {
+            "generalized": int(after),
+            "generalized_unsimplified": int(before),
+            "solution_generation": progress.history[-1]["generation"],
+            "solution_budget_generation": progress.history[-1]["budget_generation"],
+            "program_size": progress.best.points,
+            "simplified_size": simplified.points,
+        }
+    results = [list(map(results_in, progress.history)), metrics, str(progress.best), str(simplified)]
+    digest = hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()
+    return Outcome(progress.best, simplified, metrics, digest)
+
+
+def which_solve(problem: Problem, programs: Sequence[Program], cases: Sequence[Case]) -> list[bool]:
+    totals = problem.evaluate(programs, cases).errors.sum(axis=1)
+    return [bool(each) for each in solves(totals, problem.tolerance)]
+
+
+def results_in(row: Row) -> Row:
+    return {column: row[column] for column in RESULT_COLUMNS}

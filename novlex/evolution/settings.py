@@ -1,0 +1,62 @@
+"""Everything that determines a run's result."""
+
+from dataclasses import dataclass
+
+from novlex.errors import require
+from novlex.evolution.variation import Variation
+from novlex.problems import Problem
+from novlex.selection import Selector
+
+# Raise this with any change that alters a result, so that old and new runs are never taken for
+# each other. tests/evolution/test_digests.py fails until it is done.
+RESULTS_VERSION = 1
+
+MAX_POPULATION = 1_000_000
+MAX_EXECUTIONS_A_GENERATION = 200_000_000  # at some 50 bytes each
+
+_OUTPUT_KINDS = {"integer": "number", "float": "number", "boolean": "category", "char": "category"}
+
+
+@dataclass(frozen=True)
+class Budget:
+    population: int
+    generations: int  # the last generation, the first being 0
+    simplification_steps: int
+
+    def __post_init__(self) -> None:
+        require(
+            1 <= self.population <= MAX_POPULATION,
+            f"budget.population must be from 1 to {MAX_POPULATION:,}, not {self.population}.",
+        )
+        for name in ("generations", "simplification_steps"):
+            value = getattr(self, name)
+            require(value >= 0, f"budget.{name} must be 0 or more, not {value}.")
+
+
+@dataclass(frozen=True)
+class Settings:
+    problem: Problem
+    selector: Selector
+    variation: Variation
+    budget: Budget
+    seed: int
+    sampling_rate: float = 1.0
+
+    def __post_init__(self) -> None:
+        require(self.seed >= 0, f"seed must be 0 or more, not {self.seed}.")
+        require(
+            0 < self.sampling_rate <= 1,
+            f"sampling.rate must be above 0 and at most 1, not {self.sampling_rate}.",
+        )
+        require(
+            self.budget.population * self.problem.train_size * self.sampling_rate
+            <= MAX_EXECUTIONS_A_GENERATION,
+            f"budget.population times the training cases is over {MAX_EXECUTIONS_A_GENERATION:,}, "
+            "too much for memory. Lower one of them, or sampling.rate.",
+        )
+        if check_outputs := getattr(self.selector, "check_outputs", None):
+            check_outputs(self.output_kinds)
+
+    @property
+    def output_kinds(self) -> list[str]:
+        return [_OUTPUT_KINDS.get(name, "sequence") for name in self.problem.outputs]

@@ -1,0 +1,29 @@
+"""Problems: the paper's ten, those in files, and the base class for your own."""
+
+from typing import Any
+
+from novlex.components import build, option
+from novlex.problems.files.file_problem import FileProblem
+from novlex.problems.problem import Kind, Problem
+from novlex.problems.psb.compare_string_lengths import CompareStringLengths
+from novlex.problems.psb.double_letters import DoubleLetters
+from novlex.problems.psb.last_index_of_zero import LastIndexOfZero
+from novlex.problems.psb.mirror_image import MirrorImage
+from novlex.problems.psb.negative_to_zero import NegativeToZero
+from novlex.problems.psb.replace_space_with_newline import ReplaceSpaceWithNewline
+from novlex.problems.psb.scrabble_score import ScrabbleScore
+from novlex.problems.psb.syllables import Syllables
+from novlex.problems.psb.vector_average import VectorAverage
+from novlex.problems.psb.x_word_lines import XWordLines
+
+__all__ = [
+    "CompareStringLengths", "DoubleLetters", "FileProblem", "Kind", "LastIndexOfZero",
+    "MirrorImage", "NegativeToZero", "Problem", "ReplaceSpaceWithNewline", "ScrabbleScore",
+    "Syllables", "VectorAverage", "XWordLines", "load_problem",
+]  # fmt: skip
+
+
+def load_problem(name: str, /, **settings: Any) -> Problem:
+    """The problem that `problem=NAME` gives. Keywords override its settings."""
+    problem: Problem = build("problem", option("problem", name) | settings, needs="cases")
+    return problem

@@ -1,0 +1,1 @@
+"""Cases in files: bytes → text → table → typed cases."""

@@ -1,0 +1,155 @@
+"""What a problem is."""
+
+import functools
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from numpy.random import Generator
+
+from novlex.errors import require, require_choice
+from novlex.problems.evaluation import Evaluator, Result
+from novlex.problems.measures import MEASURES, Measure
+from novlex.problems.records import Case, Signature
+from novlex.push import Program, parse
+from novlex.push.cells import STACK_NAMES, TYPE_NAMES
+from novlex.push.memory import check_limits
+from novlex.push.registry import names_for
+from novlex.streams import Stream, generator
+
+MAX_CASES = 100_000
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of random case: how to draw its inputs, and how many the two sets have."""
+
+    draw: Callable[[Generator], Sequence[Any]]
+    train: int
+    test: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A subclass says what the cases are. The fields are its settings, which its YAML gives.
+
+    It sets `inputs` and `outputs`, and defines `answer` and `random_kinds`; the other methods have
+    defaults. To score outputs in Python, it defines `case_errors(case, *outputs)`.
+    """
+
+    inputs: ClassVar[Sequence[str]]  # the type of each input
+    outputs: ClassVar[Sequence[str]]  # the stack that holds each output, or "print"
+    # Settings that only say where data is or how it is spelled. `data_digest` stands for them.
+    locating: ClassVar[Sequence[str]] = ()
+
+    name: str
+    types: list[str]  # besides exec and integer
+    step_limit: int
+    max_points: int
+    max_initial_genes: int
+    train_size: int
+    test_size: int
+    tolerance: float = 0.0  # the total error that still counts as a solution
+
+    def __post_init__(self) -> None:
+        check_limits(self.step_limit, self.max_points)
+        for name in self.types:
+            require_choice("type in problem.types", name, TYPE_NAMES)
+        require(
+            1 <= self.max_initial_genes <= self.max_points // 4,
+            f"problem.max_initial_genes must be from 1 to max_points / 4, which is "
+            f"{self.max_points // 4}, not {self.max_initial_genes}.",
+        )
+        for name, size in [("train_size", self.train_size), ("test_size", self.test_size)]:
+            require(
+                1 <= size <= MAX_CASES, f"problem.{name} must be from 1 to {MAX_CASES:,}, not {size}."
+            )
+        require(self.tolerance >= 0, f"problem.tolerance must be 0 or more, not {self.tolerance}.")
+
+    def answer(self, *inputs: Any) -> Any:
+        """The expected output; a tuple if there are several."""
+        raise NotImplementedError
+
+    def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
+        """Edge cases that the training set and the test set always have, as tuples of inputs."""
+        return [], []
+
+    def random_kinds(self) -> list[Kind]:
+        """These fill each set up to its size, in proportion to their counts."""
+        raise NotImplementedError
+
+    def literals(self) -> list[Any]:
+        """Values for genomes to hold. A function of a generator makes a new one each time."""
+        return []
+
+    def measures(self) -> list[Measure]:
+        return [
+            Measure(*MEASURES[usual_measure(kind)], output=index)
+            for index, kind in enumerate(self.signature.outputs)
+        ]
+
+    def instruction_set(self) -> list[str]:
+        return names_for(self.all_types)
+
+    @functools.cached_property
+    def signature(self) -> Signature:
+        return Signature(tuple(self.inputs), tuple(self.outputs))
+
+    @property
+    def all_types(self) -> list[str]:
+        return [name for name in TYPE_NAMES if name in {"exec", "integer", *self.types}]
+
+    @property
+    def stacks(self) -> list[str]:
+        return [name for name in self.all_types if name in STACK_NAMES]
+
+    def data_digest(self) -> str | None:
+        """A hash of the files that the cases come from, if they do."""
+        return None
+
+    def notes(self) -> list[str]:
+        """What the user should be told before a run starts."""
+        return []
+
+    def cases(self, seed: int = 0) -> tuple[list[Case], list[Case]]:
+        """The training set and the test set."""
+        rng = generator(seed, Stream.DATA)
+        fixed_train, fixed_test = self.fixed_inputs(rng)
+        kinds = self.random_kinds()
+        sets = []
+        for name, size, fixed, weights in [
+            ("train_size", self.train_size, fixed_train, [kind.train for kind in kinds]),
+            ("test_size", self.test_size, fixed_test, [kind.test for kind in kinds]),
+        ]:
+            require(
+                size >= len(fixed),
+                f"problem.{name} must be at least {len(fixed)}, to hold {self.name}'s edge cases.",
+            )
+            counts = _share_out(size - len(fixed), weights)
+            drawn = [k.draw(rng) for k, n in zip(kinds, counts, strict=True) for _ in range(n)]
+            sets.append([self._case(inputs) for inputs in [*fixed, *drawn]])
+        return sets[0], sets[1]
+
+    def _case(self, inputs: Sequence[Any]) -> Case:
+        answer = self.answer(*inputs)
+        return self.signature.record(inputs, answer if len(self.outputs) > 1 else [answer])
+
+    def evaluate(self, programs: Sequence[Program | str], cases: Sequence[Case]) -> Result:
+        """Run every program on every case, as evolution does."""
+        require(not isinstance(programs, str | Program), "evaluate takes a list of programs.")
+        evaluator = Evaluator(self, cases)
+        parsed = [parse(program) if isinstance(program, str) else program for program in programs]
+        return Result(evaluator, evaluator.vocabulary.encode(parsed))
+
+
+def usual_measure(output_type: str) -> str:
+    if output_type in ("integer", "float"):
+        return "difference"
+    return "mismatch" if output_type in ("boolean", "char") else "levenshtein"
+
+
+def _share_out(total: int, weights: Sequence[int]) -> list[int]:
+    """Whole numbers in proportion to `weights` that add up to `total`."""
+    require(total == 0 or sum(weights) > 0, "random_kinds gives no kind of case to fill a set with.")
+    marks = [total * sum(weights[:end]) // max(1, sum(weights)) for end in range(len(weights) + 1)]
+    return [high - low for low, high in zip(marks, marks[1:], strict=False)]

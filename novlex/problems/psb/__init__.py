@@ -1,0 +1,1 @@
+"""The paper's ten problems. Their limits and sizes are in conf/problem."""

@@ -1,0 +1,197 @@
+"""The lexicase algorithm (Spector, 2012; Helmuth, Spector and Matheson, 2015).
+
+Identical rows are grouped first, which leaves the distribution as it is and keeps converged
+populations quick. The candidates are a bit set, so a column on which one of them has the
+population's best value takes a few ANDs.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from novlex.arrays import Array, Floats, Indices, Ints, starts_of
+from novlex.compiled.edit_distance import Words
+from novlex.compiled.jit import allocating, count_bits, entry, kernel, lowest_bit
+from novlex.compiled.random import Stream, below, stream_from, uniform
+from novlex.errors import require
+from novlex.selection.counts import group_rows
+from novlex.selection.scored import as_matrix, worst_if_not_finite
+
+TRACE_NAMES = ("columns_used", "removed_by_errors", "removed_by_novelty")
+_ONE = np.uint64(1)
+
+
+def lexicase(
+    errors: Array,
+    count: int,
+    rng: Generator,
+    *,
+    epsilon: Array | float = 0.0,
+    novelty_columns: int = 0,
+    novelty_weight: float = 1.0,
+    trace: dict[str, float] | None = None,
+) -> Indices:
+    """Choose `count` rows, each by keeping the lowest on one column after another in random order.
+
+    `epsilon`, one number or one for each column, also keeps rows that near to the lowest. The last
+    `novelty_columns` columns are drawn with `novelty_weight`, and the others with 1. `trace` is
+    given the means of TRACE_NAMES over the selections.
+    """
+    scores = worst_if_not_finite(as_matrix("errors", errors))
+    tolerances = np.broadcast_to(epsilon, scores.shape[1:]).astype(np.float64)
+    require(np.all((tolerances >= 0) & (tolerances < np.inf)), "epsilon must be finite and 0 or more.")
+    require(0 <= novelty_columns <= scores.shape[1], "novelty_columns is more than there are.")
+    require(0 <= novelty_weight < np.inf, "novelty_weight must be finite and 0 or more.")
+    require(count >= 0, f"count must be 0 or more, not {count}.")
+    firsts, groups = group_rows(scores)
+    sizes = np.bincount(groups)
+    members = np.argsort(groups, kind="stable"), starts_of(sizes)
+    columns = scores.shape[1] - novelty_columns, novelty_columns if novelty_weight else 0
+    order = int(columns[0]), int(columns[1]), float(novelty_weight)
+    tracing = trace is not None
+    parents, totals = _select(
+        scores, firsts, tolerances, members, order, int(count), tracing, stream_from(rng)
+    )
+    if trace is not None and count:
+        trace.update(zip(TRACE_NAMES, (totals / count).tolist(), strict=True))
+    return parents
+
+
+def median_deviations(errors: Array) -> Floats:
+    """Each column's median absolute deviation, or 0 where that is not finite."""
+    columns = np.ascontiguousarray(worst_if_not_finite(errors).T)
+    with np.errstate(invalid="ignore"):
+        deviations = np.median(np.abs(columns - np.median(columns, axis=1)[:, None]), axis=1)
+    return np.where(np.isfinite(deviations), deviations, 0.0)
+
+
+@entry
+def _select(
+    scores: Floats,
+    firsts: Indices,
+    epsilon: Floats,
+    members: tuple[Indices, Ints],
+    order: tuple[int, int, float],
+    count: int,
+    tracing: bool,
+    stream: Stream,
+) -> tuple[Indices, Ints]:
+    columns, best, near_best = _prepare(scores, firsts, epsilon)
+    rows, starts = members
+    error_count, novelty_count, novelty_weight = order
+    everyone = np.zeros(best.shape[1], np.uint64)
+    for group in range(len(firsts)):
+        everyone[group >> 6] |= _ONE << np.uint64(group & 63)
+    pool, groups = everyone.copy(), np.empty(len(firsts), np.int64)
+    deck = np.arange(len(columns))
+    parents, totals = np.empty(count, np.int64), np.zeros(3, np.int64)
+
+    for selection in range(count):
+        for word in range(len(pool)):
+            pool[word] = everyone[word]
+        groups_left, rows_left = len(firsts), len(rows)
+        errors_left, novelty_left = error_count, novelty_count
+        while groups_left > 1 and errors_left + novelty_left > 0:
+            # One step of a Fisher-Yates shuffle, in the errors' or the novelty part of the deck.
+            point = uniform(stream) * (errors_left + novelty_left * novelty_weight)
+            is_novelty = (point >= errors_left) & (novelty_left > 0)
+            left = novelty_left if is_novelty else errors_left
+            first = error_count if is_novelty else 0
+            pick, last = first + below(stream, left), first + left - 1
+            column = deck[pick]
+            deck[pick], deck[last] = deck[last], column
+            errors_left, novelty_left = errors_left - (not is_novelty), novelty_left - is_novelty
+
+            groups_left = _keep_lowest(
+                pool, groups, columns[column], best[column], near_best[column], epsilon[column]
+            )
+            if tracing:
+                removed = rows_left - _count_rows(groups[: _list_groups(pool, groups)], starts)
+                totals[1 + is_novelty] += removed
+                rows_left -= removed
+
+        winners = groups[: _list_groups(pool, groups)]
+        rows_left = _count_rows(winners, starts)
+        # Without grouping, identical rows would stay together until the columns ran out.
+        totals[0] += error_count + novelty_count - (errors_left + novelty_left) * (rows_left == 1)
+        pick = below(stream, rows_left)
+        for group in winners:
+            if 0 <= pick < starts[group + 1] - starts[group]:
+                parents[selection] = rows[starts[group] + pick]
+            pick -= starts[group + 1] - starts[group]
+    return parents, totals
+
+
+@allocating
+def _prepare(scores: Floats, firsts: Indices, epsilon: Floats) -> tuple[Floats, Any, Any]:
+    """Each column's values by group; the groups that are best on it; those within epsilon."""
+    columns = np.empty((scores.shape[1], len(firsts)))
+    for tile in range(0, len(firsts), 8):
+        for column in range(len(columns)):
+            for group in range(tile, min(tile + 8, len(firsts))):
+                columns[column, group] = scores[firsts[group], column]
+    shape = len(columns), (len(firsts) + 63) // 64
+    best, near_best = np.empty(shape, np.uint64), np.empty(shape, np.uint64)
+    for column in range(len(columns)):
+        lowest = np.inf
+        for value in columns[column]:
+            if value < lowest:
+                lowest = value
+        for word in range(shape[1]):
+            values = columns[column, 64 * word : 64 * word + 64]
+            best[column, word] = _bits_up_to(values, lowest)
+            near_best[column, word] = _bits_up_to(values, lowest + epsilon[column])
+    return columns, best, near_best
+
+
+@kernel
+def _bits_up_to(values: Floats, highest: float) -> np.uint64:
+    bits = np.uint64(0)
+    for index in range(len(values)):
+        bits |= np.uint64(values[index] <= highest) << np.uint64(index)
+    return bits
+
+
+@kernel
+def _keep_lowest(
+    pool: Words, groups: Indices, values: Floats, best: Words, near_best: Words, epsilon: float
+) -> int:
+    """Filter the pool by one column, and say how many groups are left. `groups` is scratch."""
+    holds_best, left = np.uint64(0), 0
+    for word in range(len(pool)):
+        holds_best |= pool[word] & best[word]
+    if holds_best:
+        for word in range(len(pool)):
+            pool[word] &= near_best[word]
+            left += count_bits(pool[word])
+        return left
+    candidates = groups[: _list_groups(pool, groups)]
+    lowest = np.inf
+    for group in candidates:
+        lowest = min(lowest, values[group])
+    for group in candidates:
+        loses = values[group] > lowest + epsilon
+        pool[group >> 6] ^= np.uint64(loses) << np.uint64(group & 63)
+        left += not loses
+    return left
+
+
+@kernel
+def _list_groups(pool: Words, groups: Indices) -> int:
+    count = 0
+    for word in range(len(pool)):
+        bits = pool[word]
+        while bits:
+            groups[count] = 64 * word + lowest_bit(bits)
+            bits &= bits - _ONE
+            count += 1
+    return count
+
+
+@kernel
+def _count_rows(groups: Indices, starts: Ints) -> int:
+    count = 0
+    for group in groups:
+        count += starts[group + 1] - starts[group]
+    return count

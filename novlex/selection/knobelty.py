@@ -1,0 +1,33 @@
+"""Knobelty (Kelly, Hemberg and O'Reilly, 2019), with Jundt and Helmuth's measure of novelty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from novlex.arrays import Indices
+from novlex.errors import require
+from novlex.selection.lexicase_selection import Lexicase
+from novlex.selection.novelty_search import NoveltySearch
+from novlex.selection.scored import Scored
+
+
+@dataclass(frozen=True, kw_only=True)
+class Knobelty(NoveltySearch, Lexicase):
+    """Each parent comes from novelty search with `novelty_probability`, else from lexicase."""
+
+    novelty_probability: float = 0.2
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(
+            0 <= self.novelty_probability <= 1,
+            f"selector.novelty_probability must be from 0 to 1, not {self.novelty_probability}.",
+        )
+
+    def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        by_novelty = rng.random(count) < self.novelty_probability
+        parents = np.empty(count, np.int64)
+        parents[by_novelty] = NoveltySearch.select(self, scored, int(by_novelty.sum()), rng)
+        parents[~by_novelty] = Lexicase.select(self, scored, int((~by_novelty).sum()), rng)
+        return parents

@@ -1,0 +1,141 @@
+"""Novelty as the mean distance to the k nearest neighbours (Lehman and Stanley, 2011).
+
+The neighbours are the population and the archive, oneself and duplicates included.
+"""
+
+import numpy as np
+
+from novlex.arrays import Array, Floats, Indices
+from novlex.compiled.jit import entry, kernel
+from novlex.errors import require
+from novlex.selection.counts import as_ids, group_rows, output_counts
+from novlex.selection.distances import NO_NUMBER, as_numbers, edit_distances, resolve
+from novlex.selection.scored import with_archive
+
+_ROWS, _TILE = 16, 128  # so many distances at a time stay in the fastest cache
+
+
+def behavior_novelty(
+    behaviors: Array, archive: Array | None = None, k: int = 25, distance: str = "auto"
+) -> Floats:
+    """One score for each individual, from distances summed over its outputs. Higher is novel."""
+    pool, k, distance = _neighborhood(behaviors, archive, k, distance)
+    if distance == "levenshtein":
+        totals = np.zeros((len(behaviors), len(pool)))
+        for outputs in pool.T:
+            codes, distances = edit_distances(outputs)
+            totals += distances[codes[: len(behaviors)]][:, codes]
+        return _nearest_in_rows(totals, k)
+    ids = as_ids(pool)
+    firsts, groups = group_rows(ids[: len(behaviors)])
+    columns = (as_numbers(pool).view(np.int64) if distance == "manhattan" else ids).T.copy()
+    return _novelty_of_rows(columns, firsts, k, distance == "manhattan")[groups]
+
+
+def output_novelty(
+    behaviors: Array, archive: Array | None = None, k: int = 25, distance: str = "auto"
+) -> Floats:
+    """One score for each output, among the outputs on the same case. Higher is novel."""
+    pool, k, distance = _neighborhood(behaviors, archive, k, distance)
+    if distance == "hamming":
+        return np.maximum(0, k - output_counts(behaviors, archive)) / k
+    scores = np.empty(pool.shape[::-1])
+    for column, outputs in enumerate(as_numbers(pool).T if distance == "manhattan" else pool.T):
+        if distance == "manhattan":
+            order = np.argsort(outputs)
+            scores[column, order] = _nearest_on_a_line(outputs[order], k)
+        else:
+            codes, distances = edit_distances(outputs)
+            scores[column] = _nearest_in_rows(np.ascontiguousarray(distances[:, codes]), k)[codes]
+    return scores.T[: len(behaviors)]
+
+
+def _neighborhood(
+    behaviors: Array, archive: Array | None, k: int, distance: str
+) -> tuple[Array, int, str]:
+    require(k >= 1, f"k must be 1 or more, not {k}.")
+    pool = with_archive(behaviors, archive)
+    return pool, min(int(k), len(pool)), resolve(distance, pool)
+
+
+@kernel
+def _offer(nearest: Floats, distances: Floats) -> None:
+    """Keep `nearest` as the smallest distances so far, in ascending order."""
+    for distance in distances:
+        if distance < nearest[-1]:
+            place = len(nearest) - 1
+            while place > 0 and nearest[place - 1] > distance:
+                nearest[place] = nearest[place - 1]
+                place -= 1
+            nearest[place] = distance
+
+
+@entry
+def _nearest_in_rows(distances: Floats, k: int) -> Floats:
+    novelty = np.empty(len(distances))
+    for row in range(len(distances)):
+        nearest = np.full(k, np.inf)
+        _offer(nearest, distances[row])
+        novelty[row] = nearest.sum() / k
+    return novelty
+
+
+@entry
+def _novelty_of_rows(columns: Array, rows: Indices, k: int, manhattan: bool) -> Floats:
+    """`columns` is outputs x individuals: ids, or for Manhattan distance the bits of floats."""
+    numbers = columns.view(np.float64)
+    nearest = np.full((len(rows), k), np.inf)
+    sums = np.empty((_ROWS, _TILE))
+    for begin in range(0, columns.shape[1], _TILE):
+        end = min(begin + _TILE, columns.shape[1])
+        for first in range(0, len(rows), _ROWS):
+            block = rows[first : first + _ROWS]
+            sums[:] = 0
+            for column in range(len(columns)):
+                ids, values = columns[column, begin:end], numbers[column, begin:end]
+                for index, row in enumerate(block):
+                    if manhattan and not np.isnan(numbers[column, row]):
+                        _add_gaps(sums[index], values, numbers[column, row])
+                    else:
+                        apart = NO_NUMBER if manhattan else 1.0
+                        _add_mismatches(sums[index], ids, columns[column, row], apart)
+            for index in range(len(block)):
+                _offer(nearest[first + index], sums[index, : end - begin])
+    return nearest.sum(axis=1) / k
+
+
+@kernel
+def _add_gaps(sums: Floats, others: Floats, own: float) -> None:
+    for index in range(len(others)):
+        gap = abs(others[index] - own)
+        sums[index] += NO_NUMBER if np.isnan(gap) else gap
+
+
+@kernel
+def _add_mismatches(sums: Floats, others: Array, own: int, apart: float) -> None:
+    for index in range(len(others)):
+        sums[index] += apart if others[index] != own else 0.0
+
+
+@entry
+def _nearest_on_a_line(ascending: Floats, k: int) -> Floats:
+    """Missing outputs, as NaN, come last."""
+    missing = int(np.isnan(ascending).sum())
+    count = len(ascending) - missing
+    novelty = np.full(len(ascending), max(0, k - missing) * NO_NUMBER / k)
+    for own in range(count):
+        if own > 0 and ascending[own] == ascending[own - 1]:
+            novelty[own] = novelty[own - 1]
+            continue
+        left, right, missing_left, total = own, own + 1, missing, 0.0
+        for _ in range(k):
+            below = ascending[own] - ascending[left] if left >= 0 else np.inf
+            above = ascending[right] - ascending[own] if right < count else np.inf
+            if missing_left > 0 and min(below, above) > NO_NUMBER:
+                total, missing_left = total + NO_NUMBER, missing_left - 1
+            elif below <= above:
+                total, left = total + below, left - 1
+            else:
+                total, right = total + above, right + 1
+        novelty[own] = total / k
+    return novelty

@@ -1,0 +1,71 @@
+"""What a selector is given, and what it must be."""
+
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from novlex.arrays import Array, Floats, Indices
+from novlex.errors import require
+
+
+@dataclass(frozen=True)
+class Scored:
+    """An evaluated population, with a row for each individual.
+
+    `errors`: lower is better, and NaN or infinity is worst. `behaviors`: a column for each output
+    on each case, equal where the outputs are; among floats, NaN is "no output". `archive`: the
+    behaviours of archived individuals. A selector may put numbers in `trace` to have them logged.
+    """
+
+    errors: Array
+    behaviors: Array = None  # type: ignore[assignment]
+    archive: Array = None  # type: ignore[assignment]
+    trace: dict[str, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "errors", as_matrix("errors", self.errors))
+        if self.behaviors is not None:
+            object.__setattr__(self, "behaviors", as_matrix("behaviors", self.behaviors))
+            require(
+                len(self.behaviors) == len(self.errors),
+                f"errors has {len(self.errors)} rows but behaviors has {len(self.behaviors)}. "
+                "Both need a row for each individual.",
+            )
+            if self.archive is None:
+                object.__setattr__(self, "archive", self.behaviors[:0])
+
+
+class Selector(Protocol):
+    def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """The row numbers of `count` parents, each chosen independently."""
+
+
+def as_matrix(name: str, values: Any) -> Array:
+    require(values is not None, f"this selector needs {name}. Pass them to Scored.")
+    matrix = np.asarray(values)
+    require(
+        matrix.ndim == 2 and len(matrix) > 0,
+        f"{name} must be a matrix with a row for each individual, not of shape {matrix.shape}.",
+    )
+    return matrix
+
+
+def with_archive(behaviors: Any, archive: Any) -> Array:
+    """The population's behaviours, then the archive's."""
+    behaviors = as_matrix("behaviors", behaviors)
+    if archive is None or len(archive) == 0:
+        return behaviors
+    archive = as_matrix("archive", archive)
+    require(
+        archive.shape[1] == behaviors.shape[1],
+        f"archive has {archive.shape[1]} columns but behaviors has {behaviors.shape[1]}.",
+    )
+    return np.concatenate([behaviors, archive])
+
+
+def worst_if_not_finite(errors: Any) -> Floats:
+    errors = np.ascontiguousarray(errors, np.float64)
+    finite = np.isfinite(errors)
+    return errors if finite.all() else np.where(finite, errors, np.inf)

@@ -1,0 +1,35 @@
+"""Tournament selection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from novlex.arrays import Array, Indices
+from novlex.errors import require
+from novlex.selection.scored import Scored, worst_if_not_finite
+
+
+def tournament(scores: Array, size: int, count: int, rng: Generator) -> Indices:
+    """The lowest-scoring of `size` rows drawn with replacement, `count` times."""
+    entrants = rng.integers(len(scores), size=(count, size))
+    # A tie goes to the first entrant, who is as random as any.
+    return entrants[np.arange(count), worst_if_not_finite(scores)[entrants].argmin(axis=1)]
+
+
+def check_tournament_size(size: int) -> None:
+    require(size >= 1, f"selector.tournament_size must be 1 or more, not {size}.")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tournament:
+    """The lowest total error wins."""
+
+    tournament_size: int = 7
+
+    def __post_init__(self) -> None:
+        check_tournament_size(self.tournament_size)
+
+    def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        totals = worst_if_not_finite(scored.errors).sum(axis=1)
+        return tournament(totals, self.tournament_size, count, rng)
