@@ -3,6 +3,7 @@
 import dataclasses
 import importlib
 import inspect
+import json
 import os
 import types
 import typing
@@ -97,3 +98,17 @@ def _checked(key: str, value: Any, hint: Any) -> Any:
     if hint in _TYPE_WORDS:
         require(type(value) is hint, f"{key} must be {_TYPE_WORDS[hint]}, not {value!r}.")
     return value
+
+
+def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
+    """A config as MLflow params. A group's `name` goes under the group's own key."""
+    params = {}
+    for key, value in config.items():
+        name = prefix[:-1] if key == "name" and prefix.count(".") == 1 else f"{prefix}{key}"
+        if isinstance(value, Mapping):
+            params |= flatten(value, f"{name}.")
+        else:
+            params[name] = (
+                value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+            )
+    return params

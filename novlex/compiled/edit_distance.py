@@ -22,7 +22,12 @@ _ONE, _TOP, _ALL = np.uint64(1), np.uint64(63), np.uint64(2**64 - 1)
 def new_pattern(longest: int) -> Pattern:
     slots, words = table_size(4 * longest), (longest + 63) // 64
     masks = np.empty((longest + 1) * max(words, 1), np.uint64)
-    return np.empty(slots, np.int64), np.empty(slots, np.int64), masks, np.empty(2 * words, np.uint64)
+    return (
+        np.empty(slots, np.int64),
+        np.empty(slots, np.int64),
+        masks,
+        np.empty(2 * words, np.uint64),
+    )
 
 
 @kernel

@@ -220,7 +220,9 @@ def rarely(_: Any, condition: Any) -> Any:
             taken = builder.block
             # Without some effect the branch would be folded away, and the hint with it.
             effect = ir.FunctionType(ir.VoidType(), [])
-            builder.call(cgutils.get_or_insert_function(builder.module, effect, "llvm.sideeffect"), [])
+            builder.call(
+                cgutils.get_or_insert_function(builder.module, effect, "llvm.sideeffect"), []
+            )
         result = builder.phi(values[0].type)
         result.add_incoming(cgutils.false_bit, before)
         result.add_incoming(cgutils.true_bit, taken)

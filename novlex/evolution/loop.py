@@ -41,7 +41,9 @@ class Evolution:
         self.settings = settings
         self.train, self.test = settings.problem.cases(settings.seed)
         require(self.train and self.test, "the problem gives no training cases or no test cases.")
-        self.training = Evaluator(settings.problem, self.train, threads=threads, shortcuts=shortcuts)
+        self.training = Evaluator(
+            settings.problem, self.train, threads=threads, shortcuts=shortcuts
+        )
         self.vocabulary = self.training.vocabulary
         self._source = GeneSource(settings.problem, self.vocabulary)
         self._needs_outputs = getattr(settings.selector, "needs_outputs", False)
@@ -128,7 +130,9 @@ class Evolution:
     def _extend_archive(
         self, programs: Programs, evaluation: Evaluation, generation: int, sampled: bool
     ) -> None:
-        member = int(generator(self.settings.seed, Stream.ARCHIVE, generation).integers(len(programs)))
+        member = int(
+            generator(self.settings.seed, Stream.ARCHIVE, generation).integers(len(programs))
+        )
         if sampled:
             behavior = self._behaviors_on_all_cases(Programs.single(programs[member]))
         else:

@@ -30,7 +30,11 @@ class Outcome:
 
 def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Outcome:
     settings, progress = evolution.settings, evolution.progress
-    metrics = {"solved_train": int(progress.solved), "generalized": 0, "generalized_unsimplified": 0}
+    metrics = {
+        "solved_train": int(progress.solved),
+        "generalized": 0,
+        "generalized_unsimplified": 0,
+    }
     simplified = None
     if progress.solved:
         rng = generator(settings.seed, Stream.SIMPLIFICATION)
@@ -45,7 +49,12 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
             "program_size": progress.best.points,
             "simplified_size": simplified.points,
         }
-    results = [list(map(results_in, progress.history)), metrics, str(progress.best), str(simplified)]
+    results = [
+        list(map(results_in, progress.history)),
+        metrics,
+        str(progress.best),
+        str(simplified),
+    ]
     digest = hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()
     return Outcome(progress.best, simplified, metrics, digest)
 

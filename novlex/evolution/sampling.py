@@ -34,7 +34,10 @@ def find_solution(
             break
         totals = totals + training.evaluate(programs.take(candidates), cases).total_errors
         executions += len(candidates) * len(cases)
-        candidates, totals = candidates[solves(totals, tolerance)], totals[solves(totals, tolerance)]
+        candidates, totals = (
+            candidates[solves(totals, tolerance)],
+            totals[solves(totals, tolerance)],
+        )
     return int(candidates[totals.argmin()]) if len(candidates) else None, executions
 
 

@@ -61,7 +61,9 @@ def _keeps_errors(tokens: Ints, errors: Floats, training: Evaluator, order: Indi
     begin, size = 0, 1
     while begin < len(order):
         cases = order[begin : begin + size]
-        differs = (training.evaluate(Programs.single(tokens), cases).errors[0] != errors[cases]).any(1)
+        differs = (
+            training.evaluate(Programs.single(tokens), cases).errors[0] != errors[cases]
+        ).any(1)
         if differs.any():
             place = begin + int(differs.argmax())
             order[: place + 1] = np.roll(order[: place + 1], 1)

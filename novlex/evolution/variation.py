@@ -68,7 +68,8 @@ class AlternationAndMutation:
         total = sum(getattr(self, name) for name in _SHARES)
         shares = ", ".join(f"variation.{name}={getattr(self, name)}" for name in _SHARES)
         require(
-            math.isclose(total, 1), f"the operator shares must add up to 1, not {total:g}: {shares}."
+            math.isclose(total, 1),
+            f"the operator shares must add up to 1, not {total:g}: {shares}.",
         )
 
     def breed(self, old: Genomes, select: Select, source: GeneSource, rng: Generator) -> Genomes:
@@ -154,7 +155,9 @@ def _alternate(
         index = 0
         while rounds > 0 and index < lengths[current] and end - starts[child] <= longest:
             # Copy in one go all the genes that come before the next switch.
-            until_switch = np.inf if alone or rate == 0 else np.log(1 - uniform(stream)) / np.log1p(-rate)
+            until_switch = (
+                np.inf if alone or rate == 0 else np.log(1 - uniform(stream)) / np.log1p(-rate)
+            )
             most = min(rounds, lengths[current] - index, longest + 1 - (end - starts[child]))
             count, first = int(min(until_switch, most)), old_starts[current] + index
             for offset in range(count):

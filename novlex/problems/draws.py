@@ -27,7 +27,9 @@ def visible_char(rng: Generator) -> Char:
     return Char(VISIBLE[rng.integers(len(VISIBLE))])
 
 
-def text(rng: Generator, shortest: int, longest: int, shares: Mapping[str, float] | None = None) -> str:
+def text(
+    rng: Generator, shortest: int, longest: int, shares: Mapping[str, float] | None = None
+) -> str:
     """Each character comes from one of the alphabets in `shares`; by default, the visible ones."""
     shares = shares or {VISIBLE: 1.0}
     chars = "".join(shares)

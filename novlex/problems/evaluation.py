@@ -163,7 +163,9 @@ class Evaluator:
             _, rows, inverse = np.unique(
                 outputs.ids[:, column], axis=0, return_index=True, return_inverse=True
             )
-            found = [np.ravel(self._case_errors(self.cases[case], *values[r, column])) for r in rows]
+            found = [
+                np.ravel(self._case_errors(self.cases[case], *values[r, column])) for r in rows
+            ]
             require(
                 all(len(each) == self._errors_a_case for each in found),
                 f"case_errors must give {self._errors_a_case} errors for every case and output.",

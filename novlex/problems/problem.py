@@ -62,7 +62,8 @@ class Problem:
         )
         for name, size in [("train_size", self.train_size), ("test_size", self.test_size)]:
             require(
-                1 <= size <= MAX_CASES, f"problem.{name} must be from 1 to {MAX_CASES:,}, not {size}."
+                1 <= size <= MAX_CASES,
+                f"problem.{name} must be from 1 to {MAX_CASES:,}, not {size}.",
             )
         require(self.tolerance >= 0, f"problem.tolerance must be 0 or more, not {self.tolerance}.")
 
@@ -150,6 +151,8 @@ def usual_measure(output_type: str) -> str:
 
 def _share_out(total: int, weights: Sequence[int]) -> list[int]:
     """Whole numbers in proportion to `weights` that add up to `total`."""
-    require(total == 0 or sum(weights) > 0, "random_kinds gives no kind of case to fill a set with.")
+    require(
+        total == 0 or sum(weights) > 0, "random_kinds gives no kind of case to fill a set with."
+    )
     marks = [total * sum(weights[:end]) // max(1, sum(weights)) for end in range(len(weights) + 1)]
     return [high - low for low, high in zip(marks, marks[1:], strict=False)]

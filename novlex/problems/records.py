@@ -59,8 +59,13 @@ class Signature:
             f"a case has {len(inputs)} inputs and {len(outputs)} outputs, "
             f"but the problem declares {len(self.inputs)} and {len(self.outputs)}.",
         )
-        values = [v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in [*inputs, *outputs]]
+        values = [
+            v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in [*inputs, *outputs]
+        ]
         return dict(zip(self.columns, values, strict=True))
+
+    def check(self, cases: Sequence[Case]) -> None:
+        self.encode(cases, Vocabulary())
 
     def encode(self, cases: Sequence[Case], vocabulary: Vocabulary) -> tuple[Ints, Ints]:
         """The inputs and the expected outputs, with a row of cells for each case."""

@@ -117,7 +117,12 @@ def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
                 continue
             vm.free = loaded
             first, count = (0, len(inputs)) if attempt < 0 else (attempt, 1)
-            begin(vm, program, _inputs(vm, inputs, input_stacks, first, count), _lanes(vm, first, count))
+            begin(
+                vm,
+                program,
+                _inputs(vm, inputs, input_stacks, first, count),
+                _lanes(vm, first, count),
+            )
             while True:
                 vm.stop_at = step_limit
                 call_address(vm.interpret, vm)

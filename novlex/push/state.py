@@ -77,7 +77,9 @@ class _Run:
         self, program: str | Program, inputs: Sequence[Any], step_limit: int, max_points: int
     ) -> None:
         self._vocabulary = vocabulary = Vocabulary()
-        self._tokens = vocabulary.encode([parse(program) if isinstance(program, str) else program])[0]
+        self._tokens = vocabulary.encode([parse(program) if isinstance(program, str) else program])[
+            0
+        ]
         literals = [
             exec_item(BOXED + stack, vocabulary.store([vocabulary.cell(stack, value)]))
             for stack, value in map(typed, inputs)

@@ -40,7 +40,9 @@ def lexicase(
     """
     scores = worst_if_not_finite(as_matrix("errors", errors))
     tolerances = np.broadcast_to(epsilon, scores.shape[1:]).astype(np.float64)
-    require(np.all((tolerances >= 0) & (tolerances < np.inf)), "epsilon must be finite and 0 or more.")
+    require(
+        np.all((tolerances >= 0) & (tolerances < np.inf)), "epsilon must be finite and 0 or more."
+    )
     require(0 <= novelty_columns <= scores.shape[1], "novelty_columns is more than there are.")
     require(0 <= novelty_weight < np.inf, "novelty_weight must be finite and 0 or more.")
     require(count >= 0, f"count must be 0 or more, not {count}.")

@@ -23,4 +23,6 @@ class Lexicase:
         return lexicase(scored.errors, count, rng, epsilon=self.tolerances(scored), trace=trace)
 
     def tolerances(self, scored: Scored) -> Floats:
-        return median_deviations(scored.errors) if self.epsilon else np.zeros(scored.errors.shape[1])
+        return (
+            median_deviations(scored.errors) if self.epsilon else np.zeros(scored.errors.shape[1])
+        )

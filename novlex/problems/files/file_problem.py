@@ -206,7 +206,7 @@ def _constant(entry: Any) -> Any:
         return MAKERS[entry]
     advice = (
         f"cannot read {entry!r} in problem.constants. Write a number, true, false, a vector, "
-        f"""'"a string"', '\\c' for a character, or one of {', '.join(MAKERS)}."""
+        f"""'"a string"', '\\c' for a character, or one of {", ".join(MAKERS)}."""
     )
     require(entry[:1] in tuple('"\\[+-0123456789') or entry in ("true", "false"), advice)
     atom = read_atom(entry)

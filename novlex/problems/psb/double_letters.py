@@ -27,7 +27,9 @@ class DoubleLetters(Benchmark):
         return [Char("!")]
 
     def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
-        return draws.singly([*_SHORT, draws.repeated("u;!", 13), *map(draws.repeated, _REPEATED)]), []
+        return draws.singly(
+            [*_SHORT, draws.repeated("u;!", 13), *map(draws.repeated, _REPEATED)]
+        ), []
 
     def random_kinds(self) -> list[Kind]:
         return [Kind(lambda rng: [draws.text(rng, 1, 20)], 68, 1000)]

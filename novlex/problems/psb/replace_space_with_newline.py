@@ -35,7 +35,9 @@ class ReplaceSpaceWithNewline(Benchmark):
         return [Measure(levenshtein), Measure(difference, penalty=1000, output=1)]
 
     def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
-        return draws.singly([*_SHORT, draws.repeated("u ?", 13), *map(draws.repeated, _REPEATED)]), []
+        return draws.singly(
+            [*_SHORT, draws.repeated("u ?", 13), *map(draws.repeated, _REPEATED)]
+        ), []
 
     def random_kinds(self) -> list[Kind]:
         return [Kind(lambda rng: [_string(rng, 2)], 70, 1000)]

@@ -95,12 +95,16 @@ def _word_errors(cells: Ints, heap: Ints, expected: Ints, expected_heap: Ints, x
 
 
 def _newline_error(answers: Answers) -> Ints:
-    return _newline_errors(answers.cells, answers.heap, answers.expected_cells, answers.expected_heap)
+    return _newline_errors(
+        answers.cells, answers.heap, answers.expected_cells, answers.expected_heap
+    )
 
 
 def _word_error(answers: Answers) -> Ints:
     xs = answers.inputs[:, 1].copy()
-    return _word_errors(answers.cells, answers.heap, answers.expected_cells, answers.expected_heap, xs)
+    return _word_errors(
+        answers.cells, answers.heap, answers.expected_cells, answers.expected_heap, xs
+    )
 
 
 class XWordLines(Benchmark):

@@ -184,7 +184,11 @@ def _all_but_first(vm: Machine, sequence: int) -> int:
 
 
 @instruction(
-    "exec_do*{}", on=SEQUENCES, uses="exec element", blocks=1, rename={STRING: "exec_string_iterate"}
+    "exec_do*{}",
+    on=SEQUENCES,
+    uses="exec element",
+    blocks=1,
+    rename={STRING: "exec_string_iterate"},
 )
 def iterate(vm: Machine, stack: int, itself: int) -> None:
     """Pop a sequence, and drop `x` if it is empty. Otherwise push its first element and, if more

@@ -1,0 +1,15 @@
+"""python -m novlex.run [-m] problem=... selector=... budget=... seed=..."""
+
+from novlex.errors import run_command
+
+
+def main(arguments: list[str]) -> int:
+    # Imported here, so that Ctrl-C during these seconds gives no traceback.
+    from novlex.sweep.plan import plan_from
+    from novlex.sweep.supervisor import supervise
+
+    return supervise(plan_from(arguments))
+
+
+if __name__ == "__main__":
+    run_command(main)

@@ -1,0 +1,58 @@
+"""How a sweep and its workers talk: through files, which works across a cluster too."""
+
+import contextlib
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from novlex.folders import write_atomically
+
+ACTIVE = ("waiting", "running", "simplifying")
+COMPLETE = ("finished", "skipped")
+
+
+@dataclass
+class Status:
+    key: str
+    state: str = "queued"  # then one of ACTIVE, and at last one of COMPLETE, failed or killed
+    generation: int | None = None
+    share_done: float = 0.0
+    best_error: float | None = None
+    metrics: dict[str, float] = field(default_factory=dict)
+    program: str | None = None
+    run_id: str | None = None
+    error: str | None = None
+    undelivered: str | None = None  # why the store does not have all of the run yet
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Board:
+    folder: Path
+
+    def open(self) -> None:
+        (self.folder / "status").mkdir(parents=True)
+        (self.folder / "go").touch()
+
+    def ask_to_stop(self) -> None:
+        # Deleting works even on a full disk.
+        (self.folder / "go").unlink(missing_ok=True)
+
+    @property
+    def stopping(self) -> bool:
+        return not (self.folder / "go").exists()
+
+    def post(self, status: Status) -> None:
+        # The launcher brings back the last status too, so a lost one costs only some display.
+        with contextlib.suppress(OSError):
+            content = json.dumps(vars(status)).encode()
+            write_atomically(self.folder / "status" / status.key, content, durable=False)
+
+    def posted_keys(self) -> set[str]:
+        return {path.name for path in self.folder.glob("status/[!.]*")}
+
+    def read(self, key: str) -> Status | None:
+        try:
+            return Status(**json.loads((self.folder / "status" / key).read_bytes()))
+        except (OSError, ValueError):
+            return None

@@ -1,0 +1,139 @@
+"""Progress in the terminal: bars if it is one, else plain lines."""
+
+import re
+import sys
+import time
+from collections import Counter
+
+from rich.console import Console
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from novlex.sweep.board import ACTIVE, COMPLETE, Status
+from novlex.sweep.plan import Plan
+
+_SECONDS_BETWEEN_LINES = 15
+_MOST_BARS = 12
+
+
+def printable(text: str) -> str:
+    """Evolved strings and users' names can hold control characters, which a terminal would obey."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: f"\\x{ord(match[0]):02x}", text)
+
+
+def say(text: str) -> None:
+    print(printable(text), flush=True)
+
+
+def describe_result(status: Status) -> str:
+    metrics = status.metrics
+    if status.state not in COMPLETE:
+        return {"failed": f"FAILED: {status.error}", "killed": "stopped"}.get(
+            status.state, "not run"
+        )
+    if not metrics.get("solved_train"):
+        return "no solution" + (
+            f", last best error {status.best_error:g}" if status.best_error else ""
+        )
+    found = f"at generation {metrics['solution_generation']:g}"
+    if metrics["generalized"]:
+        return f"success {found}"
+    return f"solved the training set {found}, but not the test set"
+
+
+def _duration(seconds: float) -> str:
+    minutes, seconds = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+
+
+class Display:
+    def __init__(self, plan: Plan, statuses: dict[str, Status]) -> None:
+        self._plan, self._statuses = plan, statuses
+        self._names = {job.key: job.spec.name for job in plan.jobs}
+        self._said = {(key, "end") for key, each in statuses.items() if each.state == "skipped"}
+        self._started = self._last_line = time.monotonic()
+        self._first_seen: dict[str, tuple[float, float]] = {}  # time and share done, by run
+        self._live = Live(console=Console(), auto_refresh=False, transient=True)
+        self._is_terminal = sys.stdout.isatty() and not self._live.console.is_dumb_terminal
+
+    def __enter__(self) -> "Display":
+        if self._is_terminal:
+            self._live.start()
+        elif self._plan.is_sweep:
+            say(self._overall()[1])
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def say(self, text: str) -> None:
+        if self._is_terminal:
+            self._live.console.print(Text(printable(text)), soft_wrap=True)
+        else:
+            say(text)
+
+    def update(self) -> None:
+        for key, status in self._statuses.items():
+            for note in status.notes:
+                self._say_once((key, note), f"{self._names[key]}: {note}")
+            if status.undelivered:
+                self._say_once(("", "outage"), f"warning: {status.undelivered} Evolution goes on.")
+            if self._plan.is_sweep and status.state not in (*ACTIVE, "queued"):
+                self._say_once((key, "end"), f"{self._names[key]}: {describe_result(status)}")
+        active = [status for status in self._statuses.values() if status.state in ACTIVE]
+        lines = [(status.share_done, self._activity(status)) for status in active[:_MOST_BARS]]
+        if self._is_terminal:
+            self._live.update(self._bars(lines), refresh=True)
+        elif time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
+            self._last_line = time.monotonic()
+            for _, text in [self._overall()] if self._plan.is_sweep else lines:
+                say(text)
+
+    def _say_once(self, event: tuple[str, str], text: str) -> None:
+        if event not in self._said:
+            self._said.add(event)
+            self.say(text)
+
+    def _activity(self, status: Status) -> str:
+        name = self._names[status.key]
+        if status.state == "waiting":
+            return f"{name}: waiting for another sweep that is running it"
+        if status.state == "simplifying" or status.generation is None:
+            return f"{name}: {'starting' if status.generation is None else 'simplifying'}"
+        since, share = self._first_seen.setdefault(
+            status.key, (time.monotonic(), status.share_done)
+        )
+        left = _time_left(since, status.share_done - share, 1 - status.share_done)
+        return f"{name}: generation {status.generation}, best error {status.best_error:g}{left}"
+
+    def _overall(self) -> tuple[float, str]:
+        statuses = self._statuses.values()
+        count = Counter("running" if each.state in ACTIVE else each.state for each in statuses)
+        done = count["finished"] + count["failed"]
+        done_with_parts = done + sum(each.share_done for each in statuses if each.state in ACTIVE)
+        to_do = len(statuses) - count["skipped"]
+        successes, complete = Counter[str](), Counter[str]()
+        for job in self._plan.jobs:
+            status = self._statuses[job.key]
+            complete[job.spec.selector_name] += status.state in COMPLETE
+            successes[job.spec.selector_name] += bool(status.metrics.get("generalized"))
+        text = (
+            f"{count['finished']} done, {count['running']} running, {count['skipped']} skipped, "
+            f"{count['failed']} failed of {len(statuses)}"
+            f"{_time_left(self._started, done_with_parts if done else 0, to_do - done_with_parts)}; "
+            f"successes: {', '.join(f'{name} {successes[name]}/{n}' for name, n in complete.items())}"
+        )
+        return (done + count["skipped"]) / len(statuses), text
+
+    def _bars(self, lines: list[tuple[float, str]]) -> Table:
+        table = Table.grid(padding=(0, 1))
+        table.add_column(no_wrap=True, min_width=12)
+        for share, text in [*lines, self._overall()] if self._plan.is_sweep else lines:
+            table.add_row(ProgressBar(1, share, width=12), Text(printable(text)))
+        return table
+
+
+def _time_left(since: float, done: float, to_do: float) -> str:
+    return f", {_duration((time.monotonic() - since) * to_do / done)} left" if done > 0 else ""

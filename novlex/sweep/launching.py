@@ -1,0 +1,119 @@
+"""Handing jobs to Hydra's launcher, in a thread, so that the main one is free to watch."""
+
+import contextlib
+import multiprocessing
+import os
+import shutil
+import signal
+import threading
+from collections import Counter
+
+from hydra._internal.callbacks import Callbacks
+from hydra.core.plugins import Plugins
+from hydra.core.utils import JobStatus
+from hydra.types import HydraContext
+
+from novlex.errors import require
+from novlex.sweep.board import ACTIVE, Board, Status
+from novlex.sweep.plan import Job, Plan
+from novlex.sweep.spec import available_cores
+from novlex.sweep.worker import Task, describe_failure
+
+_CRASHES_ALLOWED = 2  # of a worker, while one and the same run is going
+_LARGEST_ARRAY = 1000  # Slurm's default MaxArraySize is 1001
+
+
+def launcher_kind(plan: Plan) -> str:
+    """none for a single run, else the launcher's class in lower case: joblib, basic, slurm, ..."""
+    target = str(plan.config.hydra.launcher._target_)
+    return target.rpartition(".")[2].removesuffix("Launcher").lower() if plan.is_sweep else "none"
+
+
+def check_launcher(plan: Plan) -> None:
+    if launcher_kind(plan) == "slurm":
+        require(
+            plan.jobs[0].spec.store.database is None,
+            "SQLite is not safe on a cluster's shared disk. Start an MLflow server on PostgreSQL "
+            "and set tracking.uri=http://HOST:PORT. See docs/clusters.md.",
+        )
+        require(
+            shutil.which("sbatch"), "there is no sbatch here. Run this on the cluster's login node."
+        )
+    if launcher_kind(plan) == "joblib":
+        require(
+            plan.config.hydra.launcher.n_jobs != 0,
+            "hydra.launcher.n_jobs cannot be 0; -1 is every core.",
+        )
+
+
+class Launch(threading.Thread):
+    def __init__(self, plan: Plan, jobs: list[Job], board: Board) -> None:
+        super().__init__(daemon=True)
+        self._plan, self._jobs, self._board = plan, jobs, board
+        self._kind = launcher_kind(plan)
+        self.is_local = self._kind in ("none", "basic", "joblib")
+        config_dir = plan.config_dir and os.path.abspath(plan.config_dir)
+        self._task = Task(board, plan.command, config_dir, os.getpid() if self.is_local else None)
+        self.results: dict[str, Status] = {}
+        self.error: str | None = None
+
+    def run(self) -> None:
+        if self._kind == "joblib":
+            # Workers inherit this. Ctrl-C would give a traceback in any that is still starting.
+            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            if self._kind == "none":
+                self.results[self._jobs[0].key] = self._task.run(
+                    self._jobs[0].spec, available_cores()
+                )
+            elif self._kind == "joblib":
+                self._launch_despite_crashes()
+            else:
+                for first in range(0, len(self._jobs), _LARGEST_ARRAY):
+                    self._launch(self._jobs[first : first + _LARGEST_ARRAY], first)
+        except Exception as error:
+            self.error = describe_failure(error)
+
+    def _launch(self, jobs: list[Job], first_number: int = 0) -> None:
+        if self._board.stopping:
+            return
+        os.environ["NOVLEX_SWEEP_FOLDER"] = str(self._board.folder)
+        config = self._plan.config
+        launcher = Plugins.instance().instantiate_launcher(
+            HydraContext(self._plan.composer.loader, Callbacks(config)), self._task, config
+        )
+        returns = launcher.launch([job.overrides for job in jobs], first_number)
+        for job, returned in zip(jobs, returns, strict=True):
+            value = returned._return_value
+            if returned.status != JobStatus.COMPLETED:
+                value = Status(job.key, "failed", error=describe_failure(value))
+            self.results[job.key] = value
+
+    def _launch_despite_crashes(self) -> None:
+        """A worker that dies takes joblib's whole pool with it, so start another for the rest."""
+        jobs, crashes = self._jobs, Counter[str]()
+        while jobs:
+            try:
+                self._launch(jobs)
+                return
+            except RuntimeError:
+                states = {j.key: (self._board.read(j.key) or Status(j.key)).state for j in jobs}
+                suspects = [key for key, state in states.items() if state in ACTIVE] or ["no run"]
+                crashes.update(suspects)
+                if self._board.stopping or crashes["no run"] > _CRASHES_ALLOWED:
+                    raise
+            for key in set(suspects) & set(states):
+                gave_up = crashes[key] > _CRASHES_ALLOWED
+                states[key] = "failed" if gave_up else "queued"
+                error = (
+                    "its worker died again and again, perhaps out of memory" if gave_up else None
+                )
+                self._board.post(Status(key, states[key], error=error))
+            jobs = [job for job in jobs if states[job.key] == "queued"]
+
+    def end_workers(self) -> None:
+        for child in multiprocessing.active_children():
+            with contextlib.suppress(ProcessLookupError):
+                if child.pid:
+                    os.kill(child.pid, signal.SIGKILL)
+        self.join(3)

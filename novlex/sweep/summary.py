@@ -1,0 +1,75 @@
+"""What a run or a sweep says when it ends."""
+
+import shlex
+from collections import Counter, defaultdict
+from statistics import mean
+
+from novlex.arguments import DEFAULT_EXPERIMENT
+from novlex.sweep.board import COMPLETE, Status
+from novlex.sweep.display import describe_result, say
+from novlex.sweep.plan import Plan
+from novlex.tracking.server import runs_page
+
+
+def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> None:
+    say("")
+    (_summarize_sweep if plan.is_sweep else _summarize_run)(plan, statuses)
+    if undelivered := [each.undelivered for each in statuses.values() if each.undelivered]:
+        say(f"The store does not have {len(undelivered)} of the runs yet: {undelivered[0]}")
+        say("They are kept on disk, and the next command on this store delivers them.")
+    if any(each.state == "failed" and each.run_id for each in statuses.values()):
+        say("A failed run has its traceback among its artifacts.")
+    if any(each.state not in COMPLETE for each in statuses.values()):
+        say("Run the same command again to go on from here.")
+
+    spec = plan.jobs[0].spec
+    if spec.store.is_server:
+        say(f"See the runs at {runs_page(str(spec.store), experiment_id)}")
+        return
+    command = ["python", "-m", "novlex.ui"]
+    command += [f"tracking.uri={spec.public_config['tracking']['uri']}"] * bool(
+        spec.config["tracking"]["uri"]
+    )
+    command += [f"tracking.experiment={spec.experiment}"] * (spec.experiment != DEFAULT_EXPERIMENT)
+    say(f"See the runs with: {shlex.join(command)}")
+
+
+def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
+    (status,) = statuses.values()
+    say(f"{plan.jobs[0].spec.name}: {describe_result(status)}")
+    if status.state == "skipped":
+        say("Skipped, since the store has this run already. force=true runs it again.")
+    if status.program:
+        sizes = status.metrics["program_size"], status.metrics["simplified_size"]
+        say(f"Simplified from {sizes[0]:g} to {sizes[1]:g} points:\n\n    {status.program}\n")
+    if status.run_id:
+        say(f"Run ID: {status.run_id}")
+
+
+def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
+    # Runs that differ in anything but the seed get a line of their own.
+    settings = [
+        {each for each in job.overrides if not each.startswith("seed=")} for job in plan.jobs
+    ]
+    common = set.intersection(*settings)
+    cells = defaultdict(list)
+    for job, own in zip(plan.jobs, settings, strict=True):
+        others = sorted(
+            each for each in own - common if not each.startswith(("problem=", "selector="))
+        )
+        label = " ".join([job.spec.settings.problem.name, job.spec.selector_name, *others])
+        cells[label].append(statuses[job.key])
+    for label, runs in cells.items():
+        complete = [run for run in runs if run.state in COMPLETE]
+        found = [
+            run.metrics["solution_generation"] for run in complete if run.metrics.get("generalized")
+        ]
+        when = f", at generation {mean(found):.1f} on average" if found else ""
+        say(f"{label}: successes in {len(found)} of {len(complete)} runs{when}")
+    count = Counter(status.state for status in statuses.values())
+    words = {"finished": "finished", "skipped": "skipped", "failed": "failed", "killed": "stopped"}
+    parts = [f"{count.pop(state, 0)} {word}" for state, word in words.items()]
+    say(", ".join(parts + [f"{count.total()} not run to the end"] * bool(count)) + ".")
+    for job in plan.jobs:
+        if statuses[job.key].state == "failed":
+            say(f"{job.spec.name}: {describe_result(statuses[job.key])}")

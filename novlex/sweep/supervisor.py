@@ -1,0 +1,166 @@
+"""Seeing a plan through: skip what is done, launch the rest, watch, and stop cleanly."""
+
+import contextlib
+import dataclasses
+import os
+import shutil
+import signal
+import time
+from collections.abc import Iterator
+
+from novlex import push
+from novlex.compiled.jit import announce_compiling
+from novlex.components import build, option
+from novlex.errors import UserError
+from novlex.evolution.loop import Evolution
+from novlex.evolution.settings import Budget
+from novlex.selection import NoveltyLexicase
+from novlex.sweep.board import ACTIVE, COMPLETE, Board, Status
+from novlex.sweep.display import Display, say
+from novlex.sweep.launching import Launch, check_launcher
+from novlex.sweep.plan import Job, Plan
+from novlex.sweep.summary import summarize
+from novlex.sweep.worker import skipped
+from novlex.tracking import names
+from novlex.tracking.delivery import deliver_leftovers
+from novlex.tracking.reading import finished_runs, read_artifact
+from novlex.tracking.store import Store
+
+_SECONDS_TO_STOP = 8
+_SECONDS_TO_DELIVER = 20
+
+
+def supervise(plan: Plan) -> int:
+    """Gives the exit status: 0 only if the store has every run, finished."""
+    check_launcher(plan)
+    first = plan.jobs[0].spec
+    store = first.store
+    what = f"A sweep of {len(plan.jobs):,} runs" if plan.is_sweep else first.name
+    say(f"{what}, logged to {store}")
+    _check_problems(plan.jobs)
+
+    with store.explaining_failure():
+        store.prepare()
+        experiment_id = store.experiment_id(first.experiment)
+        deliver_leftovers(store)
+        unforced = {job.key for job in plan.jobs if not job.spec.config["force"]}
+        finished = finished_runs(store, experiment_id, unforced)
+    statuses = {job.key: Status(job.key) for job in plan.jobs}
+    statuses |= {key: skipped(key, run) for key, run in finished.items()}
+    if not plan.is_sweep and finished and finished[first.key].metrics.get("solved_train"):
+        with contextlib.suppress(UserError):
+            program = read_artifact(store, finished[first.key], names.SIMPLIFIED)
+            statuses[first.key].program = program.strip()
+
+    stopped_by = None
+    if to_run := [job for job in plan.jobs if job.key not in finished]:
+        _compile(to_run)
+        stopped_by = _launch_and_watch(plan, to_run, statuses)
+        _deliver_the_rest(store, statuses, 0 if stopped_by else _SECONDS_TO_DELIVER)
+    summarize(plan, statuses, experiment_id)
+    if stopped_by:
+        return 128 + stopped_by
+    return int(any(each.state not in COMPLETE or each.undelivered for each in statuses.values()))
+
+
+def _one_of_each_problem(jobs: list[Job]) -> list[Job]:
+    return list({str(job.spec.config["problem"]): job for job in reversed(jobs)}.values())[::-1]
+
+
+def _check_problems(jobs: list[Job]) -> None:
+    """Bad data is bad input, and should be refused before the store has a run for it."""
+    for job in _one_of_each_problem(jobs):
+        problem = job.spec.settings.problem
+        for note in problem.notes():
+            say(f"{problem.name}: {note}")
+        with _leaving_bugs_to_the_run():
+            train, test = problem.cases(job.spec.settings.seed)
+            problem.signature.check([*train, *test])
+
+
+@contextlib.contextmanager
+def _leaving_bugs_to_the_run() -> Iterator[None]:
+    """An exception in a user's own code is reported by its run, which stores the traceback."""
+    try:
+        yield
+    except (UserError, OSError):
+        raise
+    except Exception:
+        pass
+
+
+def _compile(jobs: list[Job]) -> None:
+    """Take one tiny generation of each problem, so that the workers find the kernels cached."""
+    variation = build("variation", option("variation", "paper"), needs="breed")
+    tiny = {"selector": NoveltyLexicase(), "variation": variation, "budget": Budget(4, 0, 0)}
+    with announce_compiling(lambda: say("Compiling, once: about a minute...")):
+        push.run("()")
+        for job in _one_of_each_problem(jobs):
+            with _leaving_bugs_to_the_run():
+                Evolution(dataclasses.replace(job.spec.settings, **tiny)).step()  # type: ignore[arg-type]
+
+
+def _launch_and_watch(plan: Plan, jobs: list[Job], statuses: dict[str, Status]) -> int | None:
+    """Keeps `statuses` up to date. Gives the signal that stopped the sweep, if one did."""
+    name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(3).hex()}"
+    board = Board(jobs[0].spec.store.work_folder / "sweeps" / name)
+    board.open()
+    launch = Launch(plan, jobs, board)
+    signals: list[int] = []
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda received, _: signals.append(received))
+
+    def refresh() -> None:
+        for key in board.posted_keys() & statuses.keys():
+            if statuses[key].state not in COMPLETE:
+                statuses[key] = board.read(key) or statuses[key]
+        statuses.update(dict(launch.results))
+
+    with Display(plan, statuses) as display:
+        launch.start()
+        while launch.is_alive() and not signals:
+            launch.join(0.25)
+            refresh()
+            display.update()
+        if signals:
+            board.ask_to_stop()
+            display.say("Stopping...")
+            deadline = time.monotonic() + _SECONDS_TO_STOP
+            while True:
+                time.sleep(0.2)
+                refresh()
+                is_busy = any(status.state in ACTIVE for status in statuses.values())
+                if not is_busy or time.monotonic() > deadline:
+                    break
+            launch.end_workers()
+        refresh()
+        display.update()
+
+    if launch.error and not signals:
+        say(f"The launcher failed: {launch.error}")
+    if launch.is_local or all(status.state in COMPLETE for status in statuses.values()):
+        shutil.rmtree(board.folder, ignore_errors=True)
+        for status in statuses.values():
+            status.state = "killed" if status.state in ACTIVE else status.state
+    else:
+        say(f"The jobs' logs are in {board.folder / '.submitit'}")
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    return signals[0] if signals else None
+
+
+def _deliver_the_rest(store: Store, statuses: dict[str, Status], patience: float) -> None:
+    """Deliver what an outage held up, and mark as killed the runs whose workers had to be."""
+    deadline = time.monotonic() + patience
+    while True:
+        couriers = deliver_leftovers(store)
+        troubles = [courier.trouble for courier in couriers.values() if courier.trouble]
+        for key in couriers.keys() & statuses.keys():
+            statuses[key].run_id = couriers[key].run_id
+            statuses[key].undelivered = couriers[key].trouble
+        if not troubles:
+            for status in statuses.values():
+                status.undelivered = None  # another command may have delivered it
+        if not troubles or time.monotonic() > deadline:
+            return
+        time.sleep(1)

@@ -1,0 +1,19 @@
+"""The names in the stored format. docs/stored-format.md describes it."""
+
+FORMAT = 1
+
+FORMAT_TAG = "novlex.format"
+DIGEST_TAG = "novlex.digest"
+KEY_TAG = "novlex.key"
+ATTEMPT_TAG = "novlex.attempt"
+ERROR_TAG = "novlex.error"
+
+GENERATION_METRICS = (
+    "best_total_error", "median_total_error", "behavioral_diversity", "error_diversity",
+    "mean_genome_size", "seconds",
+)  # fmt: skip
+TRACE_PREFIX = "selection_"
+
+CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
+PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
+TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"

@@ -1,0 +1,117 @@
+"""Runs and their artifacts, as stored."""
+
+import csv
+import gzip
+import io
+import json
+import re
+import tempfile
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from novlex.errors import UserError, require, unknown
+from novlex.tracking import names
+from novlex.tracking.delivery import runs_with_key
+from novlex.tracking.store import Store, local_path
+
+_FEW_KEYS = 20  # up to here, asking for each is quicker than listing a large experiment
+
+
+@dataclass(frozen=True)
+class StoredRun:
+    run_id: str
+    status: str
+    start_time: int
+    params: dict[str, str]
+    metrics: dict[str, float]
+    tags: dict[str, str]
+    artifact_uri: str
+
+    @staticmethod
+    def of(run: Any) -> "StoredRun":
+        info, data = run.info, run.data
+        version = data.tags[names.FORMAT_TAG]
+        require(
+            version.isdecimal() and int(version) <= names.FORMAT,
+            f"run {info.run_id} is in format {version}, from a newer novlex. Upgrade novlex.",
+        )
+        fields = data.params, data.metrics, data.tags, info.artifact_uri
+        return StoredRun(info.run_id, info.status, info.start_time, *fields)
+
+
+def experiment_to_read(store: Store, name: str) -> str:
+    with store.explaining_failure():
+        if found := store.find_experiment(name):
+            return found
+        others = [each.name for each in store.client.search_experiments() if each.name != "Default"]
+    raise UserError(
+        f"{unknown('tracking.experiment', name, others)} "
+        f"{store} has no runs in it: make some with `python -m novlex.run`."
+    )
+
+
+def stored_runs(store: Store, experiment_id: str) -> Iterator[StoredRun]:
+    """The experiment's runs, oldest first, without those of other tools."""
+    with store.explaining_failure():
+        for run in store.search(experiment_id):
+            if names.FORMAT_TAG in run.data.tags:
+                yield StoredRun.of(run)
+
+
+def finished_runs(store: Store, experiment_id: str, keys: Collection[str]) -> dict[str, StoredRun]:
+    if len(keys) <= _FEW_KEYS:
+        runs = [run for key in keys for run in runs_with_key(store, experiment_id, key)]
+    else:
+        runs = list(store.search(experiment_id, "attributes.status = 'FINISHED'"))
+    return {
+        run.data.tags[names.KEY_TAG]: StoredRun.of(run)
+        for run in runs
+        if run.info.status == "FINISHED" and run.data.tags.get(names.KEY_TAG) in keys
+    }
+
+
+def stored_run(store: Store, run_id: str) -> StoredRun:
+    missing = f"there is no run {run_id} in {store}. Copy a run's ID from the UI or from runs.csv."
+    require(re.fullmatch("[0-9a-f]{32}", run_id), missing)
+    with store.explaining_failure():
+        try:
+            run = store.client.get_run(run_id)
+        except Exception as error:
+            require(getattr(error, "error_code", "") != "RESOURCE_DOES_NOT_EXIST", missing)
+            raise
+    require(names.FORMAT_TAG in run.data.tags, f"run {run_id} was not made by novlex.")
+    return StoredRun.of(run)
+
+
+def read_artifact(store: Store, run: StoredRun, name: str) -> str:
+    uri = store.artifact_uri(run.artifact_uri)
+    if uri.startswith(("file:", "/")):
+        path = local_path(uri) / name
+        require(
+            path.is_file(),
+            f"run {run.run_id} has no {name} at {path.parent}. "
+            "If the store was moved, move its artifacts folder beside it.",
+        )
+        content = path.read_bytes()
+    else:
+        require(
+            store.is_server or not uri.startswith("mlflow-artifacts:"),
+            f"the artifacts of run {run.run_id} are kept by an MLflow server. "
+            "Start it, and set tracking.uri to its address.",
+        )
+        from mlflow.store.artifact.artifact_repository_registry import get_artifact_repository
+
+        with store.explaining_failure(), tempfile.TemporaryDirectory() as folder:
+            repository = get_artifact_repository(uri, tracking_uri=store.uri)
+            content = Path(repository.download_artifacts(name, folder)).read_bytes()
+    return (gzip.decompress(content) if name.endswith(".gz") else content).decode()
+
+
+def read_history(store: Store, run: StoredRun) -> list[dict[str, str]]:
+    return list(csv.DictReader(io.StringIO(read_artifact(store, run, names.HISTORY))))
+
+
+def read_cases(store: Store, run: StoredRun, name: str) -> list[dict[str, Any]]:
+    return [json.loads(line) for line in read_artifact(store, run, name).splitlines()]

@@ -1,0 +1,76 @@
+"""The MLflow UI as a child process, on loopback."""
+
+import contextlib
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+import urllib.request
+from collections.abc import Iterator, Sequence
+
+from novlex.errors import UserError
+
+_SECONDS_TO_START = 180
+
+
+def runs_page(address: str, experiment_id: str) -> str:
+    # Without the last part, MLflow opens its view for language models, which shows no runs.
+    return f"{address}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+
+
+def free_port(candidates: Sequence[int] = (0,)) -> int | None:
+    """The first of these ports that is free. 0 stands for any."""
+    for port in candidates:
+        with socket.socket() as probe, contextlib.suppress(OSError):
+            probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            probe.bind(("127.0.0.1", port))
+            return int(probe.getsockname()[1])
+    return None
+
+
+@contextlib.contextmanager
+def serve(store_uri: str, port: int, *options: str) -> Iterator["subprocess.Popen[bytes]"]:
+    """Run `mlflow server` for the length of the block, which starts once it answers."""
+    command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
+    # One worker and no job runner take a fifth of the memory. The URI may hold a password, so it
+    # is kept off the command line.
+    settings = {
+        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+        "MLFLOW_BACKEND_STORE_URI": store_uri,
+    }
+    with tempfile.TemporaryFile() as log:
+        process = subprocess.Popen(
+            [*command, "--workers", "1", *options],
+            env=os.environ | settings,
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+        try:
+            if not _comes_up(process, port):
+                log.seek(0)
+                last_lines = b"".join(log.readlines()[-5:]).decode(errors="replace")
+                raise UserError(f"the MLflow server did not start. It said:\n{last_lines}")
+            yield process
+        finally:
+            for number in (signal.SIGTERM, signal.SIGKILL):
+                with contextlib.suppress(ProcessLookupError, PermissionError):
+                    os.killpg(process.pid, number)
+                with contextlib.suppress(subprocess.TimeoutExpired):
+                    process.wait(5)
+
+
+def _comes_up(process: "subprocess.Popen[bytes]", port: int) -> bool:
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + _SECONDS_TO_START
+    while process.poll() is None and time.monotonic() < deadline:
+        with (
+            contextlib.suppress(OSError),
+            direct.open(f"http://127.0.0.1:{port}/health", timeout=2),
+        ):
+            return True
+        time.sleep(0.2)
+    return False

@@ -1,0 +1,117 @@
+"""python -m novlex.verify run=ID: repeat a stored run, and compare."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import yaml
+
+from novlex.arguments import TRACKING_KEYS, read_arguments
+from novlex.compiled.jit import announce_compiling
+from novlex.errors import require, run_command
+from novlex.evolution.loop import Evolution
+from novlex.evolution.outcome import conclude, results_in, which_solve
+from novlex.push import parse
+from novlex.sweep.spec import RunSpec, allow_imports_from, available_cores
+from novlex.tracking import names
+from novlex.tracking.provenance import environment
+from novlex.tracking.reading import StoredRun, read_artifact, read_cases, read_history, stored_run
+from novlex.tracking.store import Store
+
+_DATA_KEYS = ("problem.train", "problem.test", "problem.data")
+_KEYS = {
+    "run": "the run's ID",
+    **TRACKING_KEYS,
+    "config_dir": "the folder with your own selector or problem, if the run used one",
+    **dict.fromkeys(_DATA_KEYS, "where the data is now, if it has moved"),
+}
+
+
+def main(arguments: list[str]) -> int:
+    values = read_arguments(arguments, __doc__, _KEYS)
+    require(
+        "run" in values, "say which run to repeat: run=ID, with the ID from the UI or runs.csv."
+    )
+    store = Store.at(values.get("tracking.uri"))
+    run = stored_run(store, values["run"])
+    require(
+        run.status == "FINISHED",
+        f"run {run.run_id} is {run.status}, not finished. Run its command again to finish it.",
+    )
+    if "config_dir" in values:
+        allow_imports_from(values["config_dir"])
+    config = yaml.safe_load(read_artifact(store, run, names.CONFIG))
+    config["problem"] |= {key.split(".")[1]: values[key] for key in _DATA_KEYS if key in values}
+    spec = RunSpec.of(config)
+
+    print(f"Repeating {spec.name}...", flush=True)
+    with announce_compiling(lambda: print("Compiling, once: about a minute...", file=sys.stderr)):
+        solution_holds = _retest(store, run, spec)
+        difference = _first_difference(store, run, spec)
+    print(
+        f"Differs: {difference}"
+        if difference
+        else f"Identical: digest {run.tags[names.DIGEST_TAG]}"
+    )
+    then, now = run.tags | run.params, environment() | spec.content_params
+    changes = [
+        f"  {k}: {then.get(k, 'none')} then, {v} now" for k, v in now.items() if then.get(k) != v
+    ]
+    print(
+        "\n".join(["The environment has changed:", *changes])
+        if changes
+        else "The environment is the same."
+    )
+    return 0 if solution_holds and not difference else 1
+
+
+def _retest(store: Store, run: StoredRun, spec: RunSpec) -> bool:
+    """Whether the stored solution does on the stored cases what the run says it does."""
+    if not run.metrics["solved_train"]:
+        print("The run has no solution to test again.")
+        return True
+    program = parse(read_artifact(store, run, names.SIMPLIFIED))
+    train, test = (
+        which_solve(spec.settings.problem, [program], read_cases(store, run, name))[0]
+        for name in (names.TRAIN_CASES, names.TEST_CASES)
+    )
+    holds = train and test == bool(run.metrics["generalized"])
+    print(
+        f"The stored solution {'solves' if train else 'fails'} the training set and "
+        f"{'solves' if test else 'fails'} the test set, {'as' if holds else 'which is NOT as'} recorded."
+    )
+    return holds
+
+
+def _first_difference(store: Store, run: StoredRun, spec: RunSpec) -> str | None:
+    evolution = Evolution(spec.settings, available_cores())
+    for generation, stored in enumerate(read_history(store, run)):
+        if evolution.finished:
+            return f"first at generation {generation}, which the repeat does not reach."
+        if changed := _changes(stored, results_in(evolution.step())):
+            return f"first at generation {generation}: {changed}."
+        if generation % 50 == 49:
+            print(f"The same up to generation {generation}.", flush=True)
+    if not evolution.finished:
+        return f"first at generation {len(evolution.progress.history)}, which was not stored."
+    outcome = conclude(evolution)
+    if changed := _changes(run.metrics, {name: float(n) for name, n in outcome.metrics.items()}):
+        return f"after the last generation: {changed}."
+    for name, program in [(names.PROGRAM, outcome.program), (names.SIMPLIFIED, outcome.simplified)]:
+        if program and parse(read_artifact(store, run, name)) != program:
+            return f"after the last generation, in {name}."
+    if outcome.digest != run.tags[names.DIGEST_TAG]:
+        return f"in the digest, which is now {outcome.digest}."
+    return None
+
+
+def _changes(stored: Mapping[str, Any], repeated: Mapping[str, Any]) -> str:
+    return "; ".join(
+        f"{name} was {stored.get(name)} and is {value}"
+        for name, value in repeated.items()
+        if str(stored.get(name)) != str(value)
+    )
+
+
+if __name__ == "__main__":
+    run_command(main)
