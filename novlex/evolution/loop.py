@@ -37,13 +37,11 @@ class Progress:
 
 
 class Evolution:
-    def __init__(self, settings: Settings, threads: int = 1, shortcuts: bool = True) -> None:
+    def __init__(self, settings: Settings, threads: int = 1) -> None:
         self.settings = settings
         self.train, self.test = settings.problem.cases(settings.seed)
         require(self.train and self.test, "the problem gives no training cases or no test cases.")
-        self.training = Evaluator(
-            settings.problem, self.train, threads=threads, shortcuts=shortcuts
-        )
+        self.training = Evaluator(settings.problem, self.train, threads=threads)
         self.vocabulary = self.training.vocabulary
         self._source = GeneSource(settings.problem, self.vocabulary)
         self._needs_outputs = getattr(settings.selector, "needs_outputs", False)

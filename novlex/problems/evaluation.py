@@ -17,6 +17,7 @@ from novlex.problems.records import Case
 from novlex.push.batch import Outputs, Runner, sequence_ids
 from novlex.push.cells import NOTHING, PRINT, STRING, is_sequence, length
 from novlex.push.machine import HEADER_SIZE
+from novlex.push.shortcuts import ALL_SHORTCUTS
 from novlex.push.shortcuts.lockstep import MAX_LANES
 from novlex.push.state import value_of
 from novlex.push.vocabulary import Programs, Vocabulary
@@ -52,7 +53,7 @@ class Evaluator:
         cases: Sequence[Case],
         vocabulary: Vocabulary | None = None,
         threads: int = 1,
-        shortcuts: bool = True,
+        shortcuts: int = ALL_SHORTCUTS,
     ) -> None:
         self.cases = cases
         self.vocabulary = vocabulary = vocabulary or Vocabulary()

@@ -32,6 +32,7 @@ from novlex.push.machine import (
     store,
 )
 from novlex.push.memory import Memory, untouched_cells
+from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP
 from novlex.push.shortcuts.lockstep import MAX_LANES, in_lane, resume_postponed, varies, varying
 from novlex.push.vocabulary import Programs, Vocabulary
 
@@ -63,7 +64,7 @@ class Runner:
         output_stacks: Sequence[int],
         step_limit: int,
         max_points: int,
-        shortcuts: bool = True,
+        shortcuts: int = ALL_SHORTCUTS,
     ) -> None:
         self._vocabulary = vocabulary
         self._memory = Memory(vocabulary, step_limit, max_points)
@@ -112,7 +113,7 @@ def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
         found = (output_stacks, ids[row], cells[row], steps[row], heap)
         steps[row] = -1
         # All cases together first. Any that this leaves, for want of memory, are run one by one.
-        for attempt in range(-1 if shortcuts else 0, len(inputs)):
+        for attempt in range(-1 if shortcuts & LOCKSTEP else 0, len(inputs)):
             if attempt >= 0 and steps[row, attempt] >= 0:
                 continue
             vm.free = loaded

@@ -34,7 +34,7 @@ class Machine(Protocol):
     format_float: int  # the address of a Python function that rewrites `float_text`
     float_text: int
 
-    shortcuts: int  # whether they are on
+    shortcuts: int  # which of them are on
     lanes: int  # see shortcuts/lockstep.py
     postponed: int
     watch_from: int  # see shortcuts/cycles.py

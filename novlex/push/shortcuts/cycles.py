@@ -7,6 +7,7 @@ states with it. States are looked at only where loops start again.
 from novlex.compiled.jit import keep_out_of_line, kernel, rarely, routine
 from novlex.push.cells import EXEC, PRINT, TAGS, WORK, is_sequence, length
 from novlex.push.machine import Machine, allocate, bottom, copy, depth, element, load, store
+from novlex.push.shortcuts import CYCLES
 from novlex.push.shortcuts.lockstep import in_lane, varies
 from novlex.push.values import same_elements
 
@@ -21,7 +22,7 @@ _STEPS, _INTERVAL, _COMPARISONS_LEFT, _DEPTHS = range(4)
 @kernel
 def start_watching(vm: Machine) -> None:
     vm.remembered = 0
-    vm.watch_from = vm.steps + _SHORTEST_INTERVAL if vm.shortcuts else NEVER
+    vm.watch_from = vm.steps + _SHORTEST_INTERVAL if vm.shortcuts & CYCLES else NEVER
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 `exec_y` and `exec_do*range` mark the lists that they build, so what those hold is known without
 looking. The handlers here replace the plain ones for these two kinds of list, and add a look for
-cycles to the other ways of looping. With `vm.shortcuts` off they take one plain step.
+cycles to the other ways of looping. Turned off, they take one plain step.
 """
 
 from novlex.compiled.jit import kernel
@@ -12,12 +12,13 @@ from novlex.push.instructions.atoms import recall_tagged, unpack_list
 from novlex.push.instructions.control import do_range, exec_while
 from novlex.push.machine import Machine, depth, discard, peek, pop, push
 from novlex.push.registry import INSTRUCTIONS
+from novlex.push.shortcuts import LOOPS
 from novlex.push.shortcuts.cycles import watch_for_cycle
 
 
 @kernel
 def _has_steps(vm: Machine, count: int) -> bool:
-    return vm.shortcuts != 0 and vm.steps + count <= vm.stop_at
+    return vm.shortcuts & LOOPS != 0 and vm.steps + count <= vm.stop_at
 
 
 @kernel

@@ -1,0 +1,40 @@
+"""python -m benchmarks [--workloads FOLDER] [PART ...]"""
+
+import argparse
+import platform
+from pathlib import Path
+
+from benchmarks import generation, peers, scaling, workloads
+from novlex.errors import require_choice, run_command
+from novlex.sweep.spec import available_cores
+
+ON_WORKLOADS = {
+    "generation": generation.whole_generations,
+    "shortcuts": generation.shortcuts,
+    "options": generation.options,
+    "peers": peers.lexicase_peers,
+    "parallelism": scaling.parallelism,
+    "growth": scaling.growth,
+    "simplification": scaling.simplification,
+}
+OF_COMMANDS: dict = {}
+
+
+def main(arguments: list[str]) -> int:
+    names = [*ON_WORKLOADS, *OF_COMMANDS]
+    parser = argparse.ArgumentParser("python -m benchmarks")
+    parser.add_argument("parts", nargs="*", help=f"by default all of: {', '.join(names)}")
+    parser.add_argument("--workloads", type=Path, help="a folder of PROBLEM.json.gz populations")
+    options = parser.parse_args(arguments)
+    parts = options.parts or names
+    for part in parts:
+        require_choice("part", part, names)
+    print(f"{platform.platform()}, {available_cores()} cores, Python {platform.python_version()}")
+    loaded = workloads.load(options.workloads) if ON_WORKLOADS.keys() & parts else []
+    for part in parts:
+        ON_WORKLOADS[part](loaded) if part in ON_WORKLOADS else OF_COMMANDS[part]()
+    return 0
+
+
+if __name__ == "__main__":
+    run_command(main)

@@ -1,0 +1,103 @@
+"""Evolved populations to measure on: the benchmark's own, or those in a folder."""
+
+import gzip
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from novlex import load_problem, push
+from novlex.arrays import starts_of
+from novlex.components import build, option, options
+from novlex.errors import require
+from novlex.evolution.loop import Evolution, Progress
+from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
+from novlex.folders import cache_folder, write_atomically
+from novlex.problems import Problem
+from novlex.push.plush import Genomes, translate_all
+from novlex.sweep.spec import available_cores
+
+PROBLEMS = [name for name in options("problem") if name != "file"]
+GENERATION = 50
+ARCHIVE_SIZE = 150  # as halfway through a run
+
+
+def start(
+    problem: Problem,
+    selector: str = "novlex",
+    variation: str = "paper",
+    threads: int = 1,
+    rate: float = 1.0,
+    population: int = 1000,
+    **selector_settings: Any,
+) -> Evolution:
+    """A run at seed 0 that no solution ends."""
+    object.__setattr__(problem, "tolerance", -1.0)
+    settings = Settings(
+        problem,
+        build("selector", option("selector", selector) | selector_settings, needs="select"),
+        build("variation", option("variation", variation), needs="breed"),
+        Budget(population, 10**6, 0),
+        seed=0,
+        sampling_rate=rate,
+    )
+    return Evolution(settings, threads)
+
+
+@dataclass(frozen=True)
+class Workload:
+    name: str
+    cases: list[dict[str, Any]]
+    programs: list[push.Program]
+
+    def problem(self) -> Problem:
+        problem = load_problem(self.name)
+        object.__setattr__(problem, "cases", lambda seed: (self.cases, self.cases))
+        return problem
+
+    def evolution(self, *choices: Any, **settings: Any) -> Evolution:
+        """A run whose next generation is this population."""
+        evolution = start(self.problem(), *choices, population=len(self.programs), **settings)
+        atoms, closes, lengths = [], [], []
+        for program in self.programs:
+            before = len(atoms)
+            for token in program.tokens[1:-1]:
+                if token == ")":
+                    closes[-1] += 1
+                elif token != "(":
+                    atoms.append(token)
+                    closes.append(0)
+            lengths.append(len(atoms) - before)
+        genomes = Genomes(evolution.vocabulary.ids_of(atoms), np.array(closes), starts_of(lengths))
+        evolution.resume(Progress(genomes, self.programs[:ARCHIVE_SIZE]))
+        return evolution
+
+
+def load(folder: Path | None) -> list[Workload]:
+    """A folder holds a PROBLEM.json.gz for each, with its `cases` and its `programs` as text."""
+    files = sorted((folder or _evolve()).glob("*.json.gz"))
+    require(files, f"{folder} has no workloads, which are called PROBLEM.json.gz.")
+    contents = [json.loads(gzip.decompress(file.read_bytes())) for file in files]
+    return [
+        Workload(file.name.split(".")[0], each["cases"], list(map(push.parse, each["programs"])))
+        for file, each in zip(files, contents, strict=True)
+    ]
+
+
+def _evolve() -> Path:
+    folder = cache_folder() / f"workloads-{RESULTS_VERSION}-{GENERATION}"
+    folder.mkdir(exist_ok=True)
+    for name in PROBLEMS:
+        if not (file := folder / f"{name}.json.gz").exists():
+            print(f"Evolving {name} to generation {GENERATION}, once...", flush=True)
+            evolution = start(load_problem(name), threads=available_cores())
+            for _ in range(GENERATION):
+                evolution.step()
+            vocabulary, max_points = evolution.vocabulary, evolution.settings.problem.max_points
+            programs = translate_all(evolution.progress.genomes, vocabulary, max_points)
+            texts = [str(vocabulary.decode(programs[row])) for row in range(len(programs))]
+            content = json.dumps({"cases": evolution.train, "programs": texts})
+            write_atomically(file, gzip.compress(content.encode()))
+    return folder
