@@ -1,5 +1,6 @@
 """Plain interpretation, the tuned evaluation, and whole generations."""
 
+import copy
 import dataclasses
 import functools
 import statistics
@@ -22,6 +23,7 @@ class Repeatable:
     def __init__(self, evolution: Evolution) -> None:
         self.evolution = evolution
         self._progress, self._archive = evolution.progress, evolution._archive
+        self._reusing = evolution._reusing
         self.seconds: dict[str, float] = {}  # the shortest so far, of each phase and of the whole
         selector: Any = evolution.settings.selector
         if novelty := getattr(selector, "novelty", None):
@@ -36,6 +38,7 @@ class Repeatable:
         evolution = self.evolution
         evolution.progress = dataclasses.replace(self._progress, archive=[], history=[])
         evolution._archive, self._novelty = self._archive, 0.0
+        evolution._reusing = copy.copy(self._reusing)
         whole = timed(evolution.step)
         seconds = evolution.seconds | {"whole": whole, "novelty": self._novelty}
         seconds["select"] -= self._novelty
@@ -64,13 +67,19 @@ def whole_generations(workloads: list[Workload]) -> None:
     for workload in workloads:
         plain = Interpretation(workload, NO_SHORTCUTS)
         runs = {name: Repeatable(workload.evolution(name)) for name in PAPER_SELECTORS}
-        best_times({"plain": plain, **runs}, ROUNDS)
+        # In a real run, children that are copies of the generation before are not run again.
+        parents = workload.evolution()
+        parents.step()
+        next_plain = Interpretation(workload.with_population_of(parents), NO_SHORTCUTS)
+        next_run = Repeatable(parents)
+        best_times({"plain": plain, **runs, "next plain": next_plain, "next": next_run}, ROUNDS)
         seconds = {name: run.seconds for name, run in runs.items()}
         overview[workload.name] = {
             "plain, M steps/s": plain.steps / plain.running / 1e6,
             "plain, ms": 1000 * plain.running,
             "evaluation / plain": seconds["novlex"]["evaluate"] / plain.running,
             "novlex generation / plain": seconds["novlex"]["whole"] / plain.running,
+            "the next one / its plain": next_run.seconds["whole"] / next_plain.running,
             "novlex generation / its run": seconds["novlex"]["whole"] / seconds["novlex"]["run"],
         }
         others[workload.name] = {

@@ -16,7 +16,6 @@ from benchmarks.workloads import Workload
 from novlex import load_problem
 from novlex.evolution.simplification import simplify
 from novlex.problems.evaluation import Evaluator
-from novlex.push.plush import translate_all
 
 _SPAWN = multiprocessing.get_context("spawn")
 
@@ -94,10 +93,7 @@ def growth(workloads: list[Workload]) -> None:
 def _bred(workload: Workload) -> Workload:
     evolution = workload.evolution()
     evolution.step()
-    vocabulary, max_points = evolution.vocabulary, evolution.settings.problem.max_points
-    programs = translate_all(evolution.progress.genomes, vocabulary, max_points)
-    children = [vocabulary.decode(programs[row]) for row in range(len(programs))]
-    return dataclasses.replace(workload, programs=children)
+    return workload.with_population_of(evolution)
 
 
 def simplification(workloads: list[Workload]) -> None:

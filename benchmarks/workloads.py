@@ -46,6 +46,12 @@ def start(
     return Evolution(settings, threads)
 
 
+def programs_of(evolution: Evolution) -> list[push.Program]:
+    vocabulary, max_points = evolution.vocabulary, evolution.settings.problem.max_points
+    programs = translate_all(evolution.progress.genomes, vocabulary, max_points)
+    return [vocabulary.decode(programs[row]) for row in range(len(programs))]
+
+
 @dataclass(frozen=True)
 class Workload:
     name: str
@@ -56,6 +62,9 @@ class Workload:
         problem = load_problem(self.name)
         object.__setattr__(problem, "cases", lambda seed: (self.cases, self.cases))
         return problem
+
+    def with_population_of(self, evolution: Evolution) -> "Workload":
+        return Workload(self.name, self.cases, programs_of(evolution))
 
     def evolution(self, *choices: Any, **settings: Any) -> Evolution:
         """A run whose next generation is this population."""
@@ -95,9 +104,7 @@ def _evolve() -> Path:
             evolution = start(load_problem(name), threads=available_cores())
             for _ in range(GENERATION):
                 evolution.step()
-            vocabulary, max_points = evolution.vocabulary, evolution.settings.problem.max_points
-            programs = translate_all(evolution.progress.genomes, vocabulary, max_points)
-            texts = [str(vocabulary.decode(programs[row])) for row in range(len(programs))]
+            texts = list(map(str, programs_of(evolution)))
             content = json.dumps({"cases": evolution.train, "programs": texts})
             write_atomically(file, gzip.compress(content.encode()))
     return folder

@@ -8,19 +8,20 @@ from numpy.typing import NDArray
 
 from novlex.arrays import Ints
 from novlex.compiled.hashing import first_slot, table_size
-from novlex.compiled.jit import allocating, count_bits, kernel, routine
+from novlex.compiled.jit import allocating, count_bits, kernel, rarely, routine
 
 Words = NDArray[np.uint64]
 # A hash table from each symbol to a row of masks (0: not in the pattern), the masks, and room for
 # a column of the table as its rises and falls.
 Pattern = tuple[Ints, Ints, Words, Words]
 
+_ASCII = 128  # symbols that have a slot of their own
 _ONE, _TOP, _ALL = np.uint64(1), np.uint64(63), np.uint64(2**64 - 1)
 
 
 @allocating
 def new_pattern(longest: int) -> Pattern:
-    slots, words = table_size(4 * longest), (longest + 63) // 64
+    slots, words = _ASCII + table_size(2 * longest), (longest + 63) // 64
     masks = np.empty((longest + 1) * max(words, 1), np.uint64)
     return (
         np.empty(slots, np.int64),
@@ -32,10 +33,13 @@ def new_pattern(longest: int) -> Pattern:
 
 @kernel
 def _slot(symbols: Ints, rows: Ints, symbol: int) -> int:
-    slot = first_slot(symbol, len(rows))
-    while rows[slot] != 0 and symbols[slot] != symbol:
-        slot = (slot + 1) & (len(rows) - 1)
-    return slot
+    if 0 <= symbol < _ASCII:
+        return symbol
+    size = len(rows) - _ASCII
+    slot = first_slot(symbol, size)
+    while rows[_ASCII + slot] != 0 and symbols[_ASCII + slot] != symbol:
+        slot = (slot + 1) & (size - 1)
+    return _ASCII + slot
 
 
 @routine
@@ -65,6 +69,11 @@ def _advance(
     return down | ~(vertical | up), up & vertical, rise_out, fall_out
 
 
+@kernel
+def _row(symbols: Ints, rows: Ints, symbol: int) -> np.uint64:
+    return np.uint64(rows[np.uint64(_slot(symbols, rows, symbol))])
+
+
 @routine
 def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
     if pattern_length == 0 or len(text) == 0:
@@ -72,12 +81,28 @@ def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
     symbols, rows, masks, column = pattern
     words = (pattern_length + 63) // 64
     zero = np.uint64(0)
+    # Up to two words, which covers the paper's problems, the column can stay in registers.
     if words == 1:
+        used = _ALL >> np.uint64(64 - pattern_length)
         rises, falls = _ALL, zero
-        for symbol in text:
-            matches = masks[rows[_slot(symbols, rows, symbol)]]
+        for index in range(min(len(text), 3 * pattern_length)):
+            matches = masks[_row(symbols, rows, text[index])]
             rises, falls, _, _ = _advance(matches, rises, falls, _ONE, zero)
+        for index in range(3 * pattern_length, len(text)):
+            # Far into a long text, hardly any symbol changes the column.
+            matches = masks[_row(symbols, rows, text[np.uint64(index)])]
+            if rarely((rises & used) | (matches & ~falls) != zero):
+                rises, falls, _, _ = _advance(matches, rises, falls, _ONE, zero)
         column[0], column[1] = rises, falls
+    elif words == 2:
+        rises, falls, high_rises, high_falls = _ALL, zero, _ALL, zero
+        for index in range(len(text)):
+            first = np.uint64(2) * _row(symbols, rows, text[index])
+            rises, falls, rise, fall = _advance(masks[first], rises, falls, _ONE, zero)
+            high_rises, high_falls, _, _ = _advance(
+                masks[first + _ONE], high_rises, high_falls, rise, fall
+            )
+        column[0], column[1], column[2], column[3] = rises, high_rises, falls, high_falls
     else:
         column[:words], column[words : 2 * words] = _ALL, zero
         for symbol in text:

@@ -35,4 +35,6 @@ def table_size(entries: int) -> int:
 
 @kernel
 def first_slot(key: Any, size: int) -> int:
-    return int(np.int64((np.uint64(key) * GOLDEN) >> np.uint64(36))) & (size - 1)
+    # Folded first, because whole numbers as floats differ only in their highest bits.
+    folded = np.uint64(key) ^ (np.uint64(key) >> np.uint64(32))
+    return int(np.int64((folded * GOLDEN) >> np.uint64(36))) & (size - 1)

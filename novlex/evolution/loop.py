@@ -10,6 +10,7 @@ import numpy as np
 from novlex.arrays import Array, Indices
 from novlex.errors import require
 from novlex.evolution.genes import GeneSource
+from novlex.evolution.reuse import ReusingEvaluator
 from novlex.evolution.sampling import find_solution, sample_cases
 from novlex.evolution.settings import Settings
 from novlex.problems.evaluation import Evaluation, Evaluator, as_rows
@@ -45,6 +46,7 @@ class Evolution:
         self.vocabulary = self.training.vocabulary
         self._source = GeneSource(settings.problem, self.vocabulary)
         self._needs_outputs = getattr(settings.selector, "needs_outputs", False)
+        self._reusing = ReusingEvaluator(self.training, self._needs_outputs)
         self._full_generation = settings.budget.population * len(self.train)
         self.seconds: dict[str, float] = {}  # how the last generation's time was spent
         rng = generator(settings.seed, Stream.FIRST_POPULATION)
@@ -73,7 +75,11 @@ class Evolution:
         programs = translate_all(progress.genomes, self.vocabulary, problem.max_points)
         self._lap("translate")
         cases = sample_cases(len(self.train), self.settings, generation)
-        evaluation = self.training.evaluate(programs, cases, self._needs_outputs)
+        sampled = len(cases) < len(self.train)
+        if sampled:
+            evaluation = self.training.evaluate(programs, cases, self._needs_outputs)
+        else:
+            evaluation = self._reusing.evaluate(programs)
         totals = evaluation.total_errors
         solution, retries = find_solution(programs, totals, cases, self.training, problem.tolerance)
         executions = len(programs) * len(cases) + retries
@@ -82,7 +88,6 @@ class Evolution:
 
         row = {"generation": generation, "budget_generation": self.budget_generation}
         row |= _describe(progress.genomes, evaluation)
-        sampled = len(cases) < len(self.train)
         # Errors on different samples cannot be compared, so with sampling the latest best counts.
         improved = all(totals.min() < earlier["best_total_error"] for earlier in progress.history)
         if solution is not None or sampled or improved:
@@ -104,7 +109,8 @@ class Evolution:
         """Replace the population, and give the selector's trace."""
         settings, progress = self.settings, self.progress
         behaviors, archive = self._behaviors(evaluation), self._archive[:, cases]
-        scored = Scored(as_rows(evaluation.errors), as_rows(behaviors), as_rows(archive))
+        # Copies, since these are used again and a user's selector might change them.
+        scored = Scored(*(as_rows(each).copy() for each in (evaluation.errors, behaviors, archive)))
 
         def select(count: int) -> Indices:
             self._lap("breed")

@@ -57,12 +57,19 @@ def _line_counts(text: Ints, x: int) -> tuple[int, int]:
     end = len(text)
     while end > 0 and text[end - 1] == NEWLINE:
         end -= 2 if end > 1 and text[end - 2] == _RETURN else 1
-    error, begin = 0, 0
-    for index in range(end):
-        if text[index] == NEWLINE:
-            error += abs(x - _count_words(text[begin:index]))
-            begin = index + 1
-    return error, _count_words(text[begin:end])
+    error, begin, words, after_gap, needs_trimming = 0, 0, 0, True, False
+    for index in range(end + 1):
+        char = text[np.uint64(index)] if index < end else NEWLINE
+        is_gap = separates_words(char)
+        words += after_gap & (not is_gap)
+        after_gap = is_gap
+        needs_trimming |= is_trimmed(char) & (not is_gap)
+        if char == NEWLINE:
+            words = _count_words(text[begin:index]) if needs_trimming else max(1, words)
+            if index < end:
+                error += abs(x - words)
+                begin, words, needs_trimming = index + 1, 0, False
+    return error, words
 
 
 @kernel

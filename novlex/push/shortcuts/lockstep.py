@@ -14,7 +14,7 @@ two places only, and with one lane both do nothing:
 from collections.abc import Callable
 
 from novlex.compiled.jit import keep_out_of_line, kernel, rarely, routine, with_three_cells
-from novlex.push.cells import EXEC, NOTHING, WORK, length, span
+from novlex.push.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
 from novlex.push.machine import (
     OUT_OF_MEMORY,
     Machine,
@@ -27,6 +27,7 @@ from novlex.push.machine import (
     load,
     set_top,
     store,
+    top,
 )
 
 MAX_LANES = 256
@@ -133,6 +134,17 @@ def _keep_lanes(vm: Machine, cell: int, value: int, equal: bool) -> None:
     if kept_count < length(lanes) and vm.stop_at > 0:
         vm.lanes = span(kept, kept_count)
         _postpone(vm, span(others, length(lanes) - kept_count))
+        _simplify_stacks(vm)
+
+
+@kernel
+def _simplify_stacks(vm: Machine) -> None:
+    if length(vm.lanes) == 1:
+        lane = element(vm, vm.lanes, 0)
+        for stack in range(INTEGER, TAGS):
+            for address in range(bottom(vm, stack), top(vm, stack)):
+                if varies(load(vm, address)):
+                    store(vm, address, in_lane(vm, load(vm, address), lane))
 
 
 @kernel
@@ -173,4 +185,5 @@ def resume_postponed(vm: Machine) -> bool:
         copy(vm, bottom(vm, stack), saved + 1, count)
         set_top(vm, stack, bottom(vm, stack) + count)
         saved += 1 + count
+    _simplify_stacks(vm)
     return True
