@@ -12,8 +12,8 @@ from novlex.push.shortcuts.lockstep import in_lane, varies
 from novlex.push.values import same_elements
 
 NEVER = 2**62
-_SHORTEST_INTERVAL = 24  # steps
-_COMPARISONS = 6  # with each remembered state; a loop may pass here several times in a round
+_SHORTEST_INTERVAL = 64  # steps
+_COMPARISONS = 4  # with each remembered state; a loop may pass here several times in a round
 
 # A remembered state is these three cells, each stack's depth, and then the stacks.
 _STEPS, _INTERVAL, _COMPARISONS_LEFT, _DEPTHS = range(4)
@@ -37,7 +37,7 @@ def _look(vm: Machine) -> None:
     keep_out_of_line()
     saved = vm.remembered
     if saved == 0 or load(vm, saved + _COMPARISONS_LEFT) == 0:
-        _remember(vm, 2 * load(vm, saved + _INTERVAL) if saved else _SHORTEST_INTERVAL)
+        _remember(vm, 3 * load(vm, saved + _INTERVAL) if saved else _SHORTEST_INTERVAL)
     elif _is_back_at(vm, saved):
         period = vm.steps - load(vm, saved + _STEPS)
         vm.steps += max(0, vm.stop_at - vm.steps) // period * period
