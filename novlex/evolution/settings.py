@@ -43,7 +43,7 @@ class Settings:
     sampling_rate: float = 1.0
 
     def __post_init__(self) -> None:
-        require(self.seed >= 0, f"seed must be 0 or more, not {self.seed}.")
+        require(0 <= self.seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {self.seed}.")
         require(
             0 < self.sampling_rate <= 1,
             f"sampling.rate must be above 0 and at most 1, not {self.sampling_rate}.",

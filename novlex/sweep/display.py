@@ -1,6 +1,5 @@
 """Progress in the terminal: bars if it is one, else plain lines."""
 
-import re
 import sys
 import time
 from collections import Counter
@@ -11,16 +10,12 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
+from novlex.errors import printable
 from novlex.sweep.board import ACTIVE, COMPLETE, Status
 from novlex.sweep.plan import Plan
 
 _SECONDS_BETWEEN_LINES = 15
 _MOST_BARS = 12
-
-
-def printable(text: str) -> str:
-    """Evolved strings and users' names can hold control characters, which a terminal would obey."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
 def say(text: str) -> None:

@@ -148,7 +148,7 @@ def _from_records(path: Path, records: list[Row], columns: Columns) -> Table:
     return table
 
 
-def _find_header(head: list[str], columns: Columns) -> tuple[int, str]:
+def find_header(head: list[str], columns: Columns) -> tuple[int, str]:
     """The header's line and delimiter. Lines above it are a title."""
     wanted = normal_name(columns.outputs[0]) if columns.outputs else "output1"
     splits = [
@@ -167,7 +167,7 @@ def _find_header(head: list[str], columns: Columns) -> tuple[int, str]:
 def _from_delimited(
     path: Path, head: list[str], lines: Iterator[str], columns: Columns, choose: Choose
 ) -> Table:
-    skipped, delimiter = _find_header(head, columns)
+    skipped, delimiter = find_header(head, columns)
     rows = _split_rows(path, itertools.islice(lines, skipped, None), delimiter, skipped)
     _, header = next(rows)
     table, places = _start_table(path, delimiter, header, columns)

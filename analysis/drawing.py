@@ -1,0 +1,88 @@
+"""What the figures share: colours, legends, captions and files."""
+
+import hashlib
+import io
+import itertools
+import re
+import textwrap
+import warnings
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+# Okabe and Ito's palette, without its yellow. Markers and dashes differ too, for print.
+_COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#000000")
+_MARKERS = "os^DvPX"
+_DASHES = ("-", "--", "-.", ":")
+
+STYLE: Any = {
+    "text.parse_math": False,  # a $ in a user's name is text
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "grid.alpha": 0.25,
+    "pdf.fonttype": 42,
+}
+
+
+@dataclass(frozen=True)
+class Picture:
+    section: str
+    name: str
+    title: str
+    png: bytes
+    pdf: bytes
+
+
+def styles_for(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
+    looks = itertools.cycle(itertools.product(_DASHES, zip(_COLORS, _MARKERS, strict=True)))
+    return {
+        label: {"color": color, "marker": marker, "linestyle": dashes}
+        for label, (dashes, (color, marker)) in zip(dict.fromkeys(labels), looks, strict=False)
+    }
+
+
+def line(style: Mapping[str, Any]) -> dict[str, Any]:
+    return {**style, "marker": ""}
+
+
+def points(style: Mapping[str, Any]) -> dict[str, Any]:
+    return {**style, "linestyle": ""}
+
+
+def wrap(text: str, width: int) -> str:
+    return textwrap.fill(text, width, break_on_hyphens=False)
+
+
+def file_name(*parts: object) -> str:
+    """Safe on any file system, and different for different parts."""
+    text = "-".join(map(str, parts))
+    safe = re.sub(r"[^a-z0-9-]+", "_", text.lower())[:80]
+    return safe if safe == text else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure((width, height), layout="constrained")
+
+
+def finish(
+    figure: Figure, section: str, name: str, title: str, legend: Mapping[str, Any], caption: str
+) -> Picture:
+    """`legend` has the style of each label."""
+    width = int(figure.get_figwidth())
+    figure.suptitle(wrap(title, 11 * width))
+    figure.supxlabel(wrap(caption, 17 * width), fontsize=7.5, x=0.01, ha="left")
+    handles = [Line2D([], [], **style) for style in legend.values()]
+    labels = [wrap(label, 28) for label in legend]
+    figure.legend(handles, labels, loc="outside right center", frameon=False)
+    png, pdf = io.BytesIO(), io.BytesIO()
+    with warnings.catch_warnings(), matplotlib.rc_context(STYLE):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(png, format="png", dpi=130)
+        figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+    return Picture(section, name, title, png.getvalue(), pdf.getvalue())

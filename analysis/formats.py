@@ -1,0 +1,142 @@
+"""A table as Markdown, LaTeX, HTML or terminal text. Whatever a cell holds stays text."""
+
+import html
+import re
+from dataclasses import dataclass, field
+
+import pandas as pd
+import rich.box
+import rich.table
+from rich.text import Text
+
+from novlex.errors import printable
+
+_LONGEST_ON_A_PAGE = 28  # rows
+_LATEX_WORDS = {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
+    "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
+    "*": "{*}", "–": "--", "`": r"\textasciigrave{}", '"': r"\textquotedbl{}",
+}  # fmt: skip
+LATEX_PREAMBLE = r"\usepackage[T1]{fontenc}\usepackage{booktabs,longtable}"
+
+
+class Bold(str):
+    pass
+
+
+@dataclass
+class Grid:
+    """What is shown of a table, for one budget."""
+
+    caption: str
+    header: list[str]
+    rows: list[list[str]]
+    text_columns: int = 1  # these come first and are flush left; the others are numbers
+
+
+@dataclass
+class Table:
+    name: str
+    title: str
+    explanation: str
+    data: pd.DataFrame
+    grids: list[Grid] = field(default_factory=list)
+
+    def heading(self, grid: Grid) -> str:
+        return f"{self.title}: {grid.caption}" if grid.caption else self.title
+
+
+def _one_line(text: str) -> str:
+    return printable(text).replace("\n", " ")
+
+
+def markdown(table: Table) -> str:
+    def cell(text: str) -> str:
+        escaped = re.sub(r"([\\`*_\[\]<>|#&~$!])", r"\\\1", _one_line(text))
+        return f"**{escaped}**" if isinstance(text, Bold) else escaped
+
+    parts = []
+    for grid in table.grids:
+        rule = ["---" if index < grid.text_columns else "--:" for index in range(len(grid.header))]
+        lines = [list(map(cell, grid.header)), rule, *(list(map(cell, row)) for row in grid.rows)]
+        parts += [
+            f"### {cell(table.heading(grid))}",
+            "\n".join(f"| {' | '.join(x)} |" for x in lines),
+        ]
+    return "\n\n".join([*parts, cell(table.explanation)]) + "\n"
+
+
+def _latex_text(text: str) -> str:
+    def escape(char: str) -> str:
+        if char in _LATEX_WORDS:
+            return _LATEX_WORDS[char]
+        if char in "#$%&_{}":
+            return "\\" + char
+        # pdfLaTeX stops at most letters beyond Latin-1.
+        return char if ord(char) < 256 else f"U+{ord(char):04X}"
+
+    escaped = "".join(map(escape, _one_line(text)))
+    return rf"\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
+
+
+def latex(table: Table) -> str:
+    lines = [f"% Needs {LATEX_PREAMBLE}"]
+    for grid in table.grids:
+        columns = "l" * grid.text_columns + "r" * (len(grid.header) - grid.text_columns)
+        caption = rf"\caption{{{_latex_text(f'{table.heading(grid)}. {table.explanation}')}}}"
+        header, *rows = (
+            " & ".join(map(_latex_text, row)) + r" \\" for row in [grid.header, *grid.rows]
+        )
+        head = [r"\toprule", header, r"\midrule"]
+        if len(rows) > _LONGEST_ON_A_PAGE:
+            lines += [rf"{{\small\begin{{longtable}}{{{columns}}}", caption + r" \\", *head]
+            lines += [
+                r"\endfirsthead",
+                *head,
+                r"\endhead",
+                *rows,
+                r"\bottomrule",
+                r"\end{longtable}}",
+            ]
+        else:
+            lines += [
+                r"\begin{table}[htbp]\centering\small",
+                caption,
+                rf"\begin{{tabular}}{{{columns}}}",
+            ]
+            lines += [*head, *rows, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
+    return "\n".join(lines) + "\n"
+
+
+def latex_document(tables: list[Table]) -> str:
+    page = r"\documentclass{article}\usepackage[a4paper,landscape,margin=15mm]{geometry}"
+    inputs = [rf"\input{{{table.name}}}\clearpage" for table in tables]
+    return "\n".join([page, LATEX_PREAMBLE, r"\begin{document}", *inputs, r"\end{document}", ""])
+
+
+def html_table(grid: Grid) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        parts = []
+        for index, text in enumerate(cells):
+            content = f"<b>{html.escape(text)}</b>" if isinstance(text, Bold) else html.escape(text)
+            style = "text" if index < grid.text_columns else "number"
+            parts.append(f'<{tag} class="{style}">{content}</{tag}>')
+        return f"<tr>{''.join(parts)}</tr>"
+
+    caption = f"<caption>{html.escape(grid.caption)}</caption>" if grid.caption else ""
+    body = "\n".join(row(cells, "td") for cells in grid.rows)
+    return f"<table>{caption}<thead>{row(grid.header, 'th')}</thead><tbody>{body}</tbody></table>"
+
+
+def terminal_table(table: Table, grid: Grid) -> rich.table.Table:
+    """Bold cells also get a star, which survives a pipe."""
+    title = Text(_one_line(table.heading(grid)))
+    shown = rich.table.Table(title=title, title_justify="left", box=rich.box.SIMPLE_HEAD)
+    for index, name in enumerate(grid.header):
+        side = "left" if index < grid.text_columns else "right"
+        shown.add_column(Text(_one_line(name)), justify=side, overflow="fold")  # type: ignore[arg-type]
+    for row in grid.rows:
+        shown.add_row(
+            *(Text(f"* {x}", "bold") if isinstance(x, Bold) else Text(_one_line(x)) for x in row)
+        )
+    return shown

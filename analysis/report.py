@@ -1,0 +1,68 @@
+"""Everything that an analysis writes."""
+
+import contextlib
+import json
+from pathlib import Path
+
+from novlex.analysis import formats, setup_tables, tables
+from novlex.analysis.artifacts import add_shortest_solutions, fetch_histories
+from novlex.analysis.cells import cells_of
+from novlex.analysis.figures import draw_all
+from novlex.analysis.page import report_page
+from novlex.analysis.replication import replication
+from novlex.analysis.runs import Runs
+from novlex.analysis.spreadsheet import to_csv
+from novlex.folders import write_atomically
+
+_LAST_FIGURES = ".figures.json"
+
+
+def write_report(
+    runs: Runs, out: Path, figures: bool = True, source: Path | None = None
+) -> formats.Table:
+    """Gives the table of successes. A `source` that lies in `out` is left as it is."""
+    cells = cells_of(runs.table)
+    by_cell, pooled = replication(cells)
+    results = [
+        tables.successes(cells),
+        tables.significance(cells),
+        tables.discovery(cells),
+        tables.generalization(cells),
+        tables.generalization_significance(cells),
+        by_cell,
+        pooled,
+    ]
+    setup = [setup_tables.problems(), setup_tables.parameters()]
+    add_shortest_solutions(runs)
+    pictures = (
+        draw_all(cells, fetch_histories(runs), by_cell.data, runs.are_published) if figures else []
+    )
+    if figures and runs.store is None:
+        runs.notes.append("There are no diversity figures, since those need the runs' store.")
+
+    texts = {"runs.csv": to_csv(runs.table), "tables.tex": formats.latex_document(results + setup)}
+    for table in results + setup:
+        texts[f"{table.name}.csv"] = to_csv(table.data)
+        texts[f"{table.name}.md"] = formats.markdown(table)
+        texts[f"{table.name}.tex"] = formats.latex(table)
+    texts["index.html"] = report_page(runs, results, pictures, setup)
+    images = {f"{each.name}.png": each.png for each in pictures}
+    images |= {f"{each.name}.pdf": each.pdf for each in pictures}
+
+    out.mkdir(parents=True, exist_ok=True)
+    in_place = source is not None and source.resolve() == (out / "runs.csv").resolve()
+    if in_place:
+        del texts["runs.csv"]
+    else:
+        _remove_outdated_figures(out, list(images))
+    for name, content in ({name: text.encode() for name, text in texts.items()} | images).items():
+        write_atomically(out / name, content, durable=False)
+    return results[0]
+
+
+def _remove_outdated_figures(out: Path, current: list[str]) -> None:
+    """An earlier report's figures would pass for this one's. Nothing else in `out` is touched."""
+    with contextlib.suppress(OSError, ValueError):
+        for name in set(json.loads((out / _LAST_FIGURES).read_text())) - set(current):
+            (out / Path(name).name).unlink(missing_ok=True)
+    (out / _LAST_FIGURES).write_text(json.dumps(current))

@@ -1,0 +1,50 @@
+"""The paper's tables of problems and of parameters, from the configs."""
+
+import pandas as pd
+
+from novlex.analysis.formats import Grid, Table
+from novlex.analysis.sources import published_counts
+from novlex.components import option
+from novlex.problems import load_problem
+
+
+def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> Table:
+    header = [column.replace("_", " ") for column in data.columns]
+    grid = Grid("", header, data.astype(str).to_numpy().tolist(), text_columns)
+    return Table(name, name.capitalize(), explanation, data, [grid])
+
+
+def problems() -> Table:
+    rows = [
+        {
+            "problem": problem.name,
+            "inputs": ", ".join(problem.inputs),
+            "outputs": ", ".join(problem.outputs).replace("print", "printed text"),
+            "instructions": len(problem.instruction_set()),
+            "step_limit": problem.step_limit,
+            "max_points": problem.max_points,
+            "train": problem.train_size,
+            "test": problem.test_size,
+        }
+        for problem in map(load_problem, published_counts().problem.unique())
+    ]
+    return _table("problems", "The paper's ten, as novlex configures them.", pd.DataFrame(rows), 3)
+
+
+def parameters() -> Table:
+    paper, novelty = option("budget", "paper"), option("selector", "novelty")
+    variation = option("variation", "paper")
+    values = {
+        "population": paper["population"],
+        "generations": f"{paper['generations']}, {option('budget', 'long')['generations']}",
+        "tournament size, tourn": option("selector", "tourn")["tournament_size"],
+        "tournament size, novelty": novelty["tournament_size"],
+        "nearest neighbours, novelty": novelty["k"],
+        "added to the archive each generation": 1,
+        "simplification steps": paper["simplification_steps"],
+        **{
+            name.replace("_", " "): value for name, value in variation.items() if name != "_target_"
+        },
+    }
+    data = pd.DataFrame({"parameter": list(values), "value": list(map(str, values.values()))})
+    return _table("parameters", "The paper's settings, as novlex configures them.", data, 1)

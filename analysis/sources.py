@@ -1,0 +1,140 @@
+"""A row for each run: from a store, from a runs.csv, or from the paper's counts."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable
+from importlib import resources
+from pathlib import Path
+from typing import Any, TextIO
+
+import pandas as pd
+
+from novlex.analysis.settings import differences_from_paper
+from novlex.analysis.spreadsheet import unguarded
+from novlex.errors import UserError, require
+from novlex.problems.files.decoding import read_text
+from novlex.problems.files.tables import Columns, find_header
+from novlex.tracking import names
+from novlex.tracking.reading import StoredRun
+
+PUBLISHED = "published"
+FINAL_METRICS = (
+    "solved_train", "generalized", "generalized_unsimplified", "solution_generation",
+    "solution_budget_generation", "program_size", "simplified_size",
+)  # fmt: skip
+NUMBERS = ("generations", "seed", *FINAL_METRICS, "results_version")
+COLUMNS = (
+    "problem", "selector", "generations", "seed", *FINAL_METRICS, "settings", "results_version",
+    "run_id", "digest", "solution",
+)  # fmt: skip
+_REQUIRED = ("problem", "selector", "generations", "seed", "generalized")
+
+
+def as_frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
+    rows = list(rows)
+    columns = {
+        name: [row.get(name, None if name in NUMBERS else "") for row in rows] for name in COLUMNS
+    }
+    return pd.DataFrame(
+        {
+            name: pd.array(cells, "Int64") if name in NUMBERS else cells
+            for name, cells in columns.items()
+        }
+    )
+
+
+def row_of(run: StoredRun) -> dict[str, Any] | None:
+    """None if the run lacks what a finished one has."""
+    params = run.params
+    try:
+        differences = differences_from_paper(params)
+        row: dict[str, Any] = {
+            "problem": params["problem"],
+            "selector": params["selector"],
+            "generations": int(params["budget.generations"]),
+            "seed": int(params["seed"]),
+            "generalized": int(run.metrics["generalized"]),
+            "settings": json.dumps(differences, ensure_ascii=False) if differences else "",
+            "results_version": int(params.get("results_version", 1)),
+            "run_id": run.run_id,
+            "digest": run.tags.get(names.DIGEST_TAG, ""),
+        }
+        return row | {name: int(run.metrics[name]) for name in FINAL_METRICS if name in run.metrics}
+    except (KeyError, ValueError):
+        return None
+
+
+def published_counts() -> pd.DataFrame:
+    """Tables 3 to 5 of Jundt and Helmuth (2019)."""
+    text = (resources.files("novlex.analysis") / "published.csv").read_text()
+    return pd.read_csv(io.StringIO(text))
+
+
+def published_runs() -> pd.DataFrame:
+    """Stand-ins that add up to the paper's counts. Each success has its cell's mean generation."""
+    rows = []
+    for cell in published_counts().to_dict("records"):
+        for seed in range(cell["runs"]):
+            row = cell | {"seed": seed, "generalized": int(seed < cell["successes"])}
+            if row["generalized"] and pd.notna(cell["mean_generation"]):
+                row["solution_generation"] = int(cell["mean_generation"])
+            rows.append(row | {"run_id": PUBLISHED})
+    return as_frame(rows)
+
+
+def runs_in_file(path: Path) -> pd.DataFrame:
+    require(
+        path.is_file(), f"there is no file {path}. source is published, or the path of a runs.csv."
+    )
+    return as_frame(read_text(path, lambda text: _read_rows(path, text), []))
+
+
+def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
+    advice = "Use a runs.csv that `python -m novlex.analysis` wrote."
+    lines = text.readlines()
+    require(lines, f"{path} is empty. {advice}")
+    skipped, delimiter = find_header(lines[:50], Columns(outputs=["generalized"]))
+    reader = csv.reader(lines[skipped:], delimiter=delimiter)
+    header = [re.sub(r"\s+", "_", name.strip().lower()) for name in next(reader)]
+    # Without `settings`, runs that differ would be pooled.
+    for name in (*_REQUIRED, "settings"):
+        require(name in header, f"{path} has no column {name}. {advice}")
+    rows = []
+    for cells in reader:
+        place = f"{path}, row {skipped + reader.line_num}"
+        if any(cell.strip() for cell in cells):
+            require(
+                len(cells) == len(header),
+                f"{place} has {len(cells)} cells, and the header {len(header)}. {advice}",
+            )
+            known = [(n, cell) for n, cell in zip(header, cells, strict=True) if n in COLUMNS]
+            rows.append(
+                {n: _read_cell(n, cell.strip(), f"{place}, column {n}") for n, cell in known}
+            )
+    require(rows, f"{path} has no runs. {advice}")
+    return rows
+
+
+def _read_cell(name: str, cell: str, place: str) -> Any:
+    require(cell or name not in _REQUIRED, f"{place} is empty. Fill it, or remove the row.")
+    if name == "settings" and cell:
+        try:
+            return json.dumps(dict(sorted(json.loads(cell).items())), ensure_ascii=False)
+        except (ValueError, AttributeError):
+            raise UserError(
+                f"{place} is not a JSON object. Restore it from the original."
+            ) from None
+    if name not in NUMBERS:
+        return unguarded(cell)
+    if not cell:
+        return None
+    is_flag = name.startswith(("solved", "generalized"))
+    cell = {"true": "1", "false": "0"}.get(cell.lower(), cell) if is_flag else cell
+    number = re.fullmatch(r"([01])([.,]0*)?" if is_flag else r"(\d{1,19})([.,]0{0,2})?", cell)
+    if number is None or int(number[1]) >= 2**63:
+        raise UserError(
+            f"{place} holds {cell!r}. Write {'0 or 1' if is_flag else 'a whole number'}."
+        )
+    return int(number[1])

@@ -1,0 +1,90 @@
+"""The paper's tests (chi-square with Yates' correction, adjusted by Holm), and exact ones."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import stats
+
+ALPHA = 0.05
+Count = tuple[int, int]  # successes, out of so many
+
+
+@dataclass
+class Comparison:
+    first: int  # places in the counts that were compared
+    second: int
+    difference: float
+    p: float = math.nan  # NaN if the pair is left out of the family
+    adjusted_p: float = math.nan
+    fisher_p: float = math.nan  # only where an expected count is under 5
+
+    @property
+    def winner(self) -> int | None:
+        if not self.adjusted_p < ALPHA:
+            return None
+        return self.first if self.difference > 0 else self.second
+
+
+def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
+    if trials == 0:
+        return math.nan, math.nan
+    interval = stats.binomtest(successes, trials).proportion_ci(1 - ALPHA, method="wilson")
+    return float(interval.low), float(interval.high)
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    order = np.argsort(p_values, kind="stable")
+    scaled = np.asarray(p_values, float)[order] * np.arange(len(order), 0, -1)
+    adjusted = np.empty(len(order))
+    adjusted[order] = np.minimum(1, np.maximum.accumulate(scaled))
+    return list(adjusted.tolist())
+
+
+def _contingency(a: Count, b: Count) -> list[list[int]]:
+    return [[successes, trials - successes] for successes, trials in (a, b)]
+
+
+def fisher_p(a: Count, b: Count) -> float:
+    return float(stats.fisher_exact(_contingency(a, b)).pvalue)
+
+
+def compare_pairs(counts: Sequence[Count]) -> list[Comparison]:
+    """Every pair of one problem's counts that both have trials."""
+    comparisons = []
+    for (first, a), (second, b) in itertools.combinations(enumerate(counts), 2):
+        if a[1] == 0 or b[1] == 0:
+            continue
+        comparison = Comparison(first, second, a[0] / a[1] - b[0] / b[1])
+        if 0 < a[0] + b[0] < a[1] + b[1]:
+            test = stats.chi2_contingency(_contingency(a, b), correction=True)
+            comparison.p = float(test.pvalue)
+            if test.expected_freq.min() < 5:
+                comparison.fisher_p = fisher_p(a, b)
+        comparisons.append(comparison)
+    family = [each for each in comparisons if not math.isnan(each.p)]
+    for comparison, adjusted in zip(family, holm([each.p for each in family]), strict=True):
+        comparison.adjusted_p = adjusted
+    return comparisons
+
+
+def significantly_best(counts: Sequence[Count]) -> list[bool]:
+    """For each count, whether it beats every other one that has trials."""
+    winners = [comparison.winner for comparison in compare_pairs(counts)]
+    rivals = sum(trials > 0 for _, trials in counts) - 1
+    return [0 < rivals == winners.count(place) for place in range(len(counts))]
+
+
+def pooled_p(pairs: Sequence[tuple[Count, Count]]) -> float:
+    """The exact two-sided test that, within every pair, both counts have one rate.
+
+    Given its pair's totals, each first count is hypergeometric. This tests their sum.
+    """
+    probabilities = np.ones(1)
+    for (successes, trials), (other_successes, other_trials) in pairs:
+        one = stats.hypergeom(trials + other_trials, successes + other_successes, trials)
+        probabilities = np.convolve(probabilities, one.pmf(np.arange(trials + 1)))
+    observed = probabilities[sum(first[0] for first, _ in pairs)]
+    return float(min(1, probabilities[probabilities <= observed * (1 + 1e-9)].sum()))

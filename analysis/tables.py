@@ -1,0 +1,216 @@
+"""The tables of results: successes, significance, discovery and generalization."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from novlex.analysis.cells import Cell, budget_title, by_budget, by_row, column_labels
+from novlex.analysis.formats import Bold, Grid, Table
+from novlex.analysis.statistics import Count, compare_pairs, significantly_best, wilson_interval
+
+NONE = "–"
+Record = Mapping[str, Any]
+
+
+def number(value: Any, form: str = ".0f") -> str:
+    return NONE if pd.isna(value) else format(value, form)
+
+
+def p_value(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else number(value, ".4f")
+
+
+def mean_of(column: pd.Series) -> float:
+    return float(column.astype(float).mean())
+
+
+def _rate(name: str, count: Count) -> dict[str, float]:
+    low, high = wilson_interval(*count)
+    rate = count[0] / count[1] if count[1] else float("nan")
+    return {name: rate, f"{name}_low": low, f"{name}_high": high}
+
+
+def _interval(record: Record, name: str) -> str:
+    return f"({100 * record[f'{name}_low']:.0f}–{record[f'{name}_high']:.0%})"
+
+
+def _problems_by_selectors(
+    cells: Sequence[Cell], records: Sequence[Record], show: Callable[[Record], str]
+) -> list[Grid]:
+    shown = {(r["generations"], r["problem"], r["selector"]): show(r) for r in records}
+    grids = []
+    for generations, budget in by_budget(cells):
+        labels, problems = column_labels(budget), dict.fromkeys(cell.problem for cell in budget)
+        rows = [
+            [p, *(shown.get((generations, p, label), NONE) for label in labels)] for p in problems
+        ]
+        grids.append(Grid(budget_title(budget[0]), ["problem", *labels], rows))
+    return grids
+
+
+def listing(
+    cells: Sequence[Cell],
+    records: Sequence[Record],
+    header: list[str],
+    show: Callable[[Record], list[str]],
+    text_columns: int,
+) -> list[Grid]:
+    """A row for each record, in a grid for each budget."""
+    grids = [
+        Grid(
+            budget_title(budget[0]),
+            header,
+            [show(record) for record in records if record["generations"] == generations],
+            text_columns,
+        )
+        for generations, budget in by_budget(cells)
+    ]
+    return [grid for grid in grids if grid.rows]
+
+
+def successes(cells: Sequence[Cell]) -> Table:
+    records = [
+        cell.identity
+        | {"runs": len(cell.runs), "successes": cell.successes[0], "bold": best}
+        | _rate("rate", cell.successes)
+        | {"settings": cell.runs.settings.iloc[0]}
+        for row in by_row(cells)
+        for cell, best in zip(
+            row, significantly_best([each.successes for each in row]), strict=True
+        )
+    ]
+
+    def show(record: Record) -> str:
+        text = f"{record['successes']}/{record['runs']} {_interval(record, 'rate')}"
+        return Bold(text) if record["bold"] else text
+
+    explanation = (
+        "Runs whose simplified solution also solves the test set, with the 95% Wilson interval of "
+        "their share. Bold: significantly better than every other in its row."
+    )
+    grids = _problems_by_selectors(cells, records, show)
+    return Table("successes", "Successes", explanation, pd.DataFrame(records), grids)
+
+
+def _pairs(cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str) -> Table:
+    columns = (
+        "generations problem selector_a selector_b rate_difference p p_holm significant "
+        "expected_under_5 p_fisher"
+    ).split()
+    records = []
+    for row in by_row(cells):
+        for pair in compare_pairs([count(cell) for cell in row]):
+            a, b = row[pair.first], row[pair.second]
+            values = [a.generations, a.problem, a.label, b.label, pair.difference, pair.p]
+            values += [
+                pair.adjusted_p,
+                pair.winner is not None,
+                pd.notna(pair.fisher_p),
+                pair.fisher_p,
+            ]
+            records.append(dict(zip(columns, values, strict=True)))
+
+    def show(record: Record) -> list[str]:
+        adjusted = p_value(record["p_holm"])
+        return [
+            record["problem"], record["selector_a"], record["selector_b"],
+            f"{100 * record['rate_difference']:+.0f}", p_value(record["p"]),
+            Bold(adjusted) if record["significant"] else adjusted,
+            f"under 5: {p_value(record['p_fisher'])}" if record["expected_under_5"] else "",
+        ]  # fmt: skip
+
+    header = ["problem", "A", "B", "A - B, points", "p", "Holm p", "expected counts: Fisher p"]
+    explanation = (
+        "Chi-square with Yates' correction, adjusted by Holm within each problem; bold is under "
+        "0.05. A pair with no successes, or nothing else, is not tested. Where an expected count "
+        "is under 5 chi-square is unreliable, so Fisher's exact p, unadjusted, stands beside it."
+    )
+    grids = listing(cells, records, header, show, 3)
+    if not grids:
+        explanation = "No problem has two columns to compare."
+    return Table(name, title, explanation, pd.DataFrame(records, columns=columns), grids)
+
+
+def significance(cells: Sequence[Cell]) -> Table:
+    return _pairs(cells, lambda cell: cell.successes, "significance", "Differences in success")
+
+
+def discovery(cells: Sequence[Cell]) -> Table:
+    records = [
+        cell.identity
+        | {
+            "successes": cell.successes[0],
+            "mean_generation": mean_of(cell.successful.solution_budget_generation),
+        }
+        for cell in cells
+    ]
+
+    def show(record: Record) -> str:
+        mean = record["mean_generation"]
+        return NONE if pd.isna(mean) else f"{mean:.0f} ({record['successes']})"
+
+    explanation = (
+        "The mean over successes, with their number. With down-sampling, generations are counted "
+        "as the full ones that take as many executions."
+    )
+    grids = _problems_by_selectors(cells, records, show)
+    return Table("discovery", "Generation of discovery", explanation, pd.DataFrame(records), grids)
+
+
+def generalizing(cell: Cell, column: str = "generalized") -> Count:
+    solved = cell.runs[(cell.runs.solved_train == 1).fillna(False)]
+    return int(solved[column].sum()), len(solved)
+
+
+def generalization(cells: Sequence[Cell]) -> Table:
+    known = [cell for cell in cells if cell.runs.solved_train.notna().all()]
+    records = []
+    for row in by_row(known):
+        for cell, best in zip(row, significantly_best(list(map(generalizing, row))), strict=True):
+            before, after = generalizing(cell, "generalized_unsimplified"), generalizing(cell)
+            records.append(
+                cell.identity
+                | {"runs": len(cell.runs), "solved_train": after[1]}
+                | {"generalized_unsimplified": before[0], "generalized": after[0], "bold": best}
+                | _rate("rate_unsimplified", before)
+                | _rate("rate", after)
+                | {
+                    f"mean_{name}": mean_of(cell.runs[name])
+                    for name in ("program_size", "simplified_size")
+                }
+            )
+
+    def show(record: Record) -> list[str]:
+        before, after = (
+            f"{record[rate]:.0%} {_interval(record, rate)}" if record["solved_train"] else NONE
+            for rate in ("rate_unsimplified", "rate")
+        )
+        return [
+            record["problem"], record["selector"], f"{record['solved_train']}/{record['runs']}",
+            before, Bold(after) if record["bold"] else after,
+            number(record["mean_program_size"]), number(record["mean_simplified_size"]),
+        ]  # fmt: skip
+
+    header = ["problem", "selector", "solved training", "generalize before", "after simplifying"]
+    header += ["mean size before", "after"]
+    explanation = (
+        "Of the runs that solved the training set, the share that solve the test set, with 95% "
+        "Wilson intervals. Bold: significantly better than every other on its problem. Sizes are "
+        "in points."
+        if known
+        else "This source does not say how many runs solved the training set."
+    )
+    data = pd.DataFrame(records or None, columns=None if records else list(cells[0].identity))
+    return Table(
+        "generalization",
+        "Generalization",
+        explanation,
+        data,
+        listing(known, records, header, show, 2),
+    )
+
+
+def generalization_significance(cells: Sequence[Cell]) -> Table:
+    title = "Differences in generalization after simplifying"
+    return _pairs(cells, generalizing, "generalization_significance", title)
