@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import generation, peers, scaling, workloads
+from benchmarks import commands, generation, peers, scaling, workloads
 from novlex.errors import require_choice, run_command
 from novlex.sweep.spec import available_cores
 
@@ -17,7 +17,12 @@ ON_WORKLOADS = {
     "growth": scaling.growth,
     "simplification": scaling.simplification,
 }
-OF_COMMANDS: dict = {}
+OF_COMMANDS = {
+    "start-up": commands.start_up,
+    "tracking": commands.tracking,
+    "analysis": commands.analysis,
+    "official-data": commands.official_data,
+}
 
 
 def main(arguments: list[str]) -> int:

@@ -1,5 +1,6 @@
 """Atoms and constants as the machine needs them: numbered, and encoded as cells."""
 
+import functools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -85,6 +86,16 @@ def scalar_cell(stack: int, value: Any) -> int:
     return ord(value) if stack == CHAR else int(value)
 
 
+@functools.cache
+def _name_table() -> tuple[Ints, int]:
+    """The first constants of every machine, and the address that `vm.names` holds."""
+    names = [*WORDS[::-1], *(NAMES.get(code, "") for code in range(max(NAMES) + 1))]
+    starts = HEADER_SIZE + starts_of([len(name) for name in names])
+    cells = [span(begin, len(name)) for begin, name in zip(starts, names, strict=False)]
+    table = np.concatenate([elements_of(STRING, "".join(names)), cells])
+    return table, int(starts[-1]) + len(WORDS)
+
+
 class Vocabulary:
     """Gives each atom an id as it is met. No result depends on which id that is."""
 
@@ -95,8 +106,8 @@ class Vocabulary:
         self._items.extend([OPEN, CLOSE])
         self._blocks.extend([0, 0])
 
-        table = [*WORDS[::-1], *(NAMES.get(code, "") for code in range(max(NAMES) + 1))]
-        self.names = self.store([self.cell(STRING, text) for text in table]) + len(WORDS)
+        table, self.names = _name_table()
+        self.store(table)
 
     @property
     def items(self) -> Ints:

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+
+.PHONY: run test lint bench test-cluster constraints
+
+run: $(VENV)/.run
+	$(BIN)/python -m novlex.run -m selector=novlex,lex 'seed=range(3)' budget.generations=60
+	$(BIN)/python -m novlex.analysis
+
+test: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -R novlex build/typed && cp -R analysis conf build/typed/novlex
+	cd build/typed && $(abspath $(BIN))/mypy --config-file ../../pyproject.toml \
+		--cache-dir ../../.mypy_cache novlex
+
+# make bench [WORKLOADS=FOLDER] [PARTS="generation peers"]
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(if $(WORKLOADS),--workloads "$(WORKLOADS)") $(PARTS)
+
+test-cluster: $(VENV)/.dev
+	bash tests/cluster/one-node-cluster.sh $(abspath $(BIN))/python -m pytest -m cluster tests/cluster
+
+# Pins what is installed now, after an upgrade that the tests have passed.
+constraints: $(VENV)/.dev $(VENV)/.bench
+	$(BIN)/python -m pip list --format freeze --exclude novlex --exclude pip > constraints.txt
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.run: pyproject.toml | $(BIN)/python
+	$(INSTALL) . && touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[dev,slurm,postgres]' && touch $@
+
+$(VENV)/.bench: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[bench]' && touch $@

@@ -1,0 +1,138 @@
+"""The commands themselves: starting, tracking, repeating a sweep, and analysing many runs."""
+
+import gzip
+import itertools
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.measuring import print_table
+from benchmarks.stores import copy_run
+from benchmarks.workloads import PROBLEMS
+from novlex.analysis.settings import built_in
+from novlex.evolution.loop import Evolution
+from novlex.sweep import worker
+from novlex.sweep.board import Board
+from novlex.sweep.plan import plan_from
+from novlex.tracking.reading import experiment_to_read, stored_runs
+from novlex.tracking.store import Store
+
+_TINY = ["budget=quick", "budget.population=10", "budget.generations=0"]
+
+# Started by a small process, since a child's peak memory counts its parent's.
+_MEASURED = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, "-m", *sys.argv[1:]], check=True, stdout=subprocess.DEVNULL)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+"""
+
+
+def _command(folder: str, *arguments: str, cache: str | None = None) -> dict[str, float]:
+    environment = {k: v for k, v in os.environ.items() if k != "MLFLOW_TRACKING_URI"}
+    environment |= {"NOVLEX_CACHE_DIR": cache} if cache else {}
+    started = time.perf_counter()
+    memory = subprocess.check_output(
+        [sys.executable, "-c", _MEASURED, *arguments], cwd=folder, env=environment
+    )
+    return {"seconds": time.perf_counter() - started, "peak MB": float(memory)}
+
+
+def start_up() -> None:
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryDirectory() as other:
+        cache = f"{folder}/cache"
+        rows = {
+            "first ever, compiling": _command(folder, "novlex.run", *_TINY, cache=cache),
+            "on a new store": _command(other, "novlex.run", *_TINY, cache=cache),
+            "later": _command(other, "novlex.run", *_TINY, "seed=1", cache=cache),
+        }
+    print_table("A whole run of one tiny generation", rows, False)
+
+
+def tracking() -> None:
+    """In processor time, which counts the thread that delivers."""
+    with tempfile.TemporaryDirectory() as folder:
+        board = Board(Path(folder) / "board")
+        board.open()
+        task = worker.Task(board, "", None, None)
+        store = f"tracking.uri=sqlite:///{folder}/mlflow.db"
+        first = plan_from([store, *_TINY]).jobs[0].spec
+        first.store.prepare()
+        task.run(first, 1)  # loads MLflow and the kernels, which a worker does once
+
+        evolving, step = [], Evolution.step
+
+        def timed_step(evolution: Evolution) -> object:
+            before = time.thread_time()
+            row = step(evolution)
+            evolving.append(time.thread_time() - before)
+            return row
+
+        Evolution.step = timed_step
+        try:
+            started = time.process_time()
+            task.run(plan_from([store, "problem=scrabble-score"]).jobs[0].spec, 1)
+            whole = time.process_time() - started
+        finally:
+            Evolution.step = step
+        row = {
+            "generations": len(evolving),
+            "seconds": whole,
+            "all but evolving, %": 100 * (1 - sum(evolving) / whole),
+        }
+        print_table(
+            "Set-up, tracking and checkpoints in a paper-sized run", {"scrabble-score": row}
+        )
+
+        sweep = ["novlex.run", "-m", "selector=novlex,lex", "seed=range(100)", *_TINY]
+        rows = {"first": _command(folder, *sweep), "again": _command(folder, *sweep)}
+        print_table("A sweep of 200 tiny runs", rows, False)
+
+
+def analysis() -> None:
+    rows = {}
+    cells = list(itertools.product(PROBLEMS, ["novlex", "lex", "tourn", "novelty"]))
+    with tempfile.TemporaryDirectory() as folder:
+        _command(folder, "novlex.run", "problem=syllables", "budget.population=10", "threads=1")
+        store = Store.at(f"sqlite:///{folder}/mlflow.db")
+        (original,) = stored_runs(store, experiment_to_read(store, "novlex"))
+        for seeds in (range(1, 76), range(76, 151)):
+            changes = [
+                _params_of(problem, selector) | {"seed": seed}
+                for (problem, selector), seed in itertools.product(cells, seeds)
+            ]
+            copy_run(store.database, original.run_id, changes)
+            size, cache = f"{len(cells) * seeds[-1]:,} runs", f"{folder}/cache-{seeds[0]}"
+            rows[f"{size}, tables"] = _command(folder, "novlex.analysis", "figures=false")
+            rows[f"{size}, with figures"] = _command(folder, "novlex.analysis", cache=cache)
+        rows[f"{size}, again"] = _command(folder, "novlex.analysis", cache=cache)
+    print_table("The analysis of runs of 300 generations", rows, False)
+
+
+def _params_of(problem: str, selector: str) -> dict[str, str]:
+    return (
+        built_in("problem", problem)
+        | built_in("selector", selector)
+        | {"problem": problem, "selector": selector}
+    )
+
+
+def official_data() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for kind, count in [("edge", 10), ("random", 10**6)]:
+            with gzip.open(
+                f"{folder}/negative-to-zero-{kind}.json.gz", "wt", compresslevel=1
+            ) as file:
+                for number in range(count):
+                    vector = list(range(number, number + 25))
+                    file.write(json.dumps({"input1": vector, "output1": vector}) + "\n")
+        script = Path(folder) / "sample.py"
+        script.write_text(
+            "import novlex; novlex.load_problem('negative-to-zero', data='.').cases(0)"
+        )
+        print_table(
+            "Sampling from a million official-style rows", {"sample": _command(folder, "sample")}
+        )

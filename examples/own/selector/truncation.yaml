@@ -1,0 +1,2 @@
+_target_: truncation.Truncation
+share: 0.1

@@ -1,0 +1,152 @@
+import csv
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.stores import copy_run
+from novlex.analysis import load_runs
+from novlex.analysis.__main__ import main
+from novlex.analysis.figures import mean_curve
+from novlex.errors import UserError
+from novlex.sweep.board import Board
+from novlex.sweep.plan import plan_from
+from novlex.sweep.worker import Task
+from tests.support import EASY, TINY, store_in
+
+PUBLISHED_BOLD = {
+    (300, "mirror-image", "novlex"), (1000, "compare-string-lengths", "novlex"),
+    (1000, "last-index-of-zero", "novlex"), (1000, "mirror-image", "novlex"),
+    (1000, "negative-to-zero", "novlex"), (1000, "vector-average", "lex"),
+    (1000, "x-word-lines", "novlex"),
+}  # fmt: skip
+HEADER = "problem,selector,generations,seed,solved_train,generalized,generalized_unsimplified,solution_generation,settings"
+
+
+def analyse(out, *arguments):
+    assert main([f"out={out}", *arguments]) == 0
+    return pd.read_csv(out / "successes.csv", keep_default_na=False)
+
+
+def from_rows(tmp_path, rows, *arguments):
+    with (tmp_path / "in.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([HEADER.split(","), *rows])
+    return analyse(tmp_path / "out", f"source={tmp_path / 'in.csv'}", *arguments)
+
+
+def run(seed, found=None, generations=300, selector="lex", problem="syllables", settings=""):
+    solved = int(found is not None)
+    return [problem, selector, generations, seed, solved, solved, 0, found, settings]
+
+
+def make_run(folder, *arguments):
+    board = Board(folder / "board")
+    if board.stopping:
+        board.open()
+    spec = plan_from([*arguments, f"tracking.uri={store_in(folder).uri}"]).jobs[0].spec
+    return Task(board, "", None, None).run(spec, 1).run_id
+
+
+def test_the_papers_bold_cells_are_computed_from_its_counts(tmp_path):
+    table = analyse(tmp_path, "source=published", "figures=false")
+    assert set(table[table.bold].iloc[:, :3].itertuples(index=False)) == PUBLISHED_BOLD
+    assert (len(table), table.successes.sum()) == (59, 1858)
+    assert (tmp_path / "successes.tex").read_text().count(r"\textbf") == 7
+    assert pd.read_csv(tmp_path / "discovery.csv").mean_generation[0] == 199
+    assert not pd.read_csv(tmp_path / "replication.csv").differs.any()
+
+
+def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp_path, capsys):
+    store, out = store_in(project), tmp_path / "out"
+    solved, unsolved = make_run(project, *EASY), make_run(project, *TINY, "selector.trace=true")
+    changes = [{"seed": 1}, {"seed": 1}, {"seed": 2}, {"seed": 3}, {"budget.population": 31}]
+    *_, failed, killed, _ = copy_run(store.database, unsolved, changes)
+    store.client.set_terminated(failed, "FAILED")
+    store.client.set_terminated(killed, "KILLED")
+    store.client.set_terminated(store.client.create_run("1").info.run_id)  # another tool's
+
+    table = analyse(out, f"tracking.uri={store.uri}")
+    assert table[["selector", "runs", "successes"]].to_numpy().tolist() == [
+        ["novlex (budget.population=30)", 2, 0], ["novlex (budget.population=31)", 1, 0], ["novlex", 1, 1],
+    ]  # fmt: skip
+    output, page = capsys.readouterr().out, (out / "index.html").read_text()
+    for note in ("1 failed", "1 unfinished", "1 runs repeat a seed"):
+        assert note in output and note in page
+    assert (
+        solved in page and "integer_max" in page and not re.search(r'(src|href)="(?!data:|#)', page)
+    )
+    for figure in (
+        "diversity-larger-20",
+        "trace-mirror-image-6",
+        "accumulated-20",
+        "generalization-20",
+    ):
+        assert (out / f"{figure}.png").read_bytes()[1:4] == b"PNG" and (
+            out / f"{figure}.pdf"
+        ).exists()
+    assert pd.read_csv(out / "replication.csv").empty
+
+    analyse(tmp_path / "again", f"source={out / 'runs.csv'}", "figures=false")
+    for file in [*out.glob("*.csv"), *out.glob("*.md"), *out.glob("*.tex")]:
+        assert file.read_text() == (tmp_path / "again" / file.name).read_text()
+
+    copy_run(store.database, unsolved, [{"seed": 9}])
+    analyse(out, f"tracking.uri={store.uri}", "at_generation=5")
+    assert "4 cached, 1 to fetch" in capsys.readouterr().out
+    assert not (out / "accumulated-20.png").exists()
+
+
+def test_at_generation_reads_runs_as_if_they_had_stopped(tmp_path):
+    rows = [run(0, 300, 1000), run(1, 301, 1000), run(2, None, 1000), run(0, 300)]
+    assert from_rows(tmp_path, rows, "figures=false")[
+        ["runs", "successes"]
+    ].to_numpy().tolist() == [[1, 1], [3, 2]]
+    table = from_rows(tmp_path, rows, "at_generation=300", "figures=false")
+    assert table[["generations", "runs", "successes"]].to_numpy().tolist() == [[300, 3, 1]]
+    assert pd.read_csv(tmp_path / "out" / "generalization.csv").solved_train.tolist() == [1]
+
+
+def test_only_runs_at_the_papers_settings_enter_the_replication(tmp_path):
+    rows = [run(seed, 5) for seed in range(10)] + [run(0, settings='{"sampling.rate": "0.1"}')]
+    from_rows(
+        tmp_path, [*rows, run(0, generations=20), run(0, selector="eps-lex")], "figures=false"
+    )
+    (cell,) = pd.read_csv(tmp_path / "out" / "replication.csv").itertuples()
+    assert (cell.runs, cell.published_successes, cell.expected, cell.differs) == (10, 24, 2.4, True)
+
+
+def test_users_text_stays_text(tmp_path):
+    name = r"=1+<b>|$\frac{a_#%&}[/x]"
+    from_rows(
+        tmp_path, [run(0, 1, problem=name, selector=name), run(0, problem="NA", selector="007")]
+    )
+    out = tmp_path / "out"
+    assert "<b>|" not in (out / "index.html").read_text()
+    assert r"\<b\>\|" in (out / "successes.md").read_text()
+    assert r"\$\textbackslash{}frac\{a\_\#\%\&\}{[}" in (out / "successes.tex").read_text()
+    assert ",'=1+" in (out / "successes.csv").read_text()
+    assert load_runs(out / "runs.csv").selector.tolist() == [name, "007"]
+
+
+def test_the_mean_curve_is_over_the_runs_still_going():
+    mean, margin, counts = mean_curve([np.array([1.0, 5]), np.array([2.0]), np.array([3.0, 7])])
+    assert (mean.tolist(), counts.tolist()) == ([2, 6], [3, 2])
+    assert margin[0] == pytest.approx(4.303 / 3**0.5, 1e-3) and np.isnan(margin[1])
+
+
+def test_nothing_to_read_is_explained_and_creates_nothing(project, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    store = store_in(project)
+    store.experiment_id("empty")
+    for arguments, message in [
+        ([], "no store.*python -m novlex.run"),
+        ([f"tracking.uri={store.uri}", "tracking.experiment=emty"], "Did you mean empty"),
+        ([f"tracking.uri={store.uri}", "tracking.experiment=empty"], "no finished.*novlex.run"),
+        (["source=absent.csv"], "no file"),
+        (["at_generation=x"], "whole number"),
+        (["output=x"], "Did you mean out"),
+    ]:
+        with pytest.raises(UserError, match=message):
+            main(arguments)
+    assert list(tmp_path.iterdir()) == [project]

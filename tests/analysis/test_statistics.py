@@ -1,0 +1,46 @@
+import math
+
+import pytest
+from scipy import stats
+
+from novlex.analysis.statistics import (
+    compare_pairs,
+    fisher_p,
+    holm,
+    pooled_p,
+    significantly_best,
+    wilson_interval,
+)
+
+
+def test_syllables_is_not_significant_with_yates_and_holm():
+    counts = [(11, 100), (24, 100), (2, 100), (0, 100)]
+    assert compare_pairs(counts)[0].adjusted_p == pytest.approx(0.06526, abs=5e-6)
+    assert not any(significantly_best(counts))
+
+
+def test_holm():
+    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+def test_wilson():
+    assert wilson_interval(81, 263) == pytest.approx((0.2553, 0.3662), abs=5e-5)
+
+
+def test_pairs_without_information_leave_the_family():
+    zeros, first, second = compare_pairs([(0, 10), (0, 20), (6, 10)])
+    assert math.isnan(zeros.p) and zeros.winner is None
+    assert second.adjusted_p == pytest.approx(2 * second.p)
+    assert first.fisher_p == pytest.approx(stats.fisher_exact([[0, 10], [6, 4]]).pvalue)
+    assert math.isnan(compare_pairs([(50, 100), (40, 100)])[0].fisher_p)
+
+
+def test_rates_and_not_counts_are_compared_and_one_cell_beats_nothing():
+    assert significantly_best([(20, 20), (30, 100)]) == [True, False]
+    assert significantly_best([(20, 20)]) == [False]
+
+
+def test_the_pooled_test_is_fishers_for_one_pair_and_gains_from_more():
+    pair = (2, 10), (50, 100)
+    assert pooled_p([pair]) == pytest.approx(fisher_p(*pair))
+    assert pooled_p([pair] * 4) < 0.001 < pooled_p([pair])

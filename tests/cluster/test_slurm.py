@@ -1,0 +1,59 @@
+"""On the one-node cluster that `make test-cluster` starts."""
+
+import os
+import subprocess
+
+import pytest
+
+from novlex.tracking.server import free_port, serve
+from novlex.tracking.store import Store
+from tests.support import (
+    PLUGINS,
+    TINY,
+    assert_complete,
+    command,
+    expected_digests,
+    output_of,
+    runs_in,
+    started,
+)
+
+pytestmark = pytest.mark.cluster
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    port, artifacts = free_port(), tmp_path_factory.mktemp("artifacts")
+    with serve(os.environ["NOVLEX_TEST_POSTGRES"], port, "--artifacts-destination", str(artifacts)):
+        yield Store.at(f"http://127.0.0.1:{port}")
+
+
+def on_slurm(server, experiment):
+    return [
+        "-m",
+        "hydra/launcher=slurm",
+        f"tracking.uri={server.uri}",
+        f"tracking.experiment={experiment}",
+    ]
+
+
+def test_a_job_array_takes_its_threads_from_the_allocation(server, tmp_path):
+    sweep = [*on_slurm(server, "array"), "seed=range(3)", "hydra.launcher.cpus_per_task=2", *TINY]
+    assert "3 finished" in command("novlex.run", *sweep, cwd=tmp_path)
+    assert_complete(server, expected_digests(*sweep), "array")
+    assert {run.params["threads"] for run in runs_in(server, "array")} == {"2"}
+    assert "ArrayTaskId=2" in subprocess.check_output(["scontrol", "show", "jobs"], text=True)
+    assert "3 skipped" in command("novlex.run", *sweep, cwd=tmp_path)
+
+
+def test_a_run_is_requeued_at_the_time_limit_and_resumes(server, tmp_path):
+    sweep = [*PLUGINS, *on_slurm(server, "requeue"), "selector=trapped", "problem=syllables", *TINY]
+    sweep += [
+        "budget.generations=330",
+        "hydra.launcher.timeout_min=2",
+        "hydra.launcher.signal_delay_s=45",
+    ]
+    (tmp_path / "slow").touch()
+    with started("novlex.run", *sweep, cwd=tmp_path) as process:
+        assert "resumed at generation" in output_of(process, timeout=900)
+    assert_complete(server, expected_digests(*sweep), "requeue")

@@ -1,0 +1,62 @@
+import numpy as np
+import pytest
+
+from novlex import load_problem
+from novlex.push.syntax import literal
+from tests.naive import edit_distance
+
+
+def printing(text):
+    return f"({literal(text)} print_string)"
+
+
+@pytest.mark.parametrize("alphabet", ["ab", "abcdefghé😀"])
+def test_edit_distance_equals_the_naive_one(alphabet):
+    rng = np.random.default_rng(0)
+    texts = [
+        "".join(rng.choice(list(alphabet), size))
+        for size in [0, 1, 5, 20, 63, 64, 65, 128, 129, 200]
+    ]
+    outputs = [*texts, "".join(rng.choice(list(alphabet), 500)), "z" * 300 + texts[3]]
+    cases = [{"input1": "", "output1": text} for text in texts]
+    errors = load_problem("double-letters").evaluate(list(map(printing, outputs)), cases).errors
+    assert errors.tolist() == [
+        [edit_distance(output, text) for text in texts] for output in outputs
+    ]
+
+
+def test_edit_distance_at_5000_characters():
+    cases = [{"input1": "", "output1": "ab" * 2500}]
+    errors = load_problem("double-letters").evaluate([printing("ba" * 2500)], cases).errors
+    assert errors.tolist() == [[2]]
+
+
+@pytest.mark.parametrize(
+    ("printed", "error"),
+    [("is 5", 3), ("-1 \n", 3), ("+2", 0), ("x2", 1000), ("- 2x", 1000), ("", 1000),
+     ("2147483647", 2**31 - 3), ("2147483648", 1000), ("9" * 40, 1000)],
+)  # fmt: skip
+def test_the_last_word_counts_syllables_if_it_is_an_integer(printed, error):
+    case = {"input1": "aa", "output1": "The number of syllables is 2"}
+    assert load_problem("syllables").evaluate([printing(printed)], [case]).errors[0, 1] == error
+
+
+@pytest.mark.parametrize(
+    ("printed", "errors"),
+    [
+        ("a b\nc", [0, 0]),
+        ("a b\r\nc\r\n\n", [2, 0]),
+        ("\na b c d\n ", [1, 3]),
+        ("\x1c a b\nc", [0, 0]),
+    ],
+)
+def test_lines_and_words_are_counted(printed, errors):
+    case = {"input1": "a b c", "input2": 2, "output1": "a b\nc"}
+    result = load_problem("x-word-lines").evaluate([printing(printed)], [case])
+    assert result.errors[0, 1:].tolist() == errors
+
+
+def test_float_errors_are_rounded_half_up():
+    case = {"input1": [0.0], "output1": 0.0}
+    result = load_problem("vector-average").evaluate(["(0.00004)", "(0.03125)", "()"], [case])
+    assert result.errors.ravel().tolist() == [0, 0.0313, 10**6]

@@ -1,0 +1,43 @@
+"""Run by test_bounds.py, in a process that compiles the machine with bounds checks."""
+
+import sys
+
+import numpy as np
+import pytest
+
+from novlex import push
+from novlex.compiled.jit import BOUNDS_CHECKS
+from novlex.evolution.genes import GeneSource
+from novlex.push.batch import Runner
+from novlex.push.plush import translate_all
+from novlex.push.shortcuts import ALL_SHORTCUTS, NO_SHORTCUTS
+from novlex.push.vocabulary import Vocabulary
+from tests.push.programs import WORST, Everything
+
+assert BOUNDS_CHECKS
+problem, vocabulary = Everything.with_limits(2000, 4000), Vocabulary()
+signature = problem.signature
+inputs, _ = signature.encode(problem.cases(0)[0], vocabulary)
+genomes = GeneSource(Everything.with_limits(2000, 400), vocabulary).genomes(
+    1000, np.random.default_rng(0)
+)
+
+
+def run(programs, inputs, shortcuts):
+    runner = Runner(
+        vocabulary, signature.input_stacks, signature.output_stacks, 2000, 4000, shortcuts
+    )
+    return sum(len(outputs.ids) for outputs in runner.run(programs, range(len(programs)), inputs))
+
+
+worst = vocabulary.encode(map(push.parse, WORST))
+assert run(worst, inputs[:2], NO_SHORTCUTS) == run(worst, inputs, ALL_SHORTCUTS) == len(WORST)
+assert run(worst.take(np.array([5, 6, 7])), np.resize(inputs, (256, 7)), ALL_SHORTCUTS) == 3
+assert run(translate_all(genomes, vocabulary, 400), inputs, ALL_SHORTCUTS) == 1000
+
+# The checks can fail: here a string points outside the machine.
+inputs[:, 4] = 1 << 52 | 5
+with pytest.raises(IndexError):
+    run(vocabulary.encode([push.parse("(in5 string_first)")]), inputs, ALL_SHORTCUTS)
+
+exec(sys.argv[1])

@@ -1,0 +1,119 @@
+"""Composing and checking, with Hydra, before anything runs."""
+
+import shutil
+
+import pytest
+
+from novlex.errors import UserError
+from novlex.run import main
+from novlex.sweep.plan import plan_from
+from tests.support import EXAMPLE, PROBLEMS, ROOT, command
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("problem=mirror", "Choose from: compare-string-lengths"),
+        ("selector=lexicase", "novlex-only"),
+        ("-m selector=lex,nope", "unknown selector 'nope'"),
+        ("budget.populaton=5", "Did you mean budget.population?"),
+        ("sede=1", "Did you mean seed?"),
+        ("population=5", "budget"),
+        ("+selector.size=1", "unknown key 'selector.size'"),
+        ("budget.population=0", "budget.population must be from 1"),
+        ("budget.population=many", "budget.population: Value 'many'"),
+        ("problem.step_limit=1.5", "problem.step_limit must be a whole number"),
+        ("problem.step_limit=1000000000", "step_limit must be"),
+        ("problem.train_size=5", "at least 23"),
+        ("variation.alternation=0.3", "add up to 1, not 1.1"),
+        ("seed=-1", "seed must be"),
+        ("seed=1,2", "Add -m"),
+        ("seed", "KEY=VALUE"),
+        ("threads=0", "threads must be"),
+        ("sampling.rate=0", "sampling.rate must be"),
+        ("selector=lex selector.novelty_weight=2", "unknown key for selector=lex"),
+        ("selector=tourn selector.trace=true", "unknown key for selector=tourn"),
+        ("selector=novelty selector.distance=levenshtein", "needs string or vector outputs"),
+        ("selector=novelty selector.distance=manhattan", "outputs are numbers"),
+        ("selector._target_=nowhere.Nothing", "cannot import"),
+        ("problem=file", "problem.train=FILE"),
+        ("problem=file problem.train=absent.csv", "no file absent.csv"),
+        ("problem.data=absent", "not a folder"),
+        ("tracking.uri=mlruns", "sqlite:///"),
+        ("--config-dir absent", "does not exist"),
+        ("-m hydra/launcher=slurm", "SQLite is not safe"),
+    ],
+)
+def test_bad_input_is_explained_and_leaves_nothing(arguments, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(UserError) as raised:
+        main(arguments.split())
+    assert message in str(raised.value)
+    assert len(str(raised.value)) < 350
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_command_shows_bad_input_in_one_line(tmp_path):
+    output = command("novlex.run", "selector=nope", cwd=tmp_path, status=2)
+    assert output.startswith("error: unknown selector") and output.count("\n") == 1
+
+
+def test_jobs_are_ordered_seed_by_seed_and_counted_once():
+    jobs = plan_from(["-m", "selector=novlex,lex", "seed=0,1,1"]).jobs
+    names = [job.spec.name.removeprefix("mirror-image ") for job in jobs]
+    assert names == ["novlex seed 0", "lex seed 0", "novlex seed 1", "lex seed 1"]
+
+
+def test_a_setting_may_follow_the_seed():
+    jobs = plan_from(["-m", "seed=1,2", "budget.population=${seed}"]).jobs
+    assert [job.spec.settings.budget.population for job in jobs] == [1, 2]
+
+
+@pytest.mark.parametrize(
+    ("preset", "selectors", "last"), [("paper-300", 4, 300), ("paper-1000", 2, 1000)]
+)
+def test_presets(preset, selectors, last):
+    specs = [job.spec for job in plan_from(["-m", f"preset={preset}"]).jobs]
+    assert len(specs) == 10 * selectors * 100
+    assert {spec.settings.problem.name for spec in specs} == set(PROBLEMS)
+    assert {(s.settings.budget.population, s.settings.budget.generations) for s in specs} == {
+        (1000, last)
+    }
+
+
+def key_of(*arguments):
+    return plan_from(list(arguments)).jobs[0].key
+
+
+def test_a_run_is_identified_by_what_determines_its_result():
+    assert key_of() == key_of("threads=1", "force=true", "tracking.experiment=x", "sampling.rate=1")
+    assert len({key_of(), key_of("seed=1"), key_of("variation.mutation_rate=0.02")}) == 3
+
+
+def test_data_counts_by_its_content_and_a_users_code_by_its_source(tmp_path, monkeypatch):
+    copy = shutil.copy(EXAMPLE, tmp_path)
+    key = key_of("problem=file", f"problem.train='{copy}'")
+    assert key == key_of("problem=file", f"problem.train='{EXAMPLE}'")
+    with open(copy, "a") as file:
+        file.write("1,2,2\n")
+    assert key != key_of("problem=file", f"problem.train='{copy}'")
+
+    own = shutil.copytree(ROOT / "examples" / "own", tmp_path / "own")
+    (own / "truncation.py").rename(own / "edited.py")
+    arguments = (
+        "--config-dir",
+        str(own),
+        "selector=truncation",
+        "selector._target_=edited.Truncation",
+    )
+    key = key_of(*arguments)
+    with (own / "edited.py").open("a") as file:
+        file.write("# changed\n")
+    assert key != key_of(*arguments)
+
+
+def test_a_users_option_may_not_hide_behind_a_built_in_one(tmp_path):
+    (tmp_path / "selector").mkdir()
+    (tmp_path / "selector" / "lex.yaml").touch()
+    with pytest.raises(UserError, match="Rename it"):
+        plan_from(["--config-dir", str(tmp_path)])

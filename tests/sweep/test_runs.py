@@ -1,0 +1,130 @@
+"""Real commands on real stores."""
+
+import shutil
+import sqlite3
+import tarfile
+
+import pytest
+
+from novlex import push, verify
+from novlex.analysis import load_runs
+from novlex.errors import UserError
+from novlex.tracking import names
+from novlex.tracking.reading import read_artifact, read_cases, read_history
+from novlex.tracking.store import local_path, without_password
+from tests.support import (
+    DATA,
+    EASY,
+    TINY,
+    assert_complete,
+    command,
+    expected_digests,
+    runs_in,
+    store_in,
+)
+
+
+def test_eight_workers_on_a_new_store_give_the_digests_of_single_runs(tmp_path):
+    sweep = ["-m", "seed=range(8)", "hydra.launcher.n_jobs=8", *TINY]
+    assert "8 finished" in command("novlex.run", *sweep, cwd=tmp_path)
+    assert_complete(store_in(tmp_path), expected_digests(*sweep))
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "mlflow.db",
+        "mlflow-artifacts",
+        ".novlex",
+    }
+
+
+def test_a_run_stores_everything_and_survives_a_move(project, capsys):
+    output = command("novlex.run", *EASY, "threads=2", cwd=project)
+    moved = project.rename(project.with_name("moved 100%"))
+    store = store_in(str(moved).replace("%", "%25"))
+    assert_complete(store, expected_digests(*EASY))
+    (run,) = runs_in(store)
+    assert (
+        run.params.items()
+        >= {"problem": "larger", "selector": "novlex", "budget.population": "200"}.items()
+    )
+    assert run.tags["mlflow.runName"] == "larger novlex seed 0"
+    assert run.tags["novlex.format"] == "1"
+    assert run.tags.keys() >= {
+        "novlex.version",
+        "novlex.platform",
+        "novlex.library.numba",
+        "novlex.command",
+    }
+    assert run.metrics.keys() >= {
+        *names.GENERATION_METRICS,
+        "solved_train",
+        "generalized_unsimplified",
+    }
+    simplified = read_artifact(store, run, "simplified.push")
+    assert simplified in output and "input1: integer" in output and "held back" in output
+    assert push.parse(simplified).points == run.metrics["simplified_size"]
+    assert (
+        push.parse(read_artifact(store, run, "program.push")).points == run.metrics["program_size"]
+    )
+    assert len(read_history(store, run)) == run.metrics["solution_generation"] + 1
+    assert len(read_cases(store, run, names.TEST_CASES)) == 8
+
+    # A copy is on its own: MLflow finds its artifacts there, and new ones go there too.
+    copied = store_in(shutil.copytree(moved, project.with_name("copied")))
+    assert "success" in command("novlex.run", *EASY, "force=true", cwd=copied.database.parent)
+    first, again = runs_in(copied)
+    assert first.tags["novlex.digest"] == again.tags["novlex.digest"]
+    for each in (first, again):
+        assert local_path(each.artifact_uri).is_relative_to(copied.database.parent)
+        assert len(copied.client.list_artifacts(each.run_id)) == 5
+
+    arguments = [f"run={run.run_id}", f"tracking.uri={copied.uri}"]
+    assert verify.main(arguments) == 0
+    assert "Identical" in capsys.readouterr().out
+    (local_path(first.artifact_uri) / "simplified.push").write_text("(in1)")
+    assert verify.main(arguments) == 1
+    assert "fails the training set" in capsys.readouterr().out
+
+
+@pytest.fixture
+def format_1(tmp_path):
+    with tarfile.open(DATA / "store-format-1.tar.gz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    return store_in(tmp_path)
+
+
+def test_a_store_in_format_1_opens_and_its_unfinished_run_resumes(format_1):
+    with pytest.warns(UserWarning, match="1 unfinished"):
+        assert load_runs(tracking_uri=format_1.uri).seed.tolist() == [0, 1]
+    sweep = ["-m", "seed=range(3)", "hydra/launcher=basic", *TINY]
+    output = command("novlex.run", *sweep, cwd=format_1.database.parent)
+    assert "resumed at generation 3" in output and "1 finished, 2 skipped" in output
+    assert_complete(format_1, expected_digests(*sweep))
+
+
+def test_verify_names_the_first_generation_that_differs_and_the_environment(format_1, capsys):
+    run = runs_in(format_1)[0]
+    arguments = [f"run={run.run_id}", f"tracking.uri={format_1.uri}"]
+    assert verify.main(arguments) == 0
+    history = local_path(format_1.artifact_uri(run.artifact_uri)) / "history.csv"
+    fingerprint = read_history(format_1, run)[4]["fingerprint"]
+    history.write_text(history.read_text().replace(fingerprint, "0"))
+    format_1.client.set_tag(run.run_id, "novlex.library.numpy", "0.1")
+    assert verify.main(arguments) == 1
+    output = capsys.readouterr().out
+    assert "first at generation 4" in output and "novlex.library.numpy: 0.1 then" in output
+    with pytest.raises(UserError, match="there is no run"):
+        verify.main([f"run={'0' * 32}", arguments[1]])
+
+
+def test_a_newer_format_is_refused(format_1):
+    with sqlite3.connect(format_1.database) as connection:
+        connection.execute("UPDATE tags SET value = '2' WHERE key = 'novlex.format'")
+    with pytest.raises(UserError, match="Upgrade novlex"):
+        load_runs(tracking_uri=format_1.uri)
+
+
+def test_passwords_are_not_stored():
+    assert (
+        without_password("uri=postgresql://me:p@ss@host:1/db x")
+        == "uri=postgresql://me:***@host:1/db x"
+    )
+    assert without_password("http://127.0.0.1:5000") == "http://127.0.0.1:5000"
