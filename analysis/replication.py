@@ -61,8 +61,8 @@ def _by_cell(cells: list[Cell], data: pd.DataFrame) -> Table:
 
     header = ["problem", "selector", "ours", "paper", "p", "Holm p", "our generation", "paper's"]
     explanation = (
-        "Successes at the paper's settings, beside the paper's. Fisher's exact test of whether they "
-        "differ, adjusted by Holm over all cells; bold is under 0.05. Generations are means."
+        "Successes at the paper's settings, beside the paper's. Fisher's exact test of whether "
+        "they differ, adjusted by Holm over all cells; bold is under 0.05. Generations are means."
     )
     grids = listing(cells, data.to_dict("records"), header, show, 2)
     return Table("replication", "Replication", explanation if cells else _NO_CELLS, data, grids)

@@ -11,7 +11,7 @@ from novlex.tracking.store import local_path
 
 
 def copy_run(database: Path, run_id: str, changes: Iterable[Mapping[str, object]]) -> list[str]:
-    """A copy for each mapping of new params. Its metrics' histories are left out: nothing reads them."""
+    """A copy for each mapping of new params. Each metric keeps only its last point."""
     copies = []
     with contextlib.closing(sqlite3.connect(database)) as connection, connection:
         connection.row_factory = sqlite3.Row

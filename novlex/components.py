@@ -102,7 +102,7 @@ def _checked(key: str, value: Any, hint: Any) -> Any:
 
 def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """A config as MLflow params. A group's `name` goes under the group's own key."""
-    params = {}
+    params: dict[str, str] = {}
     for key, value in config.items():
         name = prefix[:-1] if key == "name" and prefix.count(".") == 1 else f"{prefix}{key}"
         if isinstance(value, Mapping):

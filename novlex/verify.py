@@ -78,7 +78,7 @@ def _retest(store: Store, run: StoredRun, spec: RunSpec) -> bool:
     holds = train and test == bool(run.metrics["generalized"])
     print(
         f"The stored solution {'solves' if train else 'fails'} the training set and "
-        f"{'solves' if test else 'fails'} the test set, {'as' if holds else 'which is NOT as'} recorded."
+        f"{'solves' if test else 'fails'} the test set, {'as' if holds else 'NOT as'} recorded."
     )
     return holds
 

@@ -35,6 +35,9 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
     done again in every caller. Leaving it out takes two thirds off the time to compile.
     """
 
+    def _optimize_functions(self, module: Any) -> None:
+        pass
+
     def _optimize_final_module(self) -> None:
         pass
 

@@ -102,7 +102,7 @@ class Evolution:
             self._lap("breed")
         progress.solved = solution is not None
         progress.executions += executions
-        progress.history.append(row | {"seconds": time.perf_counter() - started})  # type: ignore[dict-item]
+        progress.history.append(row | {"seconds": time.perf_counter() - started})
         return progress.history[-1]
 
     def _breed(self, evaluation: Evaluation, cases: Indices, generation: int) -> Row:
@@ -110,7 +110,8 @@ class Evolution:
         settings, progress = self.settings, self.progress
         behaviors, archive = self._behaviors(evaluation), self._archive[:, cases]
         # Copies, since these are used again and a user's selector might change them.
-        scored = Scored(*(as_rows(each).copy() for each in (evaluation.errors, behaviors, archive)))
+        errors = as_rows(evaluation.errors).copy()
+        scored = Scored(errors, as_rows(behaviors).copy(), as_rows(archive).copy())
 
         def select(count: int) -> Indices:
             self._lap("breed")

@@ -3,7 +3,7 @@ generation."""
 
 import numpy as np
 
-from novlex.arrays import Floats, Indices
+from novlex.arrays import Array, Floats, Indices
 from novlex.evolution.settings import Settings
 from novlex.problems.evaluation import Evaluator
 from novlex.push.vocabulary import Programs
@@ -41,6 +41,6 @@ def find_solution(
     return int(candidates[totals.argmin()]) if len(candidates) else None, executions
 
 
-def solves(total_errors: Floats, tolerance: float) -> Floats:
+def solves(total_errors: Floats, tolerance: float) -> Array:
     # Ten errors of 0.0001 add up to a hair over 0.001 as floats, and should count as 0.001.
-    return total_errors <= tolerance * (1 + 1e-9)  # type: ignore[return-value]
+    return total_errors <= tolerance * (1 + 1e-9)

@@ -1,6 +1,6 @@
 """Random values that several problems' cases and constants are made of. Ranges are inclusive."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.random import Generator
@@ -43,6 +43,6 @@ def repeated(unit: str, count: int = 20) -> str:
     return (unit * count)[:count]
 
 
-def singly(values: list[object]) -> list[tuple[object]]:
+def singly(values: Iterable[object]) -> list[tuple[object]]:
     """Each value as the inputs of a problem that has just one."""
     return [(value,) for value in values]

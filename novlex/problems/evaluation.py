@@ -78,7 +78,7 @@ class Evaluator:
         self._sizes = np.zeros(len(cases), np.int64)
         for which, stack in reversed(list(enumerate(signature.input_stacks))):
             if is_sequence(stack):
-                self._sizes = length(self._inputs[:, which])  # type: ignore[assignment]
+                self._sizes = np.array([length(cell) for cell in self._inputs[:, which].tolist()])
         self._threads = threads
         self._runners: queue.SimpleQueue[Runner] = queue.SimpleQueue()
         stacks = signature.input_stacks, signature.output_stacks

@@ -31,7 +31,7 @@ class Answers:
 
 @dataclass(frozen=True)
 class Measure:
-    """One error a case: `compare` applied to output number `output`, or `penalty` if it has none."""
+    """One error a case: `compare` on output number `output`, or `penalty` if there is none."""
 
     compare: Callable[[Answers], Array]
     penalty: float = 0

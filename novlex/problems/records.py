@@ -37,6 +37,7 @@ class Signature:
         for name in self.outputs:
             require_choice("output type", name, TYPE_NAMES[INTEGER:])
         require(self.outputs, "a problem needs at least one output.")
+        require(self.outputs.count("print") <= 1, "only one output can be the printed text.")
 
     @property
     def columns(self) -> dict[str, str]:

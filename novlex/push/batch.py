@@ -74,7 +74,7 @@ class Runner:
         self._heap = untouched_cells(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(output_stacks))
 
     def run(self, programs: Programs, rows: range, inputs: Ints) -> Iterator[Outputs]:
-        """Run `rows` of the programs on `inputs`: a row of cells for each of up to MAX_LANES cases."""
+        """Run `rows` of the programs on up to MAX_LANES cases, each a row of `inputs`."""
         starts = programs.starts[rows.start : rows.stop + 1]
         longest = int((starts[1:] - starts[:-1]).max())
         shape = len(rows), len(inputs), len(self._output_stacks)
@@ -101,7 +101,7 @@ class Runner:
 def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
     """Run programs until the heap or the machine is full, and say how many were finished."""
     tokens, starts, items = code
-    inputs, input_stacks, step_limit, shortcuts = task
+    inputs, _, _, shortcuts = task
     output_stacks, ids, cells, steps, heap = results
     vm.shortcuts = shortcuts
     used = 0
@@ -112,29 +112,35 @@ def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
         loaded = vm.free
         found = (output_stacks, ids[row], cells[row], steps[row], heap)
         steps[row] = -1
-        # All cases together first. Any that this leaves, for want of memory, are run one by one.
-        for attempt in range(-1 if shortcuts & LOCKSTEP else 0, len(inputs)):
-            if attempt >= 0 and steps[row, attempt] >= 0:
-                continue
-            vm.free = loaded
-            first, count = (0, len(inputs)) if attempt < 0 else (attempt, 1)
-            begin(
-                vm,
-                program,
-                _inputs(vm, inputs, input_stacks, first, count),
-                _lanes(vm, first, count),
-            )
-            while True:
-                vm.stop_at = step_limit
-                call_address(vm.interpret, vm)
-                if vm.status != RUNNING:
-                    break
-                used = _record(vm, found, used)
-                if not resume_postponed(vm):
-                    break
-            if vm.status != RUNNING and not (vm.status == OUT_OF_MEMORY and attempt < 0):
+        if shortcuts & LOCKSTEP:
+            used = _run_cases(vm, program, 0, len(inputs), task, found, used)
+            if vm.status != RUNNING and vm.status != OUT_OF_MEMORY:
                 return row
+        # Cases that were left, for want of memory to run them together, are run one by one.
+        for case in range(len(inputs)):
+            if steps[row, case] < 0:
+                vm.free = loaded
+                used = _run_cases(vm, program, case, 1, task, found, used)
+                if vm.status != RUNNING:
+                    return row
     return len(starts) - 1
+
+
+@routine
+def _run_cases(
+    vm: Machine, program: int, first: int, count: int, task: Any, found: Any, used: int
+) -> int:
+    """Run `count` cases in lockstep, record those that end, and say how much heap is used."""
+    inputs, stacks, step_limit, _ = task
+    begin(vm, program, _inputs(vm, inputs, stacks, first, count), _lanes(vm, first, count))
+    while True:
+        vm.stop_at = step_limit
+        call_address(vm.interpret, vm)
+        if vm.status != RUNNING:
+            return used
+        used = _record(vm, found, used)
+        if not resume_postponed(vm):
+            return used
 
 
 @kernel
@@ -163,7 +169,10 @@ def _record(vm: Machine, found: Any, used: int) -> int:
     """Note the outputs of the lanes that have just ended, and say how much of the heap is used."""
     stacks, ids, cells, steps, heap = found
     for output in range(len(stacks)):
-        result = peek(vm, stacks[output], 0) if depth(vm, stacks[output]) > 0 else NOTHING
+        below = 0  # outputs that share a stack are read from the top down
+        for earlier in range(output):
+            below += stacks[earlier] == stacks[output]
+        result = peek(vm, stacks[output], below) if depth(vm, stacks[output]) > below else NOTHING
         identity = cell = NOTHING
         for index in range(length(vm.lanes)):
             lane = element(vm, vm.lanes, index)

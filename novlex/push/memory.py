@@ -46,7 +46,6 @@ def untouched_cells(count: int) -> Ints:
     return np.frombuffer(mmap.mmap(-1, 8 * int(count), access=mmap.ACCESS_COPY), np.int64)
 
 
-@ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))
 def _format_float(cells: Any) -> None:
     """Write the float in `float_text` at the end of the arena, and put its length there instead."""
     names = list(REGISTERS.names or ())
@@ -55,6 +54,9 @@ def _format_float(cells: Any) -> None:
     for offset, char in enumerate(text):
         cells[free + offset] = ord(char)
     cells[register] = len(text)
+
+
+_FLOAT_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))(_format_float)
 
 
 class Memory:
@@ -124,6 +126,6 @@ class Memory:
             "arena": bottoms[-1],
             "arena_limit": arena_limit,
             "interpret": compile_separately(interpret, REGISTERS).address,
-            "format_float": ctypes.cast(_format_float, ctypes.c_void_p).value,
+            "format_float": ctypes.cast(_FLOAT_CALLBACK, ctypes.c_void_p).value,
         }.items():
             self.machine[register] = value

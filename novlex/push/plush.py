@@ -14,7 +14,7 @@ from novlex.push.vocabulary import CLOSE_ID, OPEN_ID, Programs, Vocabulary
 
 @dataclass(frozen=True)
 class Genomes:
-    """Many genomes in flat arrays of atom ids and close counts. Genome `i` starts at `starts[i]`."""
+    """Many genomes, as flat arrays of atom ids and close counts, and where each starts."""
 
     atoms: Ints
     closes: Ints
@@ -51,7 +51,8 @@ def read_genome(text: str, vocabulary: Vocabulary) -> Genomes:
     form = "A genome is written ({:instruction exec_if, :close 0} {:instruction 1, :close 2})."
     tokens = tokenize(text)
     require(tokens[:1] == ["("] and tokens[-1] == ")", f"the genome is not a list. {form}")
-    atoms, closes = [], []
+    atoms: list[str] = []
+    closes = []
     for begin in range(1, len(tokens) - 1, 6):
         gene = tokens[begin : begin + 6]
         fields = dict(zip(gene[1:5:2], gene[2:5:2], strict=False))

@@ -44,7 +44,13 @@ NAMES = {code: prefix for prefix, code in NUMBERED.items()} | {
 }
 
 _TOKEN = re.compile(
-    r""" "(?:[^"\\]|\\.)*" | \[[^\[\]()]*\] | \\.[^\s,()\[\]{}"\\]* | [^\s,()\[\]{}"\\]+ | [^\s,] """,
+    r"""
+      "(?:[^"\\]|\\.)*"        # a string
+    | \[[^\[\]()]*\]           # a vector
+    | \\.[^\s,()\[\]{}"\\]*    # a character
+    | [^\s,()\[\]{}"\\]+       # a name or a number
+    | [^\s,]                   # a bracket, or a stray quote
+    """,
     re.VERBOSE | re.DOTALL,
 )
 _INTEGER = re.compile(r"[+-]?\d{1,100}N?", re.ASCII)

@@ -93,13 +93,16 @@ class Composer:
             each for each in overrides if each.partition("=")[0] in (*GROUPS, "hydra/launcher")
         ]
         config = self.loader.load_configuration(self.config_name, choices, RunMode.MULTIRUN)
+        groups = {str(name): node for name, node in config.items() if isinstance(node, DictConfig)}
+        nested = [f"{group}.{name!s}" for group, node in groups.items() for name in node]
+        if meant := [each for each in nested if each.endswith(f".{key}")]:
+            return UserError(f"unknown key {key!r}. Did you mean {' or '.join(meant)}?")
         parent = key.rpartition(".")[0]
         node = OmegaConf.select(config, parent, default=None)
         if not isinstance(node, DictConfig):
-            keys = [f"{g}.{k}" for g, n in config.items() if isinstance(n, DictConfig) for k in n]
-            return unknown("key", key, keys)
+            return unknown("key", key, nested)
         keys = [
-            f"{parent}.{name}".lstrip(".") for name in node if name not in ("_target_", "hydra")
+            f"{parent}.{name!s}".lstrip(".") for name in node if name not in ("_target_", "hydra")
         ]
         owner = config.hydra.runtime.choices.get(parent)
         kind = f"key for {parent}={owner}:" if owner else "key"
@@ -112,5 +115,5 @@ def _refuse_shadowed_options(folder: Path) -> None:
         for file in folder.glob(f"{group}/*.yaml"):
             require(
                 file.stem not in options(group),
-                f"{file} has the name of a built-in {group}, which would be used instead. Rename it.",
+                f"{file} has the name of a built-in {group}, which would win. Rename it.",
             )

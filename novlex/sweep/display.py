@@ -114,11 +114,11 @@ class Display:
             status = self._statuses[job.key]
             complete[job.spec.selector_name] += status.state in COMPLETE
             successes[job.spec.selector_name] += bool(status.metrics.get("generalized"))
+        left = _time_left(self._started, done_with_parts if done else 0, to_do - done_with_parts)
+        tally = ", ".join(f"{name} {successes[name]}/{runs}" for name, runs in complete.items())
         text = (
             f"{count['finished']} done, {count['running']} running, {count['skipped']} skipped, "
-            f"{count['failed']} failed of {len(statuses)}"
-            f"{_time_left(self._started, done_with_parts if done else 0, to_do - done_with_parts)}; "
-            f"successes: {', '.join(f'{name} {successes[name]}/{n}' for name, n in complete.items())}"
+            f"{count['failed']} failed of {len(statuses)}{left}; successes: {tally}"
         )
         return (done + count["skipped"]) / len(statuses), text
 

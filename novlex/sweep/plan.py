@@ -8,7 +8,7 @@ from typing import Any
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.utils import get_args_parser
 from hydra.types import RunMode
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from novlex.errors import require
 from novlex.sweep.composition import Composer, spec_from
@@ -47,7 +47,8 @@ def plan_from(arguments: list[str]) -> Plan:
     sweeper = config.hydra.sweeper
     require(sweeper._target_.endswith(".BasicSweeper"), "only hydra/sweeper=basic is supported.")
     preset = [f"{key}={value}" for key, value in (sweeper.params or {}).items()] if is_sweep else []
-    overrides = composer.parse([*preset, *config.hydra.overrides.task])
+    typed: Any = OmegaConf.to_container(config.hydra.overrides.task, resolve=False)
+    overrides = composer.parse([*preset, *typed])
     for override in overrides:
         require(
             is_sweep or not override.is_sweep_override(),

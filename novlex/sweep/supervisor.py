@@ -97,7 +97,7 @@ def _compile(jobs: list[Job]) -> None:
         push.run("()")
         for job in _one_of_each_problem(jobs):
             with _leaving_bugs_to_the_run():
-                Evolution(dataclasses.replace(job.spec.settings, **tiny)).step()  # type: ignore[arg-type]
+                Evolution(dataclasses.replace(job.spec.settings, **tiny)).step()
 
 
 def _launch_and_watch(plan: Plan, jobs: list[Job], statuses: dict[str, Status]) -> int | None:

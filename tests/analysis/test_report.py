@@ -21,7 +21,10 @@ PUBLISHED_BOLD = {
     (1000, "negative-to-zero", "novlex"), (1000, "vector-average", "lex"),
     (1000, "x-word-lines", "novlex"),
 }  # fmt: skip
-HEADER = "problem,selector,generations,seed,solved_train,generalized,generalized_unsimplified,solution_generation,settings"
+HEADER = (
+    "problem,selector,generations,seed,solved_train,generalized,generalized_unsimplified,"
+    "solution_generation,settings"
+)
 
 
 def analyse(out, *arguments):
@@ -68,7 +71,8 @@ def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp
 
     table = analyse(out, f"tracking.uri={store.uri}")
     assert table[["selector", "runs", "successes"]].to_numpy().tolist() == [
-        ["novlex (budget.population=30)", 2, 0], ["novlex (budget.population=31)", 1, 0], ["novlex", 1, 1],
+        ["novlex (budget.population=30)", 2, 0], ["novlex (budget.population=31)", 1, 0],
+        ["novlex", 1, 1],
     ]  # fmt: skip
     output, page = capsys.readouterr().out, (out / "index.html").read_text()
     for note in ("1 failed", "1 unfinished", "1 runs repeat a seed"):

@@ -7,7 +7,10 @@ from novlex import load_problem
 from novlex.errors import UserError
 from novlex.problems.files import file_problem
 
-CLEAN = "input1,input2,input3,output1\n1.5,[1 2], café ,true\n-2,[],007,false\n3,[4],NA,true\n4,[5],,true\n"
+CLEAN = (
+    "input1,input2,input3,output1\n"
+    "1.5,[1 2], café ,true\n-2,[],007,false\n3,[4],NA,true\n4,[5],,true\n"
+)
 CASES = [
     {"input1": 1.5, "input2": [1, 2], "input3": " café ", "output1": True},
     {"input1": -2.0, "input2": [], "input3": "007", "output1": False},
@@ -135,3 +138,9 @@ def test_types_choose_the_instructions_and_text_is_code_points(load):
     assert "float_add" not in problem.instruction_set()
     errors = problem.evaluate(["(in1 string_reverse)", "(in1)"], problem.cases()[0]).errors
     assert errors.tolist() == [[0], [2]]
+
+
+def test_outputs_of_one_type_are_read_from_the_top_down(load):
+    problem = load("input1,output1,output2\n5,6,5\n")
+    result = problem.evaluate(["(in1 in1 integer_inc)", "(in1)"], problem.cases()[0])
+    assert result.outputs == [[6, 5], [5, None]]

@@ -57,9 +57,11 @@ WORST = [
     f"(exec_y ({LONGEST} char_allfromstring))",
     f"(exec_y ({LONGEST_VECTOR} vector_float_pushall))",
     f"(exec_y ({LONGEST_VECTOR} vector_float_reverse))",
-    '(in5 exec_y (string_dup string_concat string_dup "" "ab" string_replace string_dup print_string))',
+    '(in5 exec_y (string_dup string_concat string_dup "" "ab" string_replace '
+    "string_dup print_string))",
     "(in5 exec_y (string_dup string_concat string_dup string_parse_to_chars in1 string_yank))",
-    "(in6 exec_y (vector_integer_dup vector_integer_concat vector_integer_dup vector_integer_pushall))",
+    "(in6 exec_y (vector_integer_dup vector_integer_concat "
+    "vector_integer_dup vector_integer_pushall))",
     f"(exec_y (print_exec {LONGEST_VECTOR} print_exec ({LONGEST} {LONGEST}) print_newline))",
     "(exec_y (" + "exec_y " * 1000 + "))",
     "(exec_y (exec_dup (" + "exec_dup " * 2000 + ")))",

@@ -18,7 +18,7 @@ from tests.support import EXAMPLE, PROBLEMS, ROOT, command
         ("-m selector=lex,nope", "unknown selector 'nope'"),
         ("budget.populaton=5", "Did you mean budget.population?"),
         ("sede=1", "Did you mean seed?"),
-        ("population=5", "budget"),
+        ("population=5", "Did you mean budget.population?"),
         ("+selector.size=1", "unknown key 'selector.size'"),
         ("budget.population=0", "budget.population must be from 1"),
         ("budget.population=many", "budget.population: Value 'many'"),

@@ -179,8 +179,8 @@ def _from_delimited(
         if len(cells) < len(header) or any(cell.strip() for cell in cells[len(header) :]):
             column = header[min(len(cells), len(header) - 1)].strip()
             raise UserError(
-                f"{path}, row {row}, column {column}: the row has {len(cells)} cells and the header "
-                f"{len(header)}. Fill every column, and put quotes around cells that hold {delimiter!r}."
+                f"{path}, row {row}, column {column}: the row has {len(cells)} cells and the "
+                f"header {len(header)}. Fill every column, and quote cells that hold {delimiter!r}."
             )
         table.rows.append((row, [cells[place] for place in places]))
     return table

@@ -23,12 +23,14 @@ _IRREGULAR = [
     ("c\nc", 2), ("z  ", 1), ("\n c", 1), ("ok ", 4), ("z c\n", 1), ("  #  ", 3), ("\n\n\nt\n", 1),
     ("6k 1 88 5", 1), ("6 11 8b 5k", 2), ("6 1e 8 5 m", 2), ("6 1e 8 5 m", 10),
     ("  so   many   \n  gaps  stand    in\nthese         words ?   \n \n", 3),
-    ("Good day, who goes there?\n365 nights on the road and you're still not at HOME?\nWell, come in!", 3),
+    ("Good day, who goes there?\n365 nights on the road and you're still not at HOME?\n"
+     "Well, come in!", 3),
     (draws.repeated("u ?", 76), 4),
 ]  # fmt: skip
 _REPEATED = [
     (" ", 6), ("\n", 3), ("r", 7), ("# ", 1), ("3 ", 4), ("\nt", 1), ("\nf", 2), ("b\n ", 10),
-    ("Yo ", 9), ("b c?", 5), ("J n\n", 1), ("Z p\n", 8), ("  6  \n\n  ", 3), ("<~;)", 2), ("*.* ", 1),
+    ("Yo ", 9), ("b c?", 5), ("J n\n", 1), ("Z p\n", 8), ("  6  \n\n  ", 3),
+    ("<~;)", 2), ("*.* ", 1),
 ]  # fmt: skip
 
 

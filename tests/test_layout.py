@@ -1,0 +1,49 @@
+import ast
+import shutil
+import subprocess
+import sys
+import zipfile
+
+from tests.support import ROOT
+
+ROOMS = ["compiled", "push", "problems", "selection", "evolution", "tracking", "sweep", "analysis"]
+
+
+def imports_of(room):
+    folder = ROOT / "analysis" if room == "analysis" else ROOT / "novlex" / room
+    for file in folder.rglob("*.py"):
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+                for name in node.names:
+                    yield (prefix + name.name).removeprefix("novlex.").partition(".")[0]
+
+
+def test_a_package_imports_only_from_those_above_it():
+    for place, room in enumerate(ROOMS):
+        forbidden = {*ROOMS[place + 1 :], "mlflow", "hydra", "llvmlite", "numba"}
+        forbidden -= {
+            "tracking": {"mlflow"},
+            "sweep": {"hydra"},
+            "compiled": {"llvmlite", "numba"},
+        }.get(room, set())
+        assert not forbidden & set(imports_of(room)), room
+
+
+def test_the_wheel_has_every_file_and_works_from_another_folder(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    for name in ("novlex", "conf", "analysis"):
+        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    expected = {
+        "novlex/" + file.relative_to(source).as_posix().removeprefix("novlex/")
+        for file in source.rglob("*.*")
+    }
+    for name in ("pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    script = "from setuptools.build_meta import build_wheel; build_wheel('..')"
+    subprocess.run([sys.executable, "-c", script], cwd=source, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        assert {name for name in wheel.namelist() if ".dist-info" not in name} == expected
+        wheel.extractall(site)
+    arguments = [sys.executable, "-m", "novlex.run", "budget=long", "--cfg", "job"]
+    assert "generations: 1000" in subprocess.check_output(arguments, cwd=site, text=True)
