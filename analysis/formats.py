@@ -102,7 +102,7 @@ def latex(table: Table) -> str:
             lines += [
                 r"\begin{table}[htbp]\centering\small",
                 caption,
-                rf"\begin{{tabular}}{{{columns}}}",
+                rf"\smallskip\begin{{tabular}}{{{columns}}}",
             ]
             lines += [*head, *rows, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
     return "\n".join(lines) + "\n"

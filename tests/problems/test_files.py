@@ -31,6 +31,7 @@ SAVED = {
     "loose header": CLEAN.replace("input1", " Input 1").replace("output1", "OUTPUT_1").encode(),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n").encode(),
     "title": ("My cases, second try\n\n" + CLEAN).encode(),
+    "spaced": CLEAN.replace(",", ", ").replace("NA", '"NA"').encode(),
     "trailing commas": CLEAN.replace("\n", ",\n").encode(),
     "quoted vector": CLEAN.replace("[1 2]", '"[1, 2]"').encode(),
     "bare vector": CLEAN.replace("[1 2]", "[1, 2]").encode(),
@@ -80,6 +81,7 @@ def test_files_give_the_same_cases_however_they_were_saved(load, way):
         ('{"input1": NaN, "output1": 2}', ["row 1, column input1"]),
         ('{"input1": 1, "output1": 2}\n{"input1"', ["row 2", "JSON"]),
         (gzip.compress(CLEAN.encode())[:-9], ["gzip"]),
+        ("input1,output1\nслово,5\n".encode("cp1251"), ["problem.encoding=cp1251"]),
         (b"PK\x03\x04", ["Save it as CSV"]),
     ],
     ids=lambda value: str(value)[:30] if isinstance(value, list) else "",
@@ -97,6 +99,11 @@ def test_there_are_limits_on_rows_and_bytes(load, monkeypatch):
     monkeypatch.setattr(file_problem, "MAX_FILE_BYTES", 10**6)
     with pytest.raises(UserError, match="1 MB"):
         load(gzip.compress(b"input1,output1\n" + b" " * 10**6))
+
+
+def test_another_code_page_can_be_named(load):
+    problem = load("input1,output1\nслово,5\n".encode("cp1251"), encoding="cp1251")
+    assert problem.cases()[0] == [{"input1": "слово", "output1": 5}]
 
 
 def test_vectors_with_decimal_commas(load):

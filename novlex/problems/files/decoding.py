@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import io
+import re
 import zlib
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +19,11 @@ _MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 ]  # fmt: skip
+
+# Western text has accents here and there. Four in a row are another script, and the other pattern
+# is an accent in UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
+_SAMPLE_BYTES = 10**7
 
 
 def read_text(
@@ -47,6 +53,12 @@ def read_text(
         except UnicodeDecodeError:
             if stated:
                 raise
+        with _open(path) as file:
+            require(
+                not _NOT_WESTERN.search(file.read(_SAMPLE_BYTES)),
+                f"{path} is not UTF-8 throughout, and does not look like Windows-1252 either. "
+                "Save it as UTF-8, or name its code page, as in problem.encoding=cp1251.",
+            )
         notes.append(
             f"{path.name} is not UTF-8, so it is read as Windows-1252. If it is in another code "
             "page, set problem.encoding, such as cp1251."

@@ -173,9 +173,16 @@ def _from_delimited(
     table, places = _start_table(path, delimiter, header, columns)
     while not header[-1].strip():
         header.pop()
-    for row, cells in choose(rows):
+    chosen = choose(rows)
+    # A space after every delimiter, in the header too, belongs to the delimiter.
+    is_spaced = all(
+        cell[:1] == " " for _, cells in [(0, header), *chosen] for cell in cells[1 : len(header)]
+    )
+    for row, cells in chosen:
         if len(cells) > len(header) and delimiter == ",":
             cells = _join_vectors(cells)
+        if is_spaced:
+            cells = [cells[0], *(_unquoted(cell[1:]) for cell in cells[1:])]
         if len(cells) < len(header) or any(cell.strip() for cell in cells[len(header) :]):
             column = header[min(len(cells), len(header) - 1)].strip()
             raise UserError(
@@ -199,6 +206,11 @@ def _split_rows(path: Path, lines: Iterator[str], delimiter: str, skipped: int) 
             f"{path}, row {row}: {error}. A cell holds at most 5,000 characters or numbers; "
             'one with quotes in it is written "like ""this""".'
         ) from None
+
+
+def _unquoted(cell: str) -> str:
+    """The CSV reader leaves the quotes on a cell that starts with a space."""
+    return cell[1:-1].replace('""', '"') if re.fullmatch('".*"', cell) else cell
 
 
 def _join_vectors(cells: list[str]) -> list[str]:
