@@ -2,6 +2,7 @@
 
 import difflib
 import errno
+import gc
 import os
 import re
 import sys
@@ -54,6 +55,8 @@ def describe_os_error(error: OSError) -> str:
 
 def run_command(main: Callable[[list[str]], int]) -> NoReturn:
     """Run a command's `main` and exit with its status: 2 for bad input, 130 for Ctrl-C."""
+    # Importing MLflow and compiling make millions of objects that stay, so collect less often.
+    gc.set_threshold(50_000)
     try:
         status = main(sys.argv[1:])
     except UserError as error:

@@ -15,7 +15,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from filelock import FileLock
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, codegen, compiler, event
 from numba.cpython import unicode_support
@@ -35,14 +35,27 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
     done again in every caller. Leaving it out takes two thirds off the time to compile.
     """
 
-    def _optimize_functions(self, module: Any) -> None:
-        pass
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        """This code and all that it calls. Only entries ask, so helpers hold no copies."""
+        libraries = [self]
+        for library in libraries:
+            if isinstance(library, _LinkOnlyLibrary):
+                libraries += [
+                    x for x in dict.fromkeys(library._linking_libraries) if x not in libraries
+                ]
+        module = self._final_module.clone()
+        for library in libraries[1:]:
+            own = isinstance(library, _LinkOnlyLibrary)
+            module.link_in(
+                library._final_module if own else library._get_module_for_linking(), True
+            )
+        for function in module.functions:
+            if not function.is_declaration and function.linkage == binding.Linkage.external:
+                function.linkage = "linkonce_odr"
+        return module
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
@@ -232,6 +245,17 @@ def rarely(_: Any, condition: Any) -> Any:
         return result
 
     return types.boolean(types.boolean), emit
+
+
+@_primitive
+def keep_loop_plain(_: Any) -> Any:
+    """Stop LLVM from vectorizing or unrolling a loop that is mostly short."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        nothing = ir.InlineAsm(ir.FunctionType(ir.VoidType(), []), "", "", side_effect=True)
+        builder.call(nothing, [], attrs=["convergent", "nounwind"])
+
+    return types.void(), emit
 
 
 @_primitive

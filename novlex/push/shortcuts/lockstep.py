@@ -13,7 +13,14 @@ two places only, and with one lane both do nothing:
 
 from collections.abc import Callable
 
-from novlex.compiled.jit import keep_out_of_line, kernel, rarely, routine, with_three_cells
+from novlex.compiled.jit import (
+    keep_loop_plain,
+    keep_out_of_line,
+    kernel,
+    rarely,
+    routine,
+    with_three_cells,
+)
 from novlex.push.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
 from novlex.push.machine import (
     OUT_OF_MEMORY,
@@ -72,6 +79,7 @@ def pointwise(function: Callable[..., int]) -> Callable[..., int]:
         column = _new_column(vm)
         all_bits, any_bits, highest = -1, 0, 0
         for index in range(length(lanes)):
+            keep_loop_plain()
             lane = element(vm, lanes, index)
             result = apply(vm, in_lane(vm, a, lane), in_lane(vm, b, lane), in_lane(vm, c, lane))
             store(vm, column + lane, result)
