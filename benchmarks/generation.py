@@ -138,8 +138,11 @@ def options(workloads: list[Workload]) -> None:
         base = times.pop("novlex")
         rows[workload.name] = {name: time / base for name, time in times.items()}
         if "sequence" in runs["novlex"].evolution.settings.output_kinds:
-            run = Repeatable(workload.evolution("novelty", distance="levenshtein"))
-            edit_rows[workload.name] = {"distance=levenshtein": timed(run) / base}
+            few = dataclasses.replace(workload, programs=workload.programs[:100])
+            usual = Repeatable(few.evolution("novelty"))
+            edits = Repeatable(few.evolution("novelty", distance="levenshtein"))
+            times = best_times({"usual": usual, "edits": edits}, 2)
+            edit_rows[workload.name] = {"distance=levenshtein": times["edits"] / times["usual"]}
     print_table("A generation with each option, over one of plain novlex", rows)
     if edit_rows:
-        print_table("A generation of Levenshtein novelty search, over one of novlex", edit_rows)
+        print_table("Novelty search on 100 programs, over that with Hamming distance", edit_rows)

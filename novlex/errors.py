@@ -53,10 +53,14 @@ def describe_os_error(error: OSError) -> str:
     return f"{error.strerror or error}{place}."
 
 
+def collect_garbage_less_often() -> None:
+    """Importing MLflow and compiling make millions of objects that stay."""
+    gc.set_threshold(50_000)
+
+
 def run_command(main: Callable[[list[str]], int]) -> NoReturn:
     """Run a command's `main` and exit with its status: 2 for bad input, 130 for Ctrl-C."""
-    # Importing MLflow and compiling make millions of objects that stay, so collect less often.
-    gc.set_threshold(50_000)
+    collect_garbage_less_often()
     try:
         status = main(sys.argv[1:])
     except UserError as error:

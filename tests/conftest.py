@@ -4,11 +4,13 @@ import shutil
 import pytest
 
 import novlex.tracking  # noqa: F401 (turns MLflow's telemetry off)
+from novlex.errors import collect_garbage_less_often
 from tests.support import store_in
 
 
 @pytest.fixture(scope="session", autouse=True)
 def _own_state(tmp_path_factory):
+    collect_garbage_less_often()
     os.environ.pop("MLFLOW_TRACKING_URI", None)
     os.environ["XDG_STATE_HOME"] = str(tmp_path_factory.mktemp("state"))
 
@@ -27,3 +29,8 @@ def project(tmp_path, empty_database):
     folder.mkdir()
     shutil.copy(empty_database, folder / "mlflow.db")
     return folder
+
+
+def pytest_collection_modifyitems(items):
+    # It compiles a machine of its own, while the other process compiles the usual one.
+    items.sort(key=lambda item: "test_bounds" not in item.nodeid)

@@ -1,13 +1,15 @@
 """The docs' examples run, and what they quote is current."""
 
 import re
+import runpy
 import shlex
 import shutil
+import sys
 
 import pytest
 
 from novlex.push.reference import instruction_table
-from tests.support import ROOT, code_blocks, command, runs_in, store_in
+from tests.support import ROOT, code_blocks, runs_in, store_in
 
 PAGES = sorted(path.name for path in (ROOT / "docs").glob("*.md"))
 
@@ -21,10 +23,20 @@ def test_python_examples(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "sh")])
-def test_shell_examples(page, project):
+def test_shell_examples(page, project, monkeypatch, capsys):
+    monkeypatch.chdir(project)
     shutil.copytree(ROOT / "examples", project / "examples")
     for block in code_blocks(page, "sh"):
-        assert command(*shlex.split(block)[2:], cwd=project)
+        _, _, module, *arguments = shlex.split(block)
+        # In this process, which saves seconds of importing for each.
+        arguments += ["hydra/launcher=basic"] * ("-m" in arguments)
+        monkeypatch.setattr(sys, "argv", [module, *arguments])
+        monkeypatch.delitem(
+            sys.modules, module if module == "novlex.run" else f"{module}.__main__", False
+        )
+        with pytest.raises(SystemExit) as ended:
+            runpy.run_module(module, run_name="__main__")
+        assert ended.value.code == 0 and capsys.readouterr().out
     if page == "add-a-problem.md":
         assert [run.params["problem"] for run in runs_in(store_in(project))] == [
             "smallest",

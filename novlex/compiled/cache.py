@@ -1,17 +1,27 @@
 """Where compiled kernels are kept.
 
 Numba notices a change only in the file of a cached function, not in what that function calls.
-So each set of sources gets a folder of its own, named by their hash.
+So each set of sources gets a folder of its own, named by their hash. That alone decides whether
+cached code is current, so copies and reinstalls of one version share it.
 """
 
+import contextlib
 import functools
 import hashlib
+import os
 import sys
+import threading
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numba
+from filelock import FileLock
+from numba.core.caching import _CacheLocator
 
 from novlex.folders import cache_folder
+
+BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
@@ -20,11 +30,47 @@ _BUILT_ON = {"problems": ["push"], "evolution": ["push"]}
 
 
 @functools.cache
-def kernel_folder(room: str, bounds_checks: bool) -> Path:
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {bounds_checks}".encode())
+def _folder(room: str) -> Path:
+    digest = hashlib.sha256(f"{numba.__version__} {sys.version} {BOUNDS_CHECKS}".encode())
     for name in ["compiled", *_BUILT_ON.get(room, []), room]:
         for source in sorted((_PACKAGE / name).rglob("*.py")):
             digest.update(source.read_bytes())
     folder = cache_folder() / "kernels" / f"{room}-{digest.hexdigest()[:16]}"
     folder.mkdir(parents=True, exist_ok=True)
     return folder
+
+
+class Locator(_CacheLocator):
+    """Numba's hook for where a function is cached."""
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        self._py_file = file
+        self.folder = _folder(function.__module__.split(".")[1])
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> "Locator":
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return str(self.folder)
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return "0"
+
+
+_choosing_locator = threading.RLock()
+
+
+@contextlib.contextmanager
+def cache_of(function: Callable[..., Any]) -> Iterator[None]:
+    """Point Numba at our cache, under a lock so that only one of several workers compiles."""
+    with _choosing_locator, FileLock(Locator(function, "").folder / "compile.lock"):
+        before = numba.config.CACHE_LOCATOR_CLASSES
+        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
+        try:
+            yield
+        finally:
+            numba.config.CACHE_LOCATOR_CLASSES = before

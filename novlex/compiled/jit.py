@@ -7,25 +7,21 @@ Other files write plain functions and mark them `@kernel` (called from compiled 
 import contextlib
 import functools
 import inspect
-import os
 from collections.abc import Callable, Iterator, Mapping
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from filelock import FileLock
 from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, codegen, compiler, event
 from numba.cpython import unicode_support
 from numba.extending import intrinsic, register_jitable
 
-from novlex.compiled.cache import kernel_folder
+from novlex.compiled.cache import BOUNDS_CHECKS, cache_of
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-
-BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
 
 
 class _LinkOnlyLibrary(codegen.JITCodeLibrary):
@@ -86,7 +82,8 @@ _I64 = ir.IntType(64)
 
 def kernel(function: Function) -> Function:
     """A helper that is inlined into compiled code. It cannot allocate arrays."""
-    return cast(Function, register_jitable(forceinline=True, **_INNER_OPTIONS)(function))
+    inline = not BOUNDS_CHECKS  # inlining every check would take minutes to compile
+    return cast(Function, register_jitable(forceinline=inline, **_INNER_OPTIONS)(function))
 
 
 def routine(function: Function) -> Function:
@@ -100,18 +97,6 @@ def allocating(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=False, **options)(function))
 
 
-@contextlib.contextmanager
-def _cache_of(function: Callable[..., Any]) -> Iterator[None]:
-    """Point Numba at our cache, under a lock so that only one of several workers compiles."""
-    folder = kernel_folder(function.__module__.split(".")[1], BOUNDS_CHECKS)
-    with FileLock(folder / "compile.lock"):
-        before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            yield
-        finally:
-            numba.config.CACHE_DIR = before
-
-
 def entry(function: Function) -> Function:
     """A function that Python calls. It is compiled on first use, cached, and releases the GIL."""
     compiled: Any = None
@@ -120,7 +105,7 @@ def entry(function: Function) -> Function:
     def call(*arguments: Any) -> Any:
         nonlocal compiled
         if compiled is None:
-            with _cache_of(function):
+            with cache_of(function):
                 dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
                 dispatcher = dispatcher(function)
                 dispatcher.compile(tuple(map(numba.typeof, arguments)))
@@ -136,7 +121,7 @@ def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -
 
     Numba optimizes a function again inside each of its callers. Calling by address avoids that.
     """
-    with _cache_of(function):
+    with cache_of(function):
         signature = types.void(numba.from_dtype(record))
         return numba.cfunc(signature, cache=True, _nrt=False, **_OPTIONS)(function)
 

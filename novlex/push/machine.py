@@ -11,7 +11,8 @@ from typing import Protocol
 
 import numpy as np
 
-from novlex.compiled.jit import BOUNDS_CHECKS, kernel, move_cells, rarely, read_cell, write_cell
+from novlex.compiled.cache import BOUNDS_CHECKS
+from novlex.compiled.jit import kernel, move_cells, rarely, read_cell, write_cell
 from novlex.push.cells import STACK_COUNT, length, span, start
 
 

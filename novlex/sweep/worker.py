@@ -11,7 +11,7 @@ from filelock import Timeout
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from novlex.errors import UserError, describe_os_error, shorten
+from novlex.errors import UserError, collect_garbage_less_often, describe_os_error, shorten
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude
@@ -39,6 +39,7 @@ class Task:
 
     def __call__(self, config: DictConfig) -> Status:
         if self.parent is not None and self.parent != os.getpid():
+            collect_garbage_less_often()
             exit_with_parent(self.board, self.parent)
         if self.config_dir:
             allow_imports_from(self.config_dir)

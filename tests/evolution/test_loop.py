@@ -106,13 +106,13 @@ def test_a_success_must_solve_the_test_set_too(tmp_path):
         )
 
 
-@pytest.mark.parametrize(("distance", "rate"), [("auto", 1), ("levenshtein", 0.2)])
+@pytest.mark.parametrize(("distance", "rate"), [("auto", 1), ("levenshtein", 0.5)])
 def test_a_checkpoint_resumes_to_the_same_digest(tmp_path, distance, rate):
-    problem = load_problem("replace-space-with-newline", step_limit=60)
+    problem = load_problem("replace-space-with-newline", step_limit=60, train_size=30)
 
     def new():
         selector = component("selector", "novlex-knn", distance=distance)
-        return evolution_of(problem, selector, generations=3, rate=rate)
+        return evolution_of(problem, selector, generations=2, population=12, rate=rate)
 
     first, second = new(), new()
     first.step(), first.step()

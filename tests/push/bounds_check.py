@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from novlex import push
-from novlex.compiled.jit import BOUNDS_CHECKS
+from novlex.compiled.cache import BOUNDS_CHECKS
 from novlex.evolution.genes import GeneSource
 from novlex.push.batch import Runner
 from novlex.push.plush import translate_all

@@ -15,7 +15,6 @@ def test_the_worst_programs_stay_in_bounds_with_the_guides_instruction_added(tmp
         file.write("\n\n" + instruction)
     environment = os.environ | {
         "NOVLEX_BOUNDS_CHECKS": "1",
-        "NOVLEX_CACHE_DIR": str(tmp_path / "cache"),
         "NUMBA_OPT": "0",  # quicker to compile
         "PYTHONPATH": os.pathsep.join([str(tmp_path), str(ROOT)]),
     }

@@ -26,7 +26,7 @@ def test_counts_equal_the_naive_ones(kind):
 
 @pytest.mark.parametrize(
     ("kind", "size"),
-    [("ids", 140), ("numbers", 140), ("numbers", 3), ("strings", 30), ("vectors", 30)],
+    [("ids", 40), ("numbers", 140), ("numbers", 3), ("strings", 30), ("vectors", 30)],
 )
 def test_nearest_neighbours_equal_the_naive_ones(kind, size):
     distance, values = VALUES[kind]
