@@ -8,7 +8,7 @@ from rich.console import Console
 from novlex.analysis.formats import terminal_table
 from novlex.analysis.runs import collect
 from novlex.arguments import DEFAULT_EXPERIMENT, TRACKING_KEYS, read_arguments, whole_number
-from novlex.errors import printable, require, require_choice, run_command
+from novlex.errors import count_of, printable, require, require_choice, run_command
 
 _KEYS = {
     "out": "the folder to write into; by default report",
@@ -29,7 +29,7 @@ def main(arguments: list[str]) -> int:
     runs = collect(
         source, values.get("tracking.uri"), experiment, whole_number(values, "at_generation")
     )
-    print(printable(f"{len(runs.table):,} runs, from {runs.origin}."), flush=True)
+    print(printable(f"{count_of(len(runs.table), 'run')}, from {runs.origin}."), flush=True)
 
     from novlex.analysis.report import write_report  # slow to import, and bad input need not wait
 

@@ -23,6 +23,7 @@ from novlex.analysis.drawing import Picture, file_name, finish, line, new_figure
 from novlex.analysis.statistics import Count, wilson_interval
 from novlex.analysis.tables import generalizing
 from novlex.arrays import Floats
+from novlex.errors import count_of
 
 Styles = Mapping[str, Mapping[str, Any]]
 
@@ -107,7 +108,8 @@ def _curve_figures(
             axes.set_ylabel(columns[column] + (", a selection" if column else ""))
             axes.set_ylim(0, None if column else 1.02)
         legend = {
-            f"{label}, {len(found)} runs": line(styles[label]) for label, found in curves.items()
+            f"{label}, {count_of(len(found), 'run')}": line(styles[label])
+            for label, found in curves.items()
         }
         title = f"{section}: {row[0].problem}, {budget_title(row[0])}"
         name = file_name(prefix, row[0].problem, row[0].generations)

@@ -7,6 +7,7 @@ from html import escape
 from novlex.analysis.drawing import Picture
 from novlex.analysis.formats import Table, html_table
 from novlex.analysis.runs import Runs
+from novlex.errors import count_of
 
 _LONG_TABLE = 30  # rows; a longer one starts folded
 _STYLE = """
@@ -47,7 +48,7 @@ def report_page(
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>novlex report</title><style>{_STYLE}</style></head><body><h1>novlex report</h1>",
-        f"<p>{len(runs.table):,} runs, from {escape(runs.origin)}.</p>",
+        f"<p>{count_of(len(runs.table), 'run')}, from {escape(runs.origin)}.</p>",
         *(f'<p class="note">{escape(note)}</p>' for note in runs.notes),
         f"<nav>{' '.join(links)}</nav>",
     ]

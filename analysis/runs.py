@@ -108,7 +108,7 @@ def _stop_at(runs: Runs, generation: int) -> None:
     runs.origin += f", read at generation {generation}"
     if shorter := int((table.generations < generation).sum()):
         runs.notes.append(
-            f"{shorter} runs had fewer than {generation} generations, and stand apart."
+            f"Runs of under {generation} generations, in tables of their own: {shorter}."
         )
 
 
@@ -116,8 +116,12 @@ def _count_seeds_once(runs: Runs) -> None:
     table, identity = runs.table, [*CELL, "seed"]
     kept = table.drop_duplicates(identity, keep="last")
     if repeats := len(table) - len(kept):
-        runs.notes.append(f"{repeats} runs repeat a seed, which counts once, by its latest run.")
+        runs.notes.append(
+            f"Runs that repeat a seed: {repeats}. A seed counts once, by its latest run."
+        )
     outcomes = table.drop_duplicates([*identity, "generalized", "solution_generation"])
     if conflicts := len(outcomes) - len(kept):
-        runs.notes.append(f"{conflicts} of those disagree with it. Try `python -m novlex.verify`.")
+        runs.notes.append(
+            f"Repeats with another result: {conflicts}. Try `python -m novlex.verify`."
+        )
     runs.table = kept.sort_values(identity, kind="stable", ignore_index=True)

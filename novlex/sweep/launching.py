@@ -7,11 +7,13 @@ import shutil
 import signal
 import threading
 from collections import Counter
+from multiprocessing import resource_tracker
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobStatus
 from hydra.types import HydraContext
+from joblib.externals.loky.backend import resource_tracker as loky_resource_tracker
 
 from novlex.errors import require
 from novlex.sweep.board import ACTIVE, Board, Status
@@ -46,6 +48,17 @@ def check_launcher(plan: Plan) -> None:
         )
 
 
+def _shield_idle_workers() -> None:
+    """Workers started from this thread take Ctrl-C and SIGTERM only while they are on a run.
+
+    An idle one would die of it, and joblib would then kill the others before they had saved.
+    """
+    # These lift the block when they start, so they are started first.
+    resource_tracker.ensure_running()
+    loky_resource_tracker.ensure_running()
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
+
+
 class Launch(threading.Thread):
     def __init__(self, plan: Plan, jobs: list[Job], board: Board) -> None:
         super().__init__(daemon=True)
@@ -59,8 +72,7 @@ class Launch(threading.Thread):
 
     def run(self) -> None:
         if self._kind == "joblib":
-            # Workers inherit this. Ctrl-C would give a traceback in any that is still starting.
-            signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            _shield_idle_workers()
         try:
             if self._kind == "none":
                 self.results[self._jobs[0].key] = self._task.run(

@@ -40,10 +40,12 @@ class StopWatch:
         is_main = threading.current_thread() is threading.main_thread()
         numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGUSR2] if is_main else []
         before = {number: signal.signal(number, note) for number in numbers}
+        blocked = signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)
         try:
             with _busy:
                 yield
         finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
             for number, handler in before.items():
                 signal.signal(number, handler)
         if self._signal == signal.SIGUSR2:

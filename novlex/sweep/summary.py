@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from statistics import mean
 
 from novlex.arguments import DEFAULT_EXPERIMENT
+from novlex.errors import count_of
 from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_result, say
 from novlex.sweep.plan import Plan
@@ -65,7 +66,7 @@ def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
             run.metrics["solution_generation"] for run in complete if run.metrics.get("generalized")
         ]
         when = f", at generation {mean(found):.1f} on average" if found else ""
-        say(f"{label}: successes in {len(found)} of {len(complete)} runs{when}")
+        say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
     count = Counter(status.state for status in statuses.values())
     words = {"finished": "finished", "skipped": "skipped", "failed": "failed", "killed": "stopped"}
     parts = [f"{count.pop(state, 0)} {word}" for state, word in words.items()]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from novlex import push
 from novlex.compiled.jit import announce_compiling
 from novlex.components import build, option
-from novlex.errors import UserError
+from novlex.errors import UserError, count_of
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget
 from novlex.selection import NoveltyLexicase
@@ -35,7 +35,7 @@ def supervise(plan: Plan) -> int:
     check_launcher(plan)
     first = plan.jobs[0].spec
     store = first.store
-    what = f"A sweep of {len(plan.jobs):,} runs" if plan.is_sweep else first.name
+    what = f"A sweep of {count_of(len(plan.jobs), 'run')}" if plan.is_sweep else first.name
     say(f"{what}, logged to {store}")
     _check_problems(plan.jobs)
 

@@ -11,7 +11,13 @@ from filelock import Timeout
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from novlex.errors import UserError, collect_garbage_less_often, describe_os_error, shorten
+from novlex.errors import (
+    UserError,
+    collect_garbage_less_often,
+    describe_os_error,
+    printable,
+    shorten,
+)
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude
@@ -168,7 +174,10 @@ class Worker:
         self._folder.write(names.PROGRAM, f"{outcome.program}\n")
         if outcome.simplified:
             self._folder.write(names.SIMPLIFIED, f"{outcome.simplified}\n")
-            self._status.program = str(outcome.simplified)
+            self._status.program = text = str(outcome.simplified)
+            # The UI previews no .push file. In the description, indenting keeps the text as it is.
+            description = f"Simplified solution:\n\n    {shorten(printable(text), 5000)}"
+            self._record.tags[names.DESCRIPTION_TAG] = description
         self._record.tags[names.DIGEST_TAG] = outcome.digest
         self._record.metrics = self._status.metrics = dict(outcome.metrics)
 

@@ -111,7 +111,7 @@ class Courier:
         if final:
             points += [(name, value, now(), 0) for name, value in record.metrics.items()]
         new = [Metric(*point) for point in points if (point[0], point[3]) not in self._points]
-        closing = (names.DIGEST_TAG, names.ERROR_TAG) if final else ()
+        closing = (names.DIGEST_TAG, names.ERROR_TAG, names.DESCRIPTION_TAG) if final else ()
         tags = [RunTag(name, record.tags[name]) for name in closing if name in record.tags]
         client.log_batch(self.run_id, metrics=new, tags=tags)
         self._points.update((metric.key, metric.step) for metric in new)

@@ -7,6 +7,7 @@ DIGEST_TAG = "novlex.digest"
 KEY_TAG = "novlex.key"
 ATTEMPT_TAG = "novlex.attempt"
 ERROR_TAG = "novlex.error"
+DESCRIPTION_TAG = "mlflow.note.content"
 
 GENERATION_METRICS = (
     "best_total_error", "median_total_error", "behavioral_diversity", "error_diversity",

@@ -75,7 +75,7 @@ def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp
         ["novlex", 1, 1],
     ]  # fmt: skip
     output, page = capsys.readouterr().out, (out / "index.html").read_text()
-    for note in ("1 failed", "1 unfinished", "1 runs repeat a seed"):
+    for note in ("1 failed", "1 unfinished", "repeat a seed: 1"):
         assert note in output and note in page
     assert (
         solved in page and "integer_max" in page and not re.search(r'(src|href)="(?!data:|#)', page)

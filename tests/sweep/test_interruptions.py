@@ -53,14 +53,23 @@ def test_kill_9_at_any_moment(tmp_path):
 )
 def test_signals_stop_the_workers_and_mark_their_runs_killed(project, send, number):
     (project / "slow").touch()
-    sweep = ["-m", "seed=range(4)", "hydra.launcher.n_jobs=2", *TINY, "budget.generations=999"]
-    with started("novlex.run", *TRAPPED, *sweep, cwd=project) as process:
-        wait_for(lambda: len(list(project.glob("slowed-*"))) == 2)
+    # With Ctrl-C one worker is idle; otherwise two jobs are still queued.
+    jobs, busy = (1, 1) if number == signal.SIGINT else (4, 2)
+    sweep = [
+        "-m",
+        f"seed=range({jobs})",
+        "hydra.launcher.n_jobs=2",
+        *TINY,
+        "budget.generations=999",
+    ]
+    with started("novlex.run", *PLUGINS, "selector=trapped", *sweep, cwd=project) as process:
+        wait_for(lambda: len(list(project.glob("slowed-*"))) == busy)
         children = psutil.Process(process.pid).children(recursive=True)
         send(process.pid, number)
         output_of(process, -number if number == signal.SIGKILL else 128 + number, timeout=60)
         wait_for(lambda: not living(children), seconds=30)
-    assert [run.status for run in runs_in(store_in(project))] == ["KILLED", "KILLED"]
+    assert [run.status for run in runs_in(store_in(project))] == ["KILLED"] * busy
+    assert len(list(project.glob(".novlex/*/runs/*/checkpoint.npz"))) == busy
 
 
 def test_a_failure_a_dead_worker_and_a_damaged_checkpoint(project):
