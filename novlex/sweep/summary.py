@@ -18,7 +18,7 @@ def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> No
     if undelivered := [each.undelivered for each in statuses.values() if each.undelivered]:
         say(f"The store does not have {len(undelivered)} of the runs yet: {undelivered[0]}")
         say("They are kept on disk, and the next command on this store delivers them.")
-    if any(each.state == "failed" and each.run_id for each in statuses.values()):
+    elif any(each.state == "failed" and each.run_id for each in statuses.values()):
         say("A failed run has its traceback among its artifacts.")
     if any(each.state not in COMPLETE for each in statuses.values()):
         say("Run the same command again to go on from here.")

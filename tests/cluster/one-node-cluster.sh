@@ -29,6 +29,7 @@ stop() {
 trap stop EXIT
 
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo # with 127.0.0.1 alone, Slurm's resolver finds no IPv4
 hostname localhost
 chmod 755 "$work"
 mkdir "$work"/{state,spool,postgres}
@@ -70,7 +71,7 @@ daemons+=($!)
 slurmd -D > "$work/slurmd.log" 2>&1 &
 daemons+=($!)
 
-for _ in $(seq 30); do
+for _ in $(seq 10); do
   if [ "$(sinfo --noheader --format %T 2>/dev/null)" = idle ]; then
     "$@"
     exit
