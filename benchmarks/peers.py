@@ -20,6 +20,7 @@ def lexicase_peers(workloads: list[Workload]) -> None:
     rng = np.random.default_rng(0)
     for workload in workloads:
         errors = workload.problem().evaluate(workload.programs, workload.cases).errors
+        clones = errors[np.argsort(errors.sum(axis=1))[rng.integers(10, size=len(errors))]]
         # Nine in ten are the best individual; the rest are worse than it on one column each.
         converged = np.tile(errors[errors.sum(axis=1).argmin()], (len(errors), 1))
         mutants = np.arange(len(errors) // 10)
@@ -32,6 +33,7 @@ def lexicase_peers(workloads: list[Workload]) -> None:
         times = best_times(
             {
                 "novlex": functools.partial(lexicase, errors, PARENTS, rng),
+                "clones": functools.partial(lexicase, clones, PARENTS, rng),
                 "converged": functools.partial(lexicase, converged, PARENTS, rng),
                 # It maximizes.
                 "package": functools.partial(
@@ -44,6 +46,7 @@ def lexicase_peers(workloads: list[Workload]) -> None:
             "novlex, ms": 1000 * times["novlex"],
             "lexicase / novlex": times["package"] / times["novlex"],
             "DEAP / novlex": times["deap"] * PARENTS / DEAP_PARENTS / times["novlex"],
-            "converged / diverse": times["converged"] / times["novlex"],
+            "clones of ten / diverse": times["clones"] / times["novlex"],
+            "near-clones / diverse": times["converged"] / times["novlex"],
         }
     print_table(f"Selecting {PARENTS:,} parents by lexicase", rows)
