@@ -25,7 +25,8 @@ def test_python_examples(page):
 @pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "sh")])
 def test_shell_examples(page, project, monkeypatch, capsys):
     monkeypatch.chdir(project)
-    shutil.copytree(ROOT / "examples", project / "examples")
+    for folder in ("examples", "results"):
+        shutil.copytree(ROOT / folder, project / folder)
     for block in code_blocks(page, "sh"):
         _, _, module, *arguments = shlex.split(block)
         # In this process, which saves seconds of importing for each.
@@ -37,6 +38,9 @@ def test_shell_examples(page, project, monkeypatch, capsys):
         with pytest.raises(SystemExit) as ended:
             runpy.run_module(module, run_name="__main__")
         assert ended.value.code == 0 and capsys.readouterr().out
+    if page == "replication.md":
+        table = (project / "replication" / "replication.md").read_text()
+        assert table in (ROOT / "docs" / page).read_text()
     if page == "add-a-problem.md":
         assert [run.params["problem"] for run in runs_in(store_in(project))] == [
             "smallest",
