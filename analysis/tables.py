@@ -128,7 +128,7 @@ def _pairs(cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, tit
     )
     grids = listing(cells, records, header, show, 3)
     if not grids:
-        explanation = "No problem has two columns to compare."
+        explanation = "No problem has two columns with such runs to compare."
     return Table(name, title, explanation, pd.DataFrame(records, columns=columns), grids)
 
 

@@ -22,12 +22,15 @@ _DATA_KEYS = ("problem.train", "problem.test", "problem.data")
 _KEYS = {
     "run": "the run's ID",
     **TRACKING_KEYS,
-    "config_dir": "the folder with your own selector or problem, if the run used one",
+    "--config-dir": "the folder with your own selector or problem, if the run used one",
     **dict.fromkeys(_DATA_KEYS, "where the data is now, if it has moved"),
 }
 
 
 def main(arguments: list[str]) -> int:
+    if "--config-dir" in arguments[:-1]:  # as novlex.run takes it, without the equals sign
+        at = arguments.index("--config-dir")
+        arguments = [*arguments[:at], "=".join(arguments[at : at + 2]), *arguments[at + 2 :]]
     values = read_arguments(arguments, __doc__, _KEYS)
     require(
         "run" in values, "say which run to repeat: run=ID, with the ID from the UI or runs.csv."
@@ -38,8 +41,8 @@ def main(arguments: list[str]) -> int:
         run.status == "FINISHED",
         f"run {run.run_id} is {run.status}, not finished. Run its command again to finish it.",
     )
-    if "config_dir" in values:
-        allow_imports_from(values["config_dir"])
+    if "--config-dir" in values:
+        allow_imports_from(values["--config-dir"])
     config = yaml.safe_load(read_artifact(store, run, names.CONFIG))
     config["problem"] |= {key.split(".")[1]: values[key] for key in _DATA_KEYS if key in values}
     spec = RunSpec.of(config)

@@ -28,7 +28,7 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
     """Code that is only ever linked into an entry, and is optimized there.
 
     Numba would optimize each of some 600 helpers and make machine code of it, only for that to be
-    done again in every caller. Leaving it out takes two thirds off the time to compile.
+    done again in every caller. Leaving it out more than halves the time to compile.
     """
 
     def finalize(self) -> None:

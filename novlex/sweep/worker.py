@@ -92,6 +92,7 @@ class Worker:
                 if had_to_wait or not self._record.forced:
                     self._skip_if_finished()
                 if self._status.state != "skipped":
+                    self._stop.check()
                     self._run_and_record()
             finally:
                 self._folder.lock.release()

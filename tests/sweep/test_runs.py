@@ -15,6 +15,7 @@ from novlex.tracking.store import local_path, without_password
 from tests.support import (
     DATA,
     EASY,
+    PLUGINS,
     TINY,
     assert_complete,
     command,
@@ -92,9 +93,16 @@ def format_1(tmp_path):
     return store_in(tmp_path)
 
 
-def test_a_store_in_format_1_opens_and_its_unfinished_run_resumes(format_1):
+def test_a_store_in_format_1_opens(format_1):
     with pytest.warns(UserWarning, match="1 unfinished"):
         assert load_runs(tracking_uri=format_1.uri).seed.tolist() == [0, 1]
+    run = runs_in(format_1)[0]
+    assert len(read_history(format_1, run)) == 7
+    assert len(read_cases(format_1, run, names.TEST_CASES)) == 1000
+    assert push.parse(read_artifact(format_1, run, names.PROGRAM)).points > 1
+
+
+def test_its_finished_runs_are_skipped_and_its_unfinished_one_resumes(format_1):
     sweep = ["-m", "seed=range(3)", "hydra/launcher=basic", *TINY]
     output = command("novlex.run", *sweep, cwd=format_1.database.parent)
     assert "resumed at generation 3" in output and "1 finished, 2 skipped" in output
@@ -104,7 +112,7 @@ def test_a_store_in_format_1_opens_and_its_unfinished_run_resumes(format_1):
 def test_verify_names_the_first_generation_that_differs_and_the_environment(format_1, capsys):
     run = runs_in(format_1)[0]
     arguments = [f"run={run.run_id}", f"tracking.uri={format_1.uri}"]
-    assert verify.main(arguments) == 0
+    assert verify.main([*PLUGINS, *arguments]) == 0
     history = local_path(format_1.artifact_uri(run.artifact_uri)) / "history.csv"
     fingerprint = read_history(format_1, run)[4]["fingerprint"]
     history.write_text(history.read_text().replace(fingerprint, "0"))
