@@ -4,12 +4,13 @@ import functools
 from collections.abc import Mapping
 
 from novlex.components import flatten, option, options
+from novlex.problems import FileProblem
+from novlex.problems.psb.benchmark import Benchmark
 
 # These change no result, or are columns of their own. `problem.data_digest` stands for the files.
 _NOT_SETTINGS = {
     "problem", "selector", "seed", "threads", "force", "results_version", "budget.generations",
-    "selector.trace", "problem.data", "problem.train", "problem.test", "problem.encoding",
-    "problem.decimal", "problem.newline_escapes", "problem.input_columns", "problem.output_columns",
+    "selector.trace", *(f"problem.{name}" for name in (*Benchmark.locating, *FileProblem.locating)),
 }  # fmt: skip
 
 

@@ -12,13 +12,13 @@ from novlex.errors import require, run_command
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
-from novlex.sweep.spec import RunSpec, allow_imports_from, available_cores
+from novlex.sweep.spec import PATH_SETTINGS, RunSpec, allow_imports_from, available_cores
 from novlex.tracking import names
 from novlex.tracking.provenance import environment
 from novlex.tracking.reading import StoredRun, read_artifact, read_cases, read_history, stored_run
 from novlex.tracking.store import Store
 
-_DATA_KEYS = ("problem.train", "problem.test", "problem.data")
+_DATA_KEYS = [f"problem.{name}" for name in PATH_SETTINGS]
 _KEYS = {
     "run": "the run's ID",
     **TRACKING_KEYS,

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from novlex.arrays import Array, Indices
+from novlex.arrays import Array, Floats, Indices
 from novlex.errors import require
 from novlex.evolution.genes import GeneSource
 from novlex.evolution.reuse import ReusingEvaluator
@@ -87,7 +87,7 @@ class Evolution:
         self.seconds |= evaluation.seconds
 
         row = {"generation": generation, "budget_generation": self.budget_generation}
-        row |= _describe(progress.genomes, evaluation)
+        row |= _describe(progress.genomes, evaluation, totals)
         # Errors on different samples cannot be compared, so with sampling the latest best counts.
         improved = all(totals.min() < earlier["best_total_error"] for earlier in progress.history)
         if solution is not None or sampled or improved:
@@ -165,8 +165,7 @@ class Evolution:
         self._lap_started = now
 
 
-def _describe(genomes: Genomes, evaluation: Evaluation) -> Row:
-    totals = evaluation.total_errors
+def _describe(genomes: Genomes, evaluation: Evaluation, totals: Floats) -> Row:
     distinct, _ = group_rows(as_rows(evaluation.ids))
     # Equal behaviours have equal errors, so only the distinct ones need comparing.
     distinct_errors, _ = group_rows(as_rows(evaluation.errors)[distinct])

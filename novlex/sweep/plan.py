@@ -20,7 +20,10 @@ from novlex.tracking.store import without_password
 class Job:
     overrides: list[str]
     spec: RunSpec
-    key: str
+
+    @property
+    def key(self) -> str:
+        return self.spec.key
 
 
 @dataclass(frozen=True)
@@ -101,5 +104,5 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
                 spec = spec_from(config, config.hydra.runtime.choices)
             if not any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra"):
                 composed[others] = spec  # no setting can depend on the seed
-        jobs.setdefault(spec.key, Job(overrides, spec, spec.key))
+        jobs.setdefault(spec.key, Job(overrides, spec))
     return sorted(jobs.values(), key=lambda job: job.spec.settings.seed)

@@ -1,6 +1,7 @@
 """One run as its config describes it: the settings, the params to log, and what identifies it."""
 
 import dataclasses
+import functools
 import hashlib
 import inspect
 import json
@@ -18,7 +19,7 @@ from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
 from novlex.tracking.store import Store, without_password
 
-_PATH_SETTINGS = ("train", "test", "data")
+PATH_SETTINGS = ("train", "test", "data")
 _MAX_THREADS = 1024
 
 
@@ -56,7 +57,7 @@ class RunSpec:
             content[f"{group}.source_digest"] = _source_digest(type(part))
         paths = {
             name: str(Path(path).expanduser().absolute())
-            for name in _PATH_SETTINGS
+            for name in PATH_SETTINGS
             if name in problem.locating and (path := config["problem"].get(name))
         }
         named = {**config, "problem": config["problem"] | paths | {"name": problem.name}}
@@ -92,7 +93,7 @@ class RunSpec:
     def params(self) -> dict[str, str]:
         return flatten(self.public_config) | self.content_params
 
-    @property
+    @functools.cached_property
     def key(self) -> str:
         """A hash of all that determines the result.
 

@@ -64,7 +64,10 @@ def supervise(plan: Plan) -> int:
 
 
 def _one_of_each_problem(jobs: list[Job]) -> list[Job]:
-    return list({str(job.spec.config["problem"]): job for job in reversed(jobs)}.values())[::-1]
+    firsts: dict[str, Job] = {}
+    for job in jobs:
+        firsts.setdefault(str(job.spec.config["problem"]), job)
+    return list(firsts.values())
 
 
 def _check_problems(jobs: list[Job]) -> None:
