@@ -1,6 +1,5 @@
 """python -m novlex.verify run=ID: repeat a stored run, and compare."""
 
-import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -48,7 +47,7 @@ def main(arguments: list[str]) -> int:
     spec = RunSpec.of(config)
 
     print(f"Repeating {spec.name}...", flush=True)
-    with announce_compiling(lambda: print("Compiling, once: about a minute...", file=sys.stderr)):
+    with announce_compiling():
         solution_holds = _retest(store, run, spec)
         difference = _first_difference(store, run, spec)
     print(

@@ -7,6 +7,7 @@ Other files write plain functions and mark them `@kernel` (called from compiled 
 import contextlib
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Iterator, Mapping
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -127,8 +128,8 @@ def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -
 
 
 @contextlib.contextmanager
-def announce_compiling(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if anything has to be compiled, as opposed to loaded."""
+def announce_compiling() -> Iterator[None]:
+    """Explain the wait if anything has to be compiled, as opposed to loaded."""
 
     class Listener(event.Listener):
         announced = False
@@ -136,7 +137,7 @@ def announce_compiling(announce: Callable[[], None]) -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             if not self.announced:
                 self.announced = True
-                announce()
+                print("Compiling, once: about a minute...", file=sys.stderr, flush=True)
 
         def on_end(self, _: Any) -> None:
             pass

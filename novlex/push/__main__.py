@@ -31,7 +31,7 @@ def main(arguments: list[str]) -> int:
     program = parse(_program_text(options.program))
     inputs = [_read_input(text) for text in options.inputs]
     limits = options.step_limit, options.max_points
-    with announce_compiling(lambda: print("Compiling, once: about a minute...", file=sys.stderr)):
+    with announce_compiling():
         if options.trace:
             for state in trace(program, inputs, *limits):
                 print(f"{state.steps:>4}  {' | '.join(_describe(state, width=70))}")

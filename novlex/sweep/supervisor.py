@@ -96,7 +96,7 @@ def _compile(jobs: list[Job]) -> None:
     """Take one tiny generation of each problem, so that the workers find the kernels cached."""
     variation = build("variation", option("variation", "paper"), needs="breed")
     tiny = {"selector": NoveltyLexicase(), "variation": variation, "budget": Budget(4, 0, 0)}
-    with announce_compiling(lambda: say("Compiling, once: about a minute...")):
+    with announce_compiling():
         push.run("()")
         for job in _one_of_each_problem(jobs):
             with _leaving_bugs_to_the_run():
