@@ -21,6 +21,7 @@ class Status:
     metrics: dict[str, float] = field(default_factory=dict)
     program: str | None = None
     run_id: str | None = None
+    digest: str | None = None
     error: str | None = None
     undelivered: str | None = None  # why the store does not have all of the run yet
     notes: list[str] = field(default_factory=list)

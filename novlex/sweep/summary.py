@@ -45,6 +45,8 @@ def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
         say(f"Simplified from {sizes[0]:g} to {sizes[1]:g} points:\n\n    {status.program}\n")
     if status.run_id:
         say(f"Run ID: {status.run_id}")
+    if status.digest:
+        say(f"Digest: {status.digest}")
 
 
 def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
@@ -66,7 +68,8 @@ def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
             run.metrics["solution_generation"] for run in complete if run.metrics.get("generalized")
         ]
         when = f", at generation {mean(found):.1f} on average" if found else ""
-        say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
+        if complete:
+            say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
     count = Counter(status.state for status in statuses.values())
     words = {"finished": "finished", "skipped": "skipped", "failed": "failed", "killed": "stopped"}
     parts = [f"{count.pop(state, 0)} {word}" for state, word in words.items()]

@@ -60,7 +60,8 @@ class Task:
 
 
 def skipped(key: str, run: StoredRun) -> Status:
-    return Status(key, "skipped", metrics=run.metrics, run_id=run.run_id)
+    digest = run.tags.get(names.DIGEST_TAG)
+    return Status(key, "skipped", metrics=run.metrics, run_id=run.run_id, digest=digest)
 
 
 def describe_failure(error: BaseException) -> str:
@@ -179,7 +180,7 @@ class Worker:
             # The UI previews no .push file. In the description, indenting keeps the text as it is.
             description = f"Simplified solution:\n\n    {shorten(printable(text), 5000)}"
             self._record.tags[names.DESCRIPTION_TAG] = description
-        self._record.tags[names.DIGEST_TAG] = outcome.digest
+        self._record.tags[names.DIGEST_TAG] = self._status.digest = outcome.digest
         self._record.metrics = self._status.metrics = dict(outcome.metrics)
 
     def _resume(self, evolution: Evolution) -> None:

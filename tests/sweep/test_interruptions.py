@@ -66,7 +66,8 @@ def test_signals_stop_the_workers_and_mark_their_runs_killed(project, send, numb
         wait_for(lambda: len(list(project.glob("slowed-*"))) == busy)
         children = psutil.Process(process.pid).children(recursive=True)
         send(process.pid, number)
-        output_of(process, -number if number == signal.SIGKILL else 128 + number, timeout=60)
+        status = -number if number == signal.SIGKILL else 128 + number
+        assert "of 0 runs" not in output_of(process, status, timeout=60)
         wait_for(lambda: not living(children), seconds=30)
     assert [run.status for run in runs_in(store_in(project))] == ["KILLED"] * busy
     assert len(list(project.glob(".novlex/*/runs/*/checkpoint.npz"))) == busy

@@ -61,6 +61,7 @@ def test_a_run_stores_everything_and_survives_a_move(project, capsys):
     }
     simplified = read_artifact(store, run, "simplified.push")
     assert simplified in output and "input1: integer" in output and "held back" in output
+    assert f"Digest: {run.tags['novlex.digest']}" in output
     assert simplified.strip() in run.tags["mlflow.note.content"]
     assert push.parse(simplified).points == run.metrics["simplified_size"]
     assert (
