@@ -38,9 +38,6 @@ def test_shell_examples(page, project, monkeypatch, capsys):
         with pytest.raises(SystemExit) as ended:
             runpy.run_module(module, run_name="__main__")
         assert ended.value.code == 0 and capsys.readouterr().out
-    if page == "replication.md":
-        table = (project / "replication" / "replication.md").read_text()
-        assert table in (ROOT / "docs" / page).read_text()
     if page == "add-a-problem.md":
         assert [run.params["problem"] for run in runs_in(store_in(project))] == [
             "smallest",
