@@ -30,12 +30,12 @@ def test_the_pages_tables_are_those_of_the_analysis(tmp_path):
 
 def test_the_runs_are_exactly_those_of_the_pages_commands(runs):
     commands = code_blocks("replication.md", "text")[0]
-    planned = {
-        (each.problem.name, job.spec.selector_name, each.budget.generations, each.seed)
-        for command in commands.replace("\\\n", "").splitlines()
-        for job in plan_from(shlex.split(command, comments=True)[3:]).jobs
-        for each in [job.spec.settings]
-    }
+    planned = set()
+    for command in commands.replace("\\\n", "").splitlines():
+        for job in plan_from(shlex.split(command)[3:]).jobs:
+            settings, selector = job.spec.settings, job.spec.selector_name
+            generations = settings.budget.generations
+            planned.add((settings.problem.name, selector, generations, settings.seed))
     assert (
         set(zip(runs.problem, runs.selector, runs.generations, runs.seed, strict=True)) == planned
     )
