@@ -11,7 +11,7 @@ from rich.progress import track
 
 from novlex.analysis.runs import Runs
 from novlex.arrays import Floats
-from novlex.errors import UserError
+from novlex.errors import UserError, count_of
 from novlex.folders import cache_folder, write_atomically
 from novlex.selection.filtering import TRACE_NAMES
 from novlex.tracking import names
@@ -58,7 +58,7 @@ def fetch_histories(runs: Runs) -> dict[str, Floats]:
     finally:
         pool.shutdown(cancel_futures=True)
     if troubles:
-        runs.notes.append(f"The curves lack {len(troubles)} runs. For one, {troubles[0]}")
+        runs.notes.append(_note_on(troubles, "The curves lack", "run"))
     return histories
 
 
@@ -91,4 +91,9 @@ def add_shortest_solutions(runs: Runs) -> None:
         except UserError as error:
             troubles.append(str(error))
     if troubles:
-        runs.notes.append(f"{len(troubles)} solutions cannot be shown. For one, {troubles[0]}")
+        runs.notes.append(_note_on(troubles, "The report lacks", "solution"))
+
+
+def _note_on(troubles: list[str], opening: str, thing: str) -> str:
+    link = ":" if len(troubles) == 1 else ". For one,"
+    return f"{opening} {count_of(len(troubles), thing)}{link} {troubles[0]}"

@@ -13,7 +13,7 @@ import pandas as pd
 
 from novlex.analysis.settings import differences_from_paper
 from novlex.analysis.spreadsheet import unguarded
-from novlex.errors import UserError, require
+from novlex.errors import UserError, count_of, require
 from novlex.problems.files.decoding import read_text
 from novlex.problems.files.tables import Columns, find_header
 from novlex.tracking import names
@@ -107,7 +107,8 @@ def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
         if any(cell.strip() for cell in cells):
             require(
                 len(cells) == len(header),
-                f"{place} has {len(cells)} cells, and the header {len(header)}. {advice}",
+                f"{place} has {count_of(len(cells), 'cell')}, and the header {len(header)}. "
+                + advice,
             )
             known = [(n, cell) for n, cell in zip(header, cells, strict=True) if n in COLUMNS]
             rows.append(

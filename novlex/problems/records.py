@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from novlex.arrays import Ints
-from novlex.errors import UserError, require, require_choice, shorten
+from novlex.errors import UserError, count_of, require, require_choice, shorten
 from novlex.push.cells import (
     CHAR,
     FLOAT,
@@ -57,7 +57,7 @@ class Signature:
     def record(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> Case:
         require(
             (len(inputs), len(outputs)) == (len(self.inputs), len(self.outputs)),
-            f"a case has {len(inputs)} inputs and {len(outputs)} outputs, "
+            f"a case has {count_of(len(inputs), 'input')} and {count_of(len(outputs), 'output')}, "
             f"but the problem declares {len(self.inputs)} and {len(self.outputs)}.",
         )
         values = [

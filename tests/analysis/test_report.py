@@ -101,6 +101,20 @@ def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp
     assert not (out / "accumulated-20.png").exists()
 
 
+def test_lost_artifacts_are_reported_and_their_runs_still_count(project, tmp_path, capsys):
+    store = store_in(project)
+    solved = make_run(project, *EASY)
+    (damaged,) = copy_run(store.database, solved, [{"seed": 1}])
+    next(project.rglob(f"{damaged}/**/history.csv")).write_text("nonsense")
+    for name in ("history.csv", "simplified.push"):
+        next(project.rglob(f"{solved}/**/{name}")).unlink()
+
+    assert analyse(tmp_path / "out", f"tracking.uri={store.uri}").successes.tolist() == [2]
+    output = capsys.readouterr().out
+    assert f"The curves lack 2 runs. For one, run {solved} has no history.csv" in output
+    assert f"The report lacks 1 solution: run {solved} has no simplified.push" in output
+
+
 def test_at_generation_reads_runs_as_if_they_had_stopped(tmp_path):
     rows = [run(0, 300, 1000), run(1, 301, 1000), run(2, None, 1000), run(0, 300)]
     assert from_rows(tmp_path, rows, "figures=false")[

@@ -63,7 +63,7 @@ def test_files_give_the_same_cases_however_they_were_saved(load, way):
     [
         ("input1,output1\n1,2\n2,3\nx,4\n", ["row 4, column input1", "'x'", "input_types"]),
         ("input1,output1\n1,2\n2,\n", ["row 3, column output1", "empty"]),
-        ("input1,output1\n1,2\n2\n", ["row 3, column output1", "1 cells"]),
+        ("input1,output1\n1,2\n2\n", ["row 3, column output1", "1 cell and"]),
         ("input1,output1\n1,2,3\n", ["row 2", "3 cells"]),
         ("input1,output1\n1,1000000000001\n", ["row 2, column output1", "10^12"]),
         ("input1,output1\n" + "x" * 5001 + ",1\n", ["row 2, column input1", "5,000"]),

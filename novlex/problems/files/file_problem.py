@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from novlex.errors import require, require_choice
+from novlex.errors import count_of, require, require_choice
 from novlex.problems import draws
 from novlex.problems.files.columns import Reading, typed_rows
 from novlex.problems.files.decoding import read_text
@@ -171,7 +171,7 @@ class FileProblem(Problem):
         names = self.errors or [usual_measure(kind) for kind in self.outputs]
         require(
             len(names) == len(self.outputs),
-            f"problem.errors needs one measure for each of the {len(self.outputs)} outputs.",
+            f"problem.errors needs {count_of(len(self.outputs), 'measure')}, one for each output.",
         )
         for name, kind in zip(names, self.outputs, strict=True):
             fitting = [measure for measure, kinds in _FITS.items() if kind in kinds]

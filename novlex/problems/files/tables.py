@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TextIO
 
-from novlex.errors import UserError, require, shorten
+from novlex.errors import UserError, count_of, require, shorten
 
 Row = tuple[int, Any]  # a row's number in its file, and what it holds
 Choose = Callable[[Iterable[Row]], list[Row]]
@@ -186,8 +186,9 @@ def _from_delimited(
         if len(cells) < len(header) or any(cell.strip() for cell in cells[len(header) :]):
             column = header[min(len(cells), len(header) - 1)].strip()
             raise UserError(
-                f"{path}, row {row}, column {column}: the row has {len(cells)} cells and the "
-                f"header {len(header)}. Fill every column, and quote cells that hold {delimiter!r}."
+                f"{path}, row {row}, column {column}: the row has {count_of(len(cells), 'cell')} "
+                f"and the header {len(header)}. "
+                f"Fill every column, and quote cells that hold {delimiter!r}."
             )
         table.rows.append((row, [cells[place] for place in places]))
     return table
