@@ -63,6 +63,7 @@ def test_files_give_the_same_cases_however_they_were_saved(load, way):
     [
         ("input1,output1\n1,2\n2,3\nx,4\n", ["row 4, column input1", "'x'", "input_types"]),
         ("input1,output1\n1,2\n2,\n", ["row 3, column output1", "empty"]),
+        ("input1,output1\n1,\n2,\n", ["column output1", "no values", "output_types"]),
         ("input1,output1\n1,2\n2\n", ["row 3, column output1", "1 cell and"]),
         ("input1,output1\n1,2,3\n", ["row 2", "3 cells"]),
         ("input1,output1\n1,1000000000001\n", ["row 2, column output1", "10^12"]),
@@ -115,6 +116,11 @@ def test_a_row_of_empty_strings_is_a_case_and_is_pointed_out(load):
     problem = load("input1,output1\n,\n\nab,ba\n")
     assert problem.cases()[0][0] == {"input1": "", "output1": ""}
     assert "row 2 counts as a case" in " ".join(problem.notes())
+
+
+def test_a_column_without_values_can_be_declared_to_hold_strings(load):
+    problem = load("input1,output1\n1,\n", output_types=["string"])
+    assert problem.cases()[0] == [{"input1": 1, "output1": ""}]
 
 
 def test_a_seeded_share_is_held_back(load):

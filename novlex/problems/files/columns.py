@@ -55,9 +55,20 @@ def _family(tables: Sequence[Table], column: int) -> str:
     """boolean, number, vector or string: whichever most cells are. The others are errors."""
     kinds = Counter(_kind(table, cells[column]) for table in tables for _, cells in table.rows)
     filled = kinds.total() - kinds["blank"]
+    if not filled:
+        # As strings, an unfilled output column would make almost any program a success.
+        table = tables[0]
+        raise UserError(
+            f"{table.path}: column {table.names[column]} has no values. Fill it, or if every "
+            f"value is the empty string, set string in {_types_key(table, column)}."
+        )
     family = max(("number", "boolean", "vector"), key=lambda kind: kinds[kind])
-    is_text = kinds["padded"] > 0 or 2 * kinds["text"] > filled or filled == 0
+    is_text = kinds["padded"] > 0 or 2 * kinds["text"] > filled
     return "string" if is_text else family
+
+
+def _types_key(table: Table, column: int) -> str:
+    return "problem.input_types" if column < len(table.inputs) else "problem.output_types"
 
 
 def _narrowest(family: str, tables: list[list[Any]]) -> str:
@@ -94,11 +105,10 @@ def _conform_column(table: Table, column: int, values: list[Any], kind: str) -> 
         except UserError as error:
             raise UserError(f"{table.place(row, column)}: {error} Change or remove it.") from None
         if result is None:
-            role = "input" if column < len(table.inputs) else "output"
             found = "the cell is empty" if value == "" else f"it holds {shorten(repr(value))}"
             raise UserError(
                 f"{table.place(row, column)}: {found}, but the column's type is {kind}. "
-                f"Mend the cell, or set another type in problem.{role}_types."
+                f"Mend the cell, or set another type in {_types_key(table, column)}."
             )
         conformed.append(result)
     return conformed
