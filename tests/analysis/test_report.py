@@ -147,6 +147,12 @@ def test_users_text_stays_text(tmp_path):
     assert load_runs(out / "runs.csv").selector.tolist() == [name, "007"]
 
 
+def test_an_undecodable_runs_csv_gets_advice_that_the_analysis_can_follow(tmp_path):
+    (tmp_path / "runs.csv").write_bytes("problem\nслово\n".encode("cp1251"))
+    with pytest.raises(UserError, match=r"Save it as UTF-8\.$"):
+        load_runs(tmp_path / "runs.csv")
+
+
 def test_the_mean_curve_is_over_the_runs_still_going():
     mean, margin, counts = mean_curve([np.array([1.0, 5]), np.array([2.0]), np.array([3.0, 7])])
     assert (mean.tolist(), counts.tolist()) == ([2, 6], [3, 2])

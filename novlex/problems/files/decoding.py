@@ -32,9 +32,13 @@ def read_text(
     notes: list[str],
     encoding: str | None = None,
     max_bytes: int | None = None,
+    can_name_encoding: bool = False,
 ) -> Parsed:
     """Give `parse` the text, with every kind of line end as a newline."""
     require(path.is_file(), f"there is no file {path}. Check the path.")
+    advice = "Save it as UTF-8"
+    if can_name_encoding:
+        advice += ", or name its code page, as in problem.encoding=cp1251"
     try:
         with _open(path) as file:
             head = file.read(4)
@@ -57,7 +61,7 @@ def read_text(
             require(
                 not _NOT_WESTERN.search(file.read(_SAMPLE_BYTES)),
                 f"{path} is not UTF-8 throughout, and does not look like Windows-1252 either. "
-                "Save it as UTF-8, or name its code page, as in problem.encoding=cp1251.",
+                f"{advice}.",
             )
         notes.append(
             f"{path.name} is not UTF-8, so it is read as Windows-1252. If it is in another code "
@@ -65,9 +69,7 @@ def read_text(
         )
         return _parse(path, parse, "cp1252")
     except UnicodeError as error:
-        raise UserError(
-            f"{path} cannot be decoded ({error}). Save it as UTF-8, or set problem.encoding."
-        ) from None
+        raise UserError(f"{path} cannot be decoded ({error}). {advice}.") from None
     except (EOFError, gzip.BadGzipFile, zlib.error):
         raise UserError(f"{path} is a damaged gzip file. Copy or compress it again.") from None
 

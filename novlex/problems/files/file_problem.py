@@ -137,7 +137,7 @@ class FileProblem(Problem):
             return taken
 
         parse = functools.partial(parse_table, path, columns=columns, choose=all_rows)
-        return read_text(path, parse, notes, self.encoding, MAX_FILE_BYTES)
+        return read_text(path, parse, notes, self.encoding, MAX_FILE_BYTES, can_name_encoding=True)
 
     def cases(self, seed: int = 0) -> tuple[list[Case], list[Case]]:
         _, train, test, _ = self._contents
