@@ -1,7 +1,9 @@
 """Mistakes that the user can mend, and how commands report them."""
 
+import atexit
 import difflib
 import errno
+import functools
 import gc
 import os
 import re
@@ -57,9 +59,11 @@ def describe_os_error(error: OSError) -> str:
     return f"{error.strerror or error}{place}."
 
 
+@functools.cache
 def collect_garbage_less_often() -> None:
     """Importing MLflow and compiling make millions of objects that stay."""
     gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # collecting them at exit would take a second or two
 
 
 def run_command(main: Callable[[list[str]], int]) -> NoReturn:
