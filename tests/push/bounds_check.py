@@ -12,7 +12,7 @@ from novlex.push.batch import Runner
 from novlex.push.plush import translate_all
 from novlex.push.shortcuts import ALL_SHORTCUTS, NO_SHORTCUTS
 from novlex.push.vocabulary import Vocabulary
-from tests.push.programs import WORST, Everything
+from tests.push.programs import GROWING_IN_EACH_LANE, WORST, Everything
 
 assert BOUNDS_CHECKS
 problem, vocabulary = Everything.with_limits(2000, 4000), Vocabulary()
@@ -23,16 +23,17 @@ genomes = GeneSource(Everything.with_limits(2000, 400), vocabulary).genomes(
 )
 
 
-def run(programs, inputs, shortcuts):
+def run(programs, inputs, shortcuts, step_limit=2000):
     runner = Runner(
-        vocabulary, signature.input_stacks, signature.output_stacks, 2000, 4000, shortcuts
+        vocabulary, signature.input_stacks, signature.output_stacks, step_limit, 4000, shortcuts
     )
     return sum(len(outputs.ids) for outputs in runner.run(programs, range(len(programs)), inputs))
 
 
 worst = vocabulary.encode(map(push.parse, WORST))
 assert run(worst, inputs[:2], NO_SHORTCUTS) == run(worst, inputs, ALL_SHORTCUTS) == len(WORST)
-assert run(worst.take(np.array([5, 6, 7])), np.resize(inputs, (256, 7)), ALL_SHORTCUTS) == 3
+growing = vocabulary.encode(map(push.parse, GROWING_IN_EACH_LANE))
+assert run(growing, np.resize(inputs, (256, 7)), ALL_SHORTCUTS, 300) == len(GROWING_IN_EACH_LANE)
 assert run(translate_all(genomes, vocabulary, 400), inputs, ALL_SHORTCUTS) == 1000
 
 # The checks can fail: here a string points outside the machine.

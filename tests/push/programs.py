@@ -51,18 +51,24 @@ HUGE = 10**12
 LONGEST = '"' + "a " * 2500 + '"'
 LONGEST_VECTOR = "[" + " ".join(["-123456.78901234567"] * 5000) + "]"
 DEEP = "(" * 20_000 + "1" + ")" * 20_000
+GROWING_IN_EACH_LANE = [
+    '(in5 exec_y (string_dup string_concat string_dup "" "ab" string_replace '
+    "string_dup print_string))",
+    "(in5 exec_y (string_dup string_concat string_dup string_parse_to_chars in1 string_yank))",
+    "(in6 exec_y (vector_integer_dup vector_integer_concat "
+    "vector_integer_dup vector_integer_pushall))",
+    # The lanes never part, so all of them write past the arena's limit in one step.
+    f'("{"a" * 4000}" in5 string_concat exec_y string_reverse)',
+]
 WORST = [
     f"(exec_y ({LONGEST} string_parse_to_chars))",
     f"(exec_y ({LONGEST} string_split))",
     f"(exec_y ({LONGEST} char_allfromstring))",
     f"(exec_y ({LONGEST_VECTOR} vector_float_pushall))",
     f"(exec_y ({LONGEST_VECTOR} vector_float_reverse))",
-    '(in5 exec_y (string_dup string_concat string_dup "" "ab" string_replace '
-    "string_dup print_string))",
-    "(in5 exec_y (string_dup string_concat string_dup string_parse_to_chars in1 string_yank))",
-    "(in6 exec_y (vector_integer_dup vector_integer_concat "
-    "vector_integer_dup vector_integer_pushall))",
-    f"(exec_y (print_exec {LONGEST_VECTOR} print_exec ({LONGEST} {LONGEST}) print_newline))",
+    *GROWING_IN_EACH_LANE,
+    f"(exec_y (print_exec [{f'{-HUGE} ' * 5000}] print_exec ({LONGEST} {LONGEST}) print_newline))",
+    f"(10 exec_do*times (print_exec {LONGEST_VECTOR} print_newline))",  # floats print slowly
     "(exec_y (" + "exec_y " * 1000 + "))",
     "(exec_y (exec_dup (" + "exec_dup " * 2000 + ")))",
     f"(exec_y ({HUGE} exec_do*times))",
