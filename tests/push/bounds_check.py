@@ -7,6 +7,7 @@ import pytest
 
 from novlex import push
 from novlex.compiled.cache import BOUNDS_CHECKS
+from novlex.errors import collect_garbage_less_often
 from novlex.evolution.genes import GeneSource
 from novlex.push.batch import Runner
 from novlex.push.plush import translate_all
@@ -15,6 +16,7 @@ from novlex.push.vocabulary import Vocabulary
 from tests.push.programs import GROWING_IN_EACH_LANE, WORST, Everything
 
 assert BOUNDS_CHECKS
+collect_garbage_less_often()
 problem, vocabulary = Everything.with_limits(2000, 4000), Vocabulary()
 signature = problem.signature
 inputs, _ = signature.encode(problem.cases(0)[0], vocabulary)
