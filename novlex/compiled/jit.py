@@ -137,7 +137,7 @@ def announce_compiling() -> Iterator[None]:
         def on_start(self, _: Any) -> None:
             if not self.announced:
                 self.announced = True
-                print("Compiling, for up to a minute. The result is cached.", file=sys.stderr)
+                print("Compiling, for about a minute. The result is cached.", file=sys.stderr)
 
         def on_end(self, _: Any) -> None:
             pass
