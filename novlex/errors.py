@@ -59,7 +59,7 @@ def describe_os_error(error: OSError) -> str:
     return f"{error.strerror or error}{place}."
 
 
-@functools.cache
+@functools.cache  # a worker calls this for every run, and one exit handler is enough
 def collect_garbage_less_often() -> None:
     """Importing MLflow and compiling make millions of objects that stay."""
     gc.set_threshold(50_000)
