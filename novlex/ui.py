@@ -27,7 +27,8 @@ def main(arguments: list[str]) -> int:
         store.prepare()
 
     print(f"Starting the MLflow UI on {store}...", flush=True)
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    for number in (signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (not under_nohup)):
         signal.signal(number, signal.default_int_handler)
     with contextlib.suppress(KeyboardInterrupt), serve(store.uri, port) as server:
         print(f"Open {runs_page(f'http://127.0.0.1:{port}', experiment_id)}")

@@ -14,6 +14,9 @@ from collections.abc import Iterator, Sequence
 from novlex.errors import UserError
 
 _SECONDS_TO_START = 180
+_OTHER_SERVERS_SETTINGS = (
+    "MLFLOW_UVICORN_OPTS", "GUNICORN_CMD_ARGS", "MLFLOW_SERVER_JOB_EXECUTION_ENGINE",
+)  # fmt: skip
 
 
 def runs_page(address: str, experiment_id: str) -> str:
@@ -35,16 +38,20 @@ def free_port(candidates: Sequence[int] = (0,)) -> int | None:
 def serve(store_uri: str, port: int, *options: str) -> Iterator["subprocess.Popen[bytes]"]:
     """Run `mlflow server` for the length of the block, which starts once it answers."""
     command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
+    # Under uvicorn, MLflow's default, the server has an Assistant that runs commands for anyone on
+    # the machine, and calls Docker as it starts. Under gunicorn it does neither.
+    command += ["--workers", "1", "--gunicorn-opts", "--threads 4 --no-control-socket", *options]
     # One worker and no job runner take a fifth of the memory. The URI may hold a password, so it
     # is kept off the command line.
-    settings = {
+    settings = {k: v for k, v in os.environ.items() if k not in _OTHER_SERVERS_SETTINGS} | {
         "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
         "MLFLOW_BACKEND_STORE_URI": store_uri,
     }
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
-            [*command, "--workers", "1", *options],
-            env=os.environ | settings,
+            command,
+            env=settings,
+            stdin=subprocess.DEVNULL,
             stdout=log,
             stderr=log,
             start_new_session=True,
