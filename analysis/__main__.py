@@ -7,8 +7,15 @@ from rich.console import Console
 
 from novlex.analysis.formats import terminal_table
 from novlex.analysis.runs import collect
-from novlex.arguments import DEFAULT_EXPERIMENT, TRACKING_KEYS, read_arguments, whole_number
-from novlex.errors import count_of, printable, require, require_choice, run_command
+from novlex.errors import require, require_choice
+from novlex.support.commands import (
+    DEFAULT_EXPERIMENT,
+    TRACKING_KEYS,
+    read_arguments,
+    run_command,
+    whole_number,
+)
+from novlex.support.text import count_of, printable
 
 _KEYS = {
     "out": "the folder to write into; by default report",

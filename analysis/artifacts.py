@@ -10,10 +10,11 @@ from rich.console import Console
 from rich.progress import track
 
 from novlex.analysis.runs import Runs
-from novlex.arrays import Floats
-from novlex.errors import UserError, count_of
-from novlex.folders import cache_folder, write_atomically
+from novlex.errors import UserError
 from novlex.selection.filtering import TRACE_NAMES
+from novlex.support.arrays import Floats
+from novlex.support.folders import cache_folder, write_atomically
+from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import read_artifact, read_history
 

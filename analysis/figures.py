@@ -22,8 +22,8 @@ from novlex.analysis.cells import (
 from novlex.analysis.drawing import Picture, file_name, finish, line, new_figure, points
 from novlex.analysis.statistics import Count, wilson_interval
 from novlex.analysis.tables import generalizing
-from novlex.arrays import Floats
-from novlex.errors import count_of
+from novlex.support.arrays import Floats
+from novlex.support.text import count_of
 
 Styles = Mapping[str, Mapping[str, Any]]
 

@@ -9,7 +9,7 @@ import rich.box
 import rich.table
 from rich.text import Text
 
-from novlex.errors import printable
+from novlex.support.text import printable
 
 _LONGEST_ON_A_PAGE = 28  # rows
 _LATEX_WORDS = {

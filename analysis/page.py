@@ -7,7 +7,7 @@ from html import escape
 from novlex.analysis.drawing import Picture
 from novlex.analysis.formats import Table, html_table
 from novlex.analysis.runs import Runs
-from novlex.errors import count_of
+from novlex.support.text import count_of
 
 _LONG_TABLE = 30  # rows; a longer one starts folded
 _STYLE = """

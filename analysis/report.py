@@ -12,7 +12,7 @@ from novlex.analysis.page import report_page
 from novlex.analysis.replication import replication
 from novlex.analysis.runs import Runs
 from novlex.analysis.spreadsheet import to_csv
-from novlex.folders import write_atomically
+from novlex.support.folders import write_atomically
 
 _LAST_FIGURES = ".figures.json"
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import pandas as pd
 
 from novlex.analysis import sources
-from novlex.arguments import DEFAULT_EXPERIMENT
 from novlex.errors import require
+from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking.reading import StoredRun, experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 

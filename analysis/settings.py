@@ -3,9 +3,9 @@
 import functools
 from collections.abc import Mapping
 
-from novlex.components import flatten, option, options
 from novlex.problems import FileProblem
-from novlex.problems.psb.benchmark import Benchmark
+from novlex.problems.benchmark import Benchmark
+from novlex.support.components import flatten, option, options
 
 # These change no result, or are columns of their own. `problem.data_digest` stands for the files.
 _NOT_SETTINGS = {

@@ -4,8 +4,8 @@ import pandas as pd
 
 from novlex.analysis.formats import Grid, Table
 from novlex.analysis.sources import published_counts
-from novlex.components import option
 from novlex.problems import load_problem
+from novlex.support.components import option
 
 
 def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> Table:

@@ -13,9 +13,10 @@ import pandas as pd
 
 from novlex.analysis.settings import differences_from_paper
 from novlex.analysis.spreadsheet import unguarded
-from novlex.errors import UserError, count_of, require
-from novlex.problems.files.decoding import read_text
-from novlex.problems.files.tables import Columns, find_header
+from novlex.errors import UserError, require
+from novlex.problems.tables.decoding import read_text
+from novlex.problems.tables.parsing import Columns, find_header
+from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 

@@ -5,8 +5,9 @@ import platform
 from pathlib import Path
 
 from benchmarks import commands, generation, peers, scaling, workloads
-from novlex.errors import require_choice, run_command
-from novlex.sweep.spec import available_cores
+from novlex.config.spec import available_cores
+from novlex.errors import require_choice
+from novlex.support.commands import run_command
 
 ON_WORKLOADS = {
     "generation": generation.whole_generations,

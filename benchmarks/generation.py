@@ -8,8 +8,8 @@ from typing import Any
 
 from benchmarks.measuring import best_times, print_table, timed
 from benchmarks.workloads import Workload
+from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.loop import Evolution
-from novlex.problems.evaluation import Evaluator
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")

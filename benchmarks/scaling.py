@@ -14,8 +14,8 @@ from benchmarks.generation import Repeatable
 from benchmarks.measuring import best_times, print_table, timed
 from benchmarks.workloads import Workload
 from novlex import load_problem
+from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.simplification import simplify
-from novlex.problems.evaluation import Evaluator
 
 _SPAWN = multiprocessing.get_context("spawn")
 

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from novlex import load_problem, push
-from novlex.arrays import starts_of
-from novlex.components import build, option, options
+from novlex.config.spec import available_cores
 from novlex.errors import require
 from novlex.evolution.loop import Evolution, Progress
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
-from novlex.folders import cache_folder, write_atomically
 from novlex.problems import Problem
 from novlex.push.plush import Genomes, translate_all
-from novlex.sweep.spec import available_cores
+from novlex.support.arrays import starts_of
+from novlex.support.components import build, option, options
+from novlex.support.folders import cache_folder, write_atomically
 
 PROBLEMS = [name for name in options("problem") if name != "file"]
 GENERATION = 50

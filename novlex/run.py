@@ -1,6 +1,6 @@
 """python -m novlex.run [-m] problem=... selector=... budget=... seed=..."""
 
-from novlex.errors import run_command
+from novlex.support.commands import run_command
 
 
 def main(arguments: list[str]) -> int:

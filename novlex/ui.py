@@ -3,8 +3,14 @@
 import contextlib
 import signal
 
-from novlex.arguments import DEFAULT_EXPERIMENT, TRACKING_KEYS, read_arguments, whole_number
-from novlex.errors import UserError, require, run_command
+from novlex.errors import UserError, require
+from novlex.support.commands import (
+    DEFAULT_EXPERIMENT,
+    TRACKING_KEYS,
+    read_arguments,
+    run_command,
+    whole_number,
+)
 from novlex.tracking.reading import experiment_to_read
 from novlex.tracking.server import free_port, runs_page, serve
 from novlex.tracking.store import Store

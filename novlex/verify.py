@@ -5,13 +5,13 @@ from typing import Any
 
 import yaml
 
-from novlex.arguments import TRACKING_KEYS, read_arguments
 from novlex.compiled.jit import announce_compiling
-from novlex.errors import require, run_command
+from novlex.config.spec import PATH_SETTINGS, RunSpec, allow_imports_from, available_cores
+from novlex.errors import require
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
-from novlex.sweep.spec import PATH_SETTINGS, RunSpec, allow_imports_from, available_cores
+from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
 from novlex.tracking import names
 from novlex.tracking.provenance import environment
 from novlex.tracking.reading import StoredRun, read_artifact, read_cases, read_history, stored_run

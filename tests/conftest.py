@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 import novlex.tracking  # noqa: F401 (turns MLflow's telemetry off)
-from novlex.errors import collect_garbage_less_often
+from novlex.support.commands import collect_garbage_less_often
 from tests.support import store_in
 
 

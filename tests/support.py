@@ -15,10 +15,10 @@ import psutil
 import pytest
 
 from novlex import load_problem
-from novlex.components import build, option, options
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude
 from novlex.evolution.settings import Budget, Settings
+from novlex.support.components import build, option, options
 from novlex.sweep.plan import plan_from
 from novlex.tracking.reading import experiment_to_read, stored_runs
 from novlex.tracking.store import Store

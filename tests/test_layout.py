@@ -6,7 +6,10 @@ import zipfile
 
 from tests.support import ROOT
 
-ROOMS = ["compiled", "push", "problems", "selection", "evolution", "tracking", "sweep", "analysis"]
+ROOMS = [
+    "support", "compiled", "push", "evaluation", "problems", "selection", "evolution", "config",
+    "tracking", "sweep", "analysis",
+]  # fmt: skip
 
 
 def imports_of(room):
@@ -24,6 +27,8 @@ def test_a_package_imports_only_from_those_above_it():
         forbidden = {*ROOMS[place + 1 :], "mlflow", "hydra", "llvmlite", "numba"}
         forbidden -= {
             "tracking": {"mlflow"},
+            "config": {"hydra", "tracking"},
+            "evaluation": {"problems"},
             "sweep": {"hydra"},
             "compiled": {"llvmlite", "numba"},
         }.get(room, set())

@@ -19,14 +19,14 @@ import numba
 from filelock import FileLock
 from numba.core.caching import _CacheLocator
 
-from novlex.folders import cache_folder
+from novlex.support.folders import cache_folder
 
 BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 # The rooms whose code can end up in a room's kernels, besides its own and `compiled`.
-_BUILT_ON = {"problems": ["push"], "evolution": ["push"]}
+_BUILT_ON = {"evaluation": ["push"], "problems": ["push", "evaluation"], "evolution": ["push"]}
 
 
 @functools.cache

@@ -6,9 +6,9 @@ One sequence is prepared as the *pattern*, and can then be compared with many te
 import numpy as np
 from numpy.typing import NDArray
 
-from novlex.arrays import Ints
 from novlex.compiled.hashing import first_slot, table_size
 from novlex.compiled.jit import allocating, count_bits, kernel, rarely, routine
+from novlex.support.arrays import Ints
 
 Words = NDArray[np.uint64]
 # A hash table from each symbol to a row of masks (0: not in the pattern), the masks, and room for

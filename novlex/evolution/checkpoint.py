@@ -8,10 +8,10 @@ import numpy as np
 
 from novlex.errors import UserError
 from novlex.evolution.loop import Progress
-from novlex.folders import write_atomically
 from novlex.push import parse
+from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
-from novlex.push.vocabulary import Vocabulary
+from novlex.support.folders import write_atomically
 
 CHECKPOINT_FORMAT = 1
 

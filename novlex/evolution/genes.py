@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Ints, starts_of
 from novlex.problems import Problem
+from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
 from novlex.push.syntax import literal
-from novlex.push.vocabulary import Vocabulary
+from novlex.support.arrays import Ints, starts_of
 
 CLOSE_COUNT_PROBABILITIES = (0.772, 0.206, 0.021, 0.001)
 NEW_TAGS = 1000

@@ -7,20 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from novlex.arrays import Array, Floats, Indices
 from novlex.errors import require
+from novlex.evaluation.evaluator import Evaluation, Evaluator, as_rows
+from novlex.evaluation.reuse import ReusingEvaluator
 from novlex.evolution.genes import GeneSource
-from novlex.evolution.reuse import ReusingEvaluator
 from novlex.evolution.sampling import find_solution, sample_cases
 from novlex.evolution.settings import Settings
-from novlex.problems.evaluation import Evaluation, Evaluator, as_rows
 from novlex.push import Program
-from novlex.push.cells import NOTHING
+from novlex.push.machine.cells import NOTHING
+from novlex.push.machine.vocabulary import Programs
 from novlex.push.plush import Genomes, translate_all
-from novlex.push.vocabulary import Programs
 from novlex.selection import Scored
 from novlex.selection.counts import group_rows
-from novlex.streams import Stream, generator
+from novlex.support.arrays import Array, Floats, Indices
+from novlex.support.streams import Stream, generator
 
 Row = dict[str, Any]
 

@@ -5,13 +5,13 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from novlex.evaluation.signature import Case
 from novlex.evolution.loop import Evolution, Row
 from novlex.evolution.sampling import solves
 from novlex.evolution.simplification import simplify
 from novlex.problems import Problem
-from novlex.problems.records import Case
 from novlex.push import Program
-from novlex.streams import Stream, generator
+from novlex.support.streams import Stream, generator
 
 # The columns of the history that are results, unlike timings and traces.
 RESULT_COLUMNS = (

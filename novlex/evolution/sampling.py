@@ -3,11 +3,11 @@ generation."""
 
 import numpy as np
 
-from novlex.arrays import Array, Floats, Indices
+from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.settings import Settings
-from novlex.problems.evaluation import Evaluator
-from novlex.push.vocabulary import Programs
-from novlex.streams import Stream, generator
+from novlex.push.machine.vocabulary import Programs
+from novlex.support.arrays import Array, Floats, Indices
+from novlex.support.streams import Stream, generator
 
 
 def sample_cases(count: int, settings: Settings, generation: int) -> Indices:

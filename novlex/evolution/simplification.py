@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Floats, Indices, Ints
-from novlex.problems.evaluation import Evaluator
+from novlex.evaluation.evaluator import Evaluator
 from novlex.push import Program
-from novlex.push.vocabulary import CLOSE_ID, OPEN_ID, Programs
+from novlex.push.machine.vocabulary import CLOSE_ID, OPEN_ID, Programs
+from novlex.support.arrays import Floats, Indices, Ints
 
 DELETION_PROBABILITY = 0.8
 

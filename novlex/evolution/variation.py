@@ -8,13 +8,12 @@ from typing import Protocol
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Array, Indices, Ints
 from novlex.compiled.jit import entry
 from novlex.compiled.random import Stream, below, gaussian, stream_from, uniform
 from novlex.errors import require
 from novlex.evolution.genes import GeneSource, chosen_genes
 from novlex.problems import draws
-from novlex.push.cells import (
+from novlex.push.machine.cells import (
     BOOLEAN,
     BOXED,
     FLOAT,
@@ -28,6 +27,7 @@ from novlex.push.cells import (
 )
 from novlex.push.plush import Genomes
 from novlex.push.syntax import NAMES, literal, read_atom, write_value
+from novlex.support.arrays import Array, Indices, Ints
 
 Select = Callable[[int], Indices]
 

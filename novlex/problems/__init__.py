@@ -2,19 +2,19 @@
 
 from typing import Any
 
-from novlex.components import build, option
-from novlex.problems.files.file_problem import FileProblem
 from novlex.problems.problem import Kind, Problem
-from novlex.problems.psb.compare_string_lengths import CompareStringLengths
-from novlex.problems.psb.double_letters import DoubleLetters
-from novlex.problems.psb.last_index_of_zero import LastIndexOfZero
-from novlex.problems.psb.mirror_image import MirrorImage
-from novlex.problems.psb.negative_to_zero import NegativeToZero
-from novlex.problems.psb.replace_space_with_newline import ReplaceSpaceWithNewline
-from novlex.problems.psb.scrabble_score import ScrabbleScore
-from novlex.problems.psb.syllables import Syllables
-from novlex.problems.psb.vector_average import VectorAverage
-from novlex.problems.psb.x_word_lines import XWordLines
+from novlex.problems.psb1.compare_string_lengths import CompareStringLengths
+from novlex.problems.psb1.double_letters import DoubleLetters
+from novlex.problems.psb1.last_index_of_zero import LastIndexOfZero
+from novlex.problems.psb1.mirror_image import MirrorImage
+from novlex.problems.psb1.negative_to_zero import NegativeToZero
+from novlex.problems.psb1.replace_space_with_newline import ReplaceSpaceWithNewline
+from novlex.problems.psb1.scrabble_score import ScrabbleScore
+from novlex.problems.psb1.syllables import Syllables
+from novlex.problems.psb1.vector_average import VectorAverage
+from novlex.problems.psb1.x_word_lines import XWordLines
+from novlex.problems.tables.file_problem import FileProblem
+from novlex.support.components import build, option
 
 __all__ = [
     "CompareStringLengths", "DoubleLetters", "FileProblem", "Kind", "LastIndexOfZero",

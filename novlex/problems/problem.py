@@ -8,14 +8,14 @@ from typing import Any, ClassVar
 from numpy.random import Generator
 
 from novlex.errors import require, require_choice
-from novlex.problems.evaluation import Evaluator, Result
-from novlex.problems.measures import MEASURES, Measure
-from novlex.problems.records import Case, Signature
+from novlex.evaluation.evaluator import Evaluator, Result
+from novlex.evaluation.measures import MEASURES, Measure
+from novlex.evaluation.signature import Case, Signature
 from novlex.push import Program, parse
-from novlex.push.cells import STACK_NAMES, TYPE_NAMES
-from novlex.push.memory import check_limits
-from novlex.push.registry import names_for
-from novlex.streams import Stream, generator
+from novlex.push.instructions.registry import names_for
+from novlex.push.machine.cells import STACK_NAMES, TYPE_NAMES
+from novlex.push.machine.memory import check_limits
+from novlex.support.streams import Stream, generator
 
 MAX_CASES = 100_000
 

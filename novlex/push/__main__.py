@@ -8,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from novlex.compiled.jit import announce_compiling
-from novlex.errors import UserError, require, run_command, shorten
-from novlex.push.cells import EXEC, STACK_NAMES, STRING
+from novlex.errors import UserError, require
+from novlex.push.machine.cells import EXEC, STACK_NAMES, STRING
 from novlex.push.state import DEFAULT_MAX_POINTS, DEFAULT_STEP_LIMIT, State, run, trace
 from novlex.push.syntax import parse, read_value, tokenize, write_value
+from novlex.support.commands import run_command
+from novlex.support.text import shorten
 
 
 def main(arguments: list[str]) -> int:

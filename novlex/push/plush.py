@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from novlex.arrays import Indices, Ints, positions_of, starts_of
 from novlex.compiled.jit import entry
-from novlex.errors import require, shorten
+from novlex.errors import require
+from novlex.push.machine.vocabulary import CLOSE_ID, OPEN_ID, Programs, Vocabulary
 from novlex.push.syntax import MAX_PROGRAM_POINTS, Program, read_atom, tokenize
-from novlex.push.vocabulary import CLOSE_ID, OPEN_ID, Programs, Vocabulary
+from novlex.support.arrays import Indices, Ints, positions_of, starts_of
+from novlex.support.text import shorten
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from novlex.push.registry import INSTRUCTIONS
+from novlex.push.instructions.registry import INSTRUCTIONS
 
 _INTRODUCTION = """# Instructions
 

@@ -7,9 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from novlex.arrays import Ints
 from novlex.compiled.jit import call_address, entry
-from novlex.push.cells import (
+from novlex.push.machine.cells import (
     BOOLEAN,
     BOXED,
     CHAR,
@@ -31,11 +30,12 @@ from novlex.push.cells import (
     span,
     start,
 )
-from novlex.push.interpreter import begin, load_program
-from novlex.push.machine import OUT_OF_MEMORY, Machine
-from novlex.push.memory import Memory
+from novlex.push.machine.core import OUT_OF_MEMORY, Machine
+from novlex.push.machine.interpreter import begin, load_program
+from novlex.push.machine.memory import Memory
+from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.syntax import NAMES, Program, parse, typed, write_value
-from novlex.push.vocabulary import Vocabulary
+from novlex.support.arrays import Ints
 
 DEFAULT_STEP_LIMIT, DEFAULT_MAX_POINTS = 2000, 4000  # the largest among the paper's problems
 

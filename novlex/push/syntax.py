@@ -12,9 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from novlex.errors import UserError, require, shorten, unknown
+from novlex.errors import UserError, require, unknown
 from novlex.push import instructions as _instructions  # noqa: F401 (fills the registry)
-from novlex.push.cells import (
+from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
     FLOAT,
@@ -30,8 +31,8 @@ from novlex.push.cells import (
     VECTOR_FLOAT,
     VECTOR_INTEGER,
 )
-from novlex.push.registry import INSTRUCTIONS
-from novlex.push.text import CHAR_NAMES, STRING_ESCAPES
+from novlex.push.machine.text import CHAR_NAMES, STRING_ESCAPES
+from novlex.support.text import shorten
 
 MAX_PROGRAM_POINTS = 500_000
 

@@ -1,6 +1,5 @@
 """Parent selection on plain NumPy arrays. Importing this loads neither Push, Hydra nor MLflow."""
 
-from novlex.arrays import Indices
 from novlex.selection.counts import output_counts
 from novlex.selection.filtering import lexicase
 from novlex.selection.knobelty import Knobelty
@@ -10,6 +9,7 @@ from novlex.selection.novelty_lexicase import NeighborLexicase, NoveltyLexicase,
 from novlex.selection.novelty_search import NoveltySearch
 from novlex.selection.scored import Scored, Selector
 from novlex.selection.tournament_selection import Tournament, tournament
+from novlex.support.arrays import Indices
 
 __all__ = [
     "Indices", "Knobelty", "Lexicase", "NeighborLexicase", "NoveltyLexicase", "NoveltyOnlyLexicase",

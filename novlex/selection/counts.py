@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from novlex.arrays import Array, Indices, Ints
 from novlex.compiled.hashing import first_slot, hash_term, table_size
 from novlex.compiled.jit import entry
 from novlex.selection.scored import with_archive
+from novlex.support.arrays import Array, Indices, Ints
 
 
 def output_counts(behaviors: Array, archive: Array | None = None) -> Ints:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from novlex.arrays import Array, Floats, Indices, Ints, starts_of
 from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
 from novlex.compiled.jit import entry
 from novlex.errors import UserError, require, require_choice
 from novlex.selection.counts import as_ids
+from novlex.support.arrays import Array, Floats, Indices, Ints, starts_of
 
 DISTANCES = ("auto", "hamming", "manhattan", "levenshtein")
 NO_NUMBER = 1e12  # from a missing output to any number

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Array, Floats, Indices, Ints, starts_of
 from novlex.compiled.edit_distance import Words
 from novlex.compiled.jit import allocating, count_bits, entry, kernel, lowest_bit
 from novlex.compiled.random import Stream, below, stream_from, uniform
 from novlex.errors import require
 from novlex.selection.counts import group_rows
 from novlex.selection.scored import as_matrix, worst_if_not_finite
+from novlex.support.arrays import Array, Floats, Indices, Ints, starts_of
 
 TRACE_NAMES = ("columns_used", "removed_by_errors", "removed_by_novelty")
 _ONE = np.uint64(1)

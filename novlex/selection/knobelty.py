@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Indices
 from novlex.errors import require
 from novlex.selection.lexicase_selection import Lexicase
 from novlex.selection.novelty_search import NoveltySearch
 from novlex.selection.scored import Scored
+from novlex.support.arrays import Indices
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Floats, Indices
 from novlex.selection.filtering import lexicase, median_deviations
 from novlex.selection.scored import Scored
+from novlex.support.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,12 +5,12 @@ The neighbours are the population and the archive, oneself and duplicates includ
 
 import numpy as np
 
-from novlex.arrays import Array, Floats, Indices
 from novlex.compiled.jit import entry, kernel
 from novlex.errors import require
 from novlex.selection.counts import as_ids, group_rows, output_counts
 from novlex.selection.distances import NO_NUMBER, as_numbers, edit_distances, resolve
 from novlex.selection.scored import with_archive
+from novlex.support.arrays import Array, Floats, Indices
 
 _ROWS, _TILE = 16, 128  # so many distances at a time stay in the fastest cache
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Array, Floats, Indices
 from novlex.errors import require
 from novlex.selection.counts import output_counts
 from novlex.selection.distances import UsesDistance
@@ -13,6 +12,7 @@ from novlex.selection.filtering import lexicase, median_deviations
 from novlex.selection.lexicase_selection import Lexicase
 from novlex.selection.neighbors import output_novelty
 from novlex.selection.scored import Scored
+from novlex.support.arrays import Array, Floats, Indices
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from novlex.arrays import Floats, Indices
 from novlex.selection.distances import UsesDistance
 from novlex.selection.neighbors import behavior_novelty
 from novlex.selection.scored import Scored
 from novlex.selection.tournament_selection import check_tournament_size, tournament
+from novlex.support.arrays import Floats, Indices
 
 
 @dataclass(frozen=True, kw_only=True)

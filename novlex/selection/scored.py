@@ -6,8 +6,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Array, Floats, Indices
 from novlex.errors import require
+from novlex.support.arrays import Array, Floats, Indices
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from novlex.arrays import Array, Indices
 from novlex.errors import require
 from novlex.selection.scored import Scored, worst_if_not_finite
+from novlex.support.arrays import Array, Indices
 
 
 def tournament(scores: Array, size: int, count: int, rng: Generator) -> Indices:

@@ -5,7 +5,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from novlex.folders import write_atomically
+from novlex.support.folders import write_atomically
 
 ACTIVE = ("waiting", "running", "simplifying")
 COMPLETE = ("finished", "skipped")

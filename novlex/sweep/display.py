@@ -10,7 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from novlex.errors import printable
+from novlex.support.text import printable
 from novlex.sweep.board import ACTIVE, COMPLETE, Status
 from novlex.sweep.plan import Plan
 

@@ -15,10 +15,10 @@ from hydra.core.utils import JobStatus
 from hydra.types import HydraContext
 from joblib.externals.loky.backend import resource_tracker as loky_resource_tracker
 
+from novlex.config.spec import available_cores
 from novlex.errors import require
 from novlex.sweep.board import ACTIVE, Board, Status
 from novlex.sweep.plan import Job, Plan
-from novlex.sweep.spec import available_cores
 from novlex.sweep.worker import Task, describe_failure
 
 _CRASHES_ALLOWED = 2  # of a worker, while one and the same run is going

@@ -10,9 +10,9 @@ from hydra._internal.utils import get_args_parser
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from novlex.config.composition import Composer, spec_from
+from novlex.config.spec import RunSpec
 from novlex.errors import require
-from novlex.sweep.composition import Composer, spec_from
-from novlex.sweep.spec import RunSpec
 from novlex.tracking.store import without_password
 
 

@@ -4,8 +4,8 @@ import shlex
 from collections import Counter, defaultdict
 from statistics import mean
 
-from novlex.arguments import DEFAULT_EXPERIMENT
-from novlex.errors import count_of
+from novlex.support.commands import DEFAULT_EXPERIMENT
+from novlex.support.text import count_of
 from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_result, say
 from novlex.sweep.plan import Plan

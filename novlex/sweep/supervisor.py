@@ -10,11 +10,12 @@ from collections.abc import Iterator
 
 from novlex import push
 from novlex.compiled.jit import announce_compiling
-from novlex.components import build, option
-from novlex.errors import UserError, count_of
+from novlex.errors import UserError
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget
 from novlex.selection import NoveltyLexicase
+from novlex.support.components import build, option
+from novlex.support.text import count_of
 from novlex.sweep.board import ACTIVE, COMPLETE, Board, Status
 from novlex.sweep.display import Display, say
 from novlex.sweep.launching import Launch, check_launcher

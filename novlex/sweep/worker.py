@@ -11,19 +11,15 @@ from filelock import Timeout
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from novlex.errors import (
-    UserError,
-    collect_garbage_less_often,
-    describe_os_error,
-    printable,
-    shorten,
-)
+from novlex.config.composition import spec_from
+from novlex.config.spec import RunSpec, allow_imports_from
+from novlex.errors import UserError, describe_os_error
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude
+from novlex.support.commands import collect_garbage_less_often
+from novlex.support.text import printable, shorten
 from novlex.sweep.board import Board, Status
-from novlex.sweep.composition import spec_from
-from novlex.sweep.spec import RunSpec, allow_imports_from
 from novlex.sweep.stopping import StopRequestedError, StopWatch, exit_with_parent
 from novlex.tracking import names
 from novlex.tracking.delivery import Courier

@@ -14,7 +14,7 @@ from typing import Any
 
 from filelock import FileLock
 
-from novlex.folders import write_atomically
+from novlex.support.folders import write_atomically
 from novlex.tracking import names
 from novlex.tracking.store import Store
 

@@ -14,8 +14,9 @@ from urllib.parse import unquote, urlsplit
 
 from filelock import FileLock
 
-from novlex.errors import UserError, describe_os_error, require, shorten
-from novlex.folders import state_folder
+from novlex.errors import UserError, describe_os_error, require
+from novlex.support.folders import state_folder
+from novlex.support.text import shorten
 
 _SERVER_SCHEMES = ("http", "https")
 _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql")

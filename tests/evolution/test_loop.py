@@ -3,11 +3,11 @@ import pytest
 
 from novlex import load_problem, push
 from novlex.errors import UserError
+from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.outcome import results_in
 from novlex.evolution.sampling import find_solution
 from novlex.evolution.simplification import simplify
-from novlex.problems.evaluation import Evaluator
 from novlex.push.plush import translate_all
 from novlex.selection import Lexicase
 from tests.support import EXAMPLE, component, evolution_of, finish

@@ -5,10 +5,10 @@ import pytest
 from scipy import stats
 
 from novlex import load_problem
-from novlex.arrays import starts_of
 from novlex.evolution.genes import GeneSource
+from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
-from novlex.push.vocabulary import Vocabulary
+from novlex.support.arrays import starts_of
 from tests.support import component
 
 SHARES = ("alternation", "uniform_mutation", "close_mutation", "alternation_then_mutation")

@@ -5,7 +5,7 @@ import pytest
 
 from novlex import load_problem
 from novlex.errors import UserError
-from novlex.problems.files import file_problem
+from novlex.problems.tables import file_problem
 
 CLEAN = (
     "input1,input2,input3,output1\n"

@@ -7,7 +7,7 @@ import pytest
 
 from novlex import load_problem
 from novlex.errors import UserError
-from novlex.problems.files.official import read_cases
+from novlex.problems.tables.official import read_cases
 from tests.support import PROBLEMS, SHARED, needs_shared
 
 

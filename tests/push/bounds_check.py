@@ -7,12 +7,12 @@ import pytest
 
 from novlex import push
 from novlex.compiled.cache import BOUNDS_CHECKS
-from novlex.errors import collect_garbage_less_often
 from novlex.evolution.genes import GeneSource
-from novlex.push.batch import Runner
+from novlex.push.machine.batch import Runner
+from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import translate_all
 from novlex.push.shortcuts import ALL_SHORTCUTS, NO_SHORTCUTS
-from novlex.push.vocabulary import Vocabulary
+from novlex.support.commands import collect_garbage_less_often
 from tests.push.programs import GROWING_IN_EACH_LANE, WORST, Everything
 
 assert BOUNDS_CHECKS

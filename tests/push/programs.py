@@ -1,7 +1,7 @@
 """A problem that reaches every instruction, and the programs that need the most memory."""
 
 from novlex.problems import Kind, Problem, draws
-from novlex.push.cells import STACK_NAMES, TYPE_NAMES
+from novlex.push.machine.cells import STACK_NAMES, TYPE_NAMES
 
 
 def _inputs(rng):

@@ -7,7 +7,7 @@ import re
 import pytest
 
 from novlex import load_problem, push
-from novlex.push.registry import INSTRUCTIONS
+from novlex.push.instructions.registry import INSTRUCTIONS
 from tests.support import DATA, PROBLEMS, SHARED, needs_shared, recording
 
 TRIGONOMETRY = re.compile("float_(sin|cos|tan)")

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from novlex import load_problem, push
+from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.genes import GeneSource
-from novlex.problems.evaluation import Evaluator
+from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import translate_all
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
-from novlex.push.vocabulary import Vocabulary
 from tests.push.programs import Everything
 from tests.support import PROBLEMS, recording
 

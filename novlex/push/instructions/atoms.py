@@ -1,7 +1,8 @@
 """Steps that have no fixed name: lists, literals, inputs and tags."""
 
 from novlex.compiled.jit import kernel, routine
-from novlex.push.cells import (
+from novlex.push.instructions.registry import HANDLERS
+from novlex.push.machine.cells import (
     ALL_STACKS,
     BOXED,
     EXEC,
@@ -20,8 +21,8 @@ from novlex.push.cells import (
     payload,
     start,
 )
-from novlex.push.code import quote, unquote
-from novlex.push.machine import (
+from novlex.push.machine.code import quote, unquote
+from novlex.push.machine.core import (
     MISSING_INPUT,
     Machine,
     bottom,
@@ -36,9 +37,8 @@ from novlex.push.machine import (
     store,
     top,
 )
-from novlex.push.registry import HANDLERS
+from novlex.push.machine.values import length_up_to
 from novlex.push.shortcuts.lockstep import agree, simplest
-from novlex.push.values import length_up_to
 
 
 @kernel

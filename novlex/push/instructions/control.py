@@ -1,7 +1,9 @@
 """Branches, combinators and loops. `x`, `y` and `z` are the next items on `exec`."""
 
 from novlex.compiled.jit import kernel
-from novlex.push.cells import (
+from novlex.push.instructions import stacks as _stacks  # noqa: F401 (registers integer_pop)
+from novlex.push.instructions.registry import INSTRUCTIONS, instruction
+from novlex.push.machine.cells import (
     BOOLEAN,
     EXEC,
     INTEGER,
@@ -16,12 +18,10 @@ from novlex.push.cells import (
     start,
     subspan,
 )
-from novlex.push.code import new_list, pair, points, quote, set_item
-from novlex.push.instructions import stacks as _stacks  # noqa: F401 (registers integer_pop)
-from novlex.push.machine import Machine, copy, depth, discard, peek, pop, push
-from novlex.push.registry import INSTRUCTIONS, instruction
+from novlex.push.machine.code import new_list, pair, points, quote, set_item
+from novlex.push.machine.core import Machine, copy, depth, discard, peek, pop, push
+from novlex.push.machine.values import clamped, element_at, equal, length_up_to
 from novlex.push.shortcuts.lockstep import agree, pointwise
-from novlex.push.values import clamped, element_at, equal, length_up_to
 
 
 @instruction("exec_noop")

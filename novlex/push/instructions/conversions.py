@@ -1,12 +1,12 @@
 """From one type to another."""
 
 from novlex.compiled.jit import as_float, float_bits
-from novlex.push.cells import BOOLEAN, CHAR, FLOAT, INTEGER, NOTHING, length
 from novlex.push.instructions.numbers import integer_result
-from novlex.push.machine import Machine, element
-from novlex.push.registry import operation
-from novlex.push.text import MINUS, PLUS, ZERO, boolean_text, integer_text
-from novlex.push.values import new_sequence, put
+from novlex.push.instructions.registry import operation
+from novlex.push.machine.cells import BOOLEAN, CHAR, FLOAT, INTEGER, NOTHING, length
+from novlex.push.machine.core import Machine, element
+from novlex.push.machine.text import MINUS, PLUS, ZERO, boolean_text, integer_text
+from novlex.push.machine.values import new_sequence, put
 
 _LONG_MAX = 2**63 - 1
 

@@ -1,9 +1,9 @@
 """Booleans, and questions about characters."""
 
 from novlex.compiled.jit import is_digit_code, is_letter_code
-from novlex.push.machine import Machine
-from novlex.push.registry import operation
-from novlex.push.text import NEWLINE, SPACE, TAB, ZERO
+from novlex.push.instructions.registry import operation
+from novlex.push.machine.core import Machine
+from novlex.push.machine.text import NEWLINE, SPACE, TAB, ZERO
 
 _BOOLEANS = "boolean boolean -> boolean"
 _LOWER_A, _LOWER_Z, _CASE_BIT = ord("a"), ord("z"), 32

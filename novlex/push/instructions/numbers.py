@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from novlex.compiled.jit import as_float, float_bits, kernel
-from novlex.push.cells import MAX_NUMBER, MIN_FLOAT, NOTHING
-from novlex.push.machine import Machine
-from novlex.push.registry import operation
-from novlex.push.values import clamp
+from novlex.push.instructions.registry import operation
+from novlex.push.machine.cells import MAX_NUMBER, MIN_FLOAT, NOTHING
+from novlex.push.machine.core import Machine
+from novlex.push.machine.values import clamp
 
 _INTEGERS = "integer integer -> integer"
 _FLOATS = "float float -> float"

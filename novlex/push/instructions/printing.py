@@ -1,7 +1,8 @@
 """Printing. An instruction that would take the text past 5,000 characters does nothing."""
 
 from novlex.compiled.jit import kernel
-from novlex.push.cells import (
+from novlex.push.instructions.registry import instruction, operation
+from novlex.push.machine.cells import (
     CHAR,
     EXEC,
     MAX_LENGTH,
@@ -14,8 +15,8 @@ from novlex.push.cells import (
     span,
     start,
 )
-from novlex.push.code import unquote
-from novlex.push.machine import (
+from novlex.push.machine.code import unquote
+from novlex.push.machine.core import (
     COPY_SLACK,
     Machine,
     allocate,
@@ -27,10 +28,9 @@ from novlex.push.machine import (
     push,
     store,
 )
-from novlex.push.registry import instruction, operation
+from novlex.push.machine.text import NEWLINE, boolean_text, code_text, integer_text
+from novlex.push.machine.values import put, put_all
 from novlex.push.shortcuts.lockstep import pointwise
-from novlex.push.text import NEWLINE, boolean_text, code_text, integer_text
-from novlex.push.values import put, put_all
 
 # Printed text has room to grow in place. These two cells before it say how much, and how much of
 # that is taken, so that text which others share is never overwritten.

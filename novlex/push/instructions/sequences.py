@@ -1,7 +1,8 @@
 """Instructions that strings and vectors share. No result may pass 5,000 elements."""
 
 from novlex.compiled.jit import kernel
-from novlex.push.cells import (
+from novlex.push.instructions.registry import instruction, operation
+from novlex.push.machine.cells import (
     MAX_LENGTH,
     NOTHING,
     SEQUENCES,
@@ -10,10 +11,9 @@ from novlex.push.cells import (
     length,
     subspan,
 )
-from novlex.push.machine import Machine, depth, discard, element, grow, peek, store
-from novlex.push.registry import instruction, operation
+from novlex.push.machine.core import Machine, depth, discard, element, grow, peek, store
+from novlex.push.machine.values import clamp, element_at, length_up_to, new_sequence, put, put_all
 from novlex.push.shortcuts.lockstep import agree
-from novlex.push.values import clamp, element_at, length_up_to, new_sequence, put, put_all
 
 
 @kernel

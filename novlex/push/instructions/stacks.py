@@ -1,9 +1,10 @@
 """Instructions that every stack has."""
 
 from novlex.compiled.jit import kernel
-from novlex.push.cells import ALL_STACKS, BOOLEAN, EXEC, INTEGER, SCALARS, SEQUENCES
-from novlex.push.code import same_code
-from novlex.push.machine import (
+from novlex.push.instructions.registry import instruction, operation
+from novlex.push.machine.cells import ALL_STACKS, BOOLEAN, EXEC, INTEGER, SCALARS, SEQUENCES
+from novlex.push.machine.code import same_code
+from novlex.push.machine.core import (
     Machine,
     copy,
     depth,
@@ -17,9 +18,8 @@ from novlex.push.machine import (
     store,
     top,
 )
-from novlex.push.registry import instruction, operation
+from novlex.push.machine.values import clamped, same_elements
 from novlex.push.shortcuts.lockstep import agree
-from novlex.push.values import clamped, same_elements
 
 
 @instruction("{}_pop", on=ALL_STACKS, blocks=1)

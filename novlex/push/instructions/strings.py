@@ -1,11 +1,11 @@
 """Instructions that only strings have."""
 
 from novlex.compiled.jit import kernel, routine
-from novlex.push.cells import MAX_LENGTH, NOTHING, STRING, length, start, subspan
-from novlex.push.machine import Machine, depth, discard, element, grow, peek, store
-from novlex.push.registry import instruction, operation
+from novlex.push.instructions.registry import instruction, operation
+from novlex.push.machine.cells import MAX_LENGTH, NOTHING, STRING, length, start, subspan
+from novlex.push.machine.core import Machine, depth, discard, element, grow, peek, store
+from novlex.push.machine.values import length_up_to, new_sequence, occurs_at, put_all
 from novlex.push.shortcuts.lockstep import agree, pointwise
-from novlex.push.values import length_up_to, new_sequence, occurs_at, put_all
 
 
 @kernel

@@ -5,11 +5,11 @@ states with it. States are looked at only where loops start again.
 """
 
 from novlex.compiled.jit import keep_out_of_line, kernel, rarely, routine
-from novlex.push.cells import EXEC, PRINT, TAGS, WORK, is_sequence, length
-from novlex.push.machine import Machine, allocate, bottom, copy, depth, element, load, store
+from novlex.push.machine.cells import EXEC, PRINT, TAGS, WORK, is_sequence, length
+from novlex.push.machine.core import Machine, allocate, bottom, copy, depth, element, load, store
+from novlex.push.machine.values import same_elements
 from novlex.push.shortcuts import CYCLES
 from novlex.push.shortcuts.lockstep import in_lane, varies
-from novlex.push.values import same_elements
 
 NEVER = 2**62
 _SHORTEST_INTERVAL = 64  # steps

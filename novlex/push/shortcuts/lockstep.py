@@ -21,8 +21,8 @@ from novlex.compiled.jit import (
     routine,
     with_three_cells,
 )
-from novlex.push.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
-from novlex.push.machine import (
+from novlex.push.machine.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
+from novlex.push.machine.core import (
     OUT_OF_MEMORY,
     Machine,
     allocate,

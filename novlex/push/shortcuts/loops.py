@@ -6,12 +6,12 @@ cycles to the other ways of looping. Turned off, they take one plain step.
 """
 
 from novlex.compiled.jit import kernel
-from novlex.push.cells import EXEC, INTEGER, LIST, RANGE_LIST, TAGGED, Y_LIST, opcode
-from novlex.push.code import item_at, unquote
 from novlex.push.instructions.atoms import recall_tagged, unpack_list
 from novlex.push.instructions.control import do_range, exec_while
-from novlex.push.machine import Machine, depth, discard, peek, pop, push
-from novlex.push.registry import INSTRUCTIONS
+from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.push.machine.cells import EXEC, INTEGER, LIST, RANGE_LIST, TAGGED, Y_LIST, opcode
+from novlex.push.machine.code import item_at, unquote
+from novlex.push.machine.core import Machine, depth, discard, peek, pop, push
 from novlex.push.shortcuts import LOOPS
 from novlex.push.shortcuts.cycles import watch_for_cycle
 

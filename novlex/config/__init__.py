@@ -1,0 +1,1 @@
+"""conf/ and arguments → Settings, for the commands and for Python alike."""

@@ -1,0 +1,119 @@
+"""Hydra's composition, with its errors turned into short ones."""
+
+import contextlib
+import os
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from hydra._internal.hydra import Hydra
+from hydra._internal.utils import create_config_search_path
+from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.global_hydra import GlobalHydra
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from hydra.types import RunMode
+from hydra.version import setbase
+from omegaconf import DictConfig, OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from novlex.config import schema as _schema  # noqa: F401 (registers it with Hydra)
+from novlex.config.spec import RunSpec, allow_imports_from
+from novlex.errors import UserError, require, unknown
+from novlex.support.components import options
+
+GROUPS = ("problem", "selector", "budget", "variation", "preset")
+
+
+def spec_from(config: DictConfig, choices: Any) -> RunSpec:
+    """`choices` is Hydra's record of the option taken in each group."""
+    own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+    values: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
+    for group in ("problem", "selector", "variation"):
+        require(isinstance(values[group], dict), f"choose a {group} with {group}=NAME.")
+        values[group].setdefault("name", choices.get(group) or group)
+    return RunSpec.of(values)
+
+
+class Composer:
+    def __init__(self, config_dir: str | None, config_name: str | None = None) -> None:
+        setbase("1.3")
+        self.config_name = config_name or "config"
+        search_path = create_config_search_path("pkg://novlex.conf")
+        if config_dir:
+            allow_imports_from(config_dir)
+            _refuse_shadowed_options(Path(config_dir))
+            path = f"file://{os.path.abspath(config_dir)}"
+            search_path.prepend("command-line", path, SearchPathQuery(provider="schema"))
+        GlobalHydra.instance().clear()
+        self.hydra = Hydra.create_main_hydra2("novlex", search_path)
+        self.loader = self.hydra.config_loader
+
+    def parse(self, overrides: Sequence[str]) -> list[Any]:
+        parser = OverridesParser.create(config_loader=self.loader)
+        with self.explaining(overrides):
+            return list(parser.parse_overrides(list(overrides)))
+
+    def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
+        with self.explaining(overrides):
+            return self.loader.load_configuration(self.config_name, list(overrides), mode)
+
+    @contextlib.contextmanager
+    def explaining(self, overrides: Sequence[str]) -> Iterator[None]:
+        try:
+            yield
+        except (HydraException, OmegaConfBaseException, YAMLError) as error:
+            raise self._explain(error, overrides) from None
+
+    def _explain(self, error: Exception, overrides: Sequence[str]) -> UserError:
+        text = str(error).strip()
+        if isinstance(error, OverrideParseException):
+            return UserError(
+                f"cannot read {error.override!r}. Write KEY=VALUE; a value with spaces, brackets "
+                """or letters beyond ASCII needs two kinds of quotes, as in "KEY='my value'"."""
+            )
+        if isinstance(error, MissingConfigException) and error.missing_cfg_file:
+            group, _, name = error.missing_cfg_file.rpartition("/")
+            if name.startswith("submitit_"):
+                return UserError(
+                    "the Slurm launcher is missing. Install novlex with its `slurm` extra."
+                )
+            return unknown(group or "config", name, self.loader.get_group_options(group))
+        if missing := re.match(r"Could not override '([^']*)'", text):
+            return self._unknown_key(missing[1], overrides)
+        cause = error.__cause__ if isinstance(error.__cause__, OmegaConfBaseException) else error
+        if isinstance(cause, OmegaConfBaseException):
+            return UserError(f"{cause.full_key or 'config'}: {str(cause).splitlines()[0]}.")
+        return UserError(" ".join(text.split()))
+
+    def _unknown_key(self, key: str, overrides: Sequence[str]) -> UserError:
+        choices = [
+            each for each in overrides if each.partition("=")[0] in (*GROUPS, "hydra/launcher")
+        ]
+        config = self.loader.load_configuration(self.config_name, choices, RunMode.MULTIRUN)
+        groups = {str(name): node for name, node in config.items() if isinstance(node, DictConfig)}
+        nested = [f"{group}.{name!s}" for group, node in groups.items() for name in node]
+        if meant := [each for each in nested if each.endswith(f".{key}")]:
+            return UserError(f"unknown key {key!r}. Did you mean {' or '.join(meant)}?")
+        parent = key.rpartition(".")[0]
+        node = OmegaConf.select(config, parent, default=None)
+        if not isinstance(node, DictConfig):
+            return unknown("key", key, nested)
+        keys = [
+            f"{parent}.{name!s}".lstrip(".") for name in node if name not in ("_target_", "hydra")
+        ]
+        owner = config.hydra.runtime.choices.get(parent)
+        kind = f"key for {parent}={owner}:" if owner else "key"
+        return unknown(kind, key, keys if parent else [*keys, "preset"])
+
+
+def _refuse_shadowed_options(folder: Path) -> None:
+    """Hydra would silently take the built-in one."""
+    for group in GROUPS:
+        for file in folder.glob(f"{group}/*.yaml"):
+            require(
+                file.stem not in options(group),
+                f"{file} has the name of a built-in {group}, which would win. Rename it.",
+            )

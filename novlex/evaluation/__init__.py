@@ -1,0 +1,1 @@
+"""Programs × cases → outputs → errors."""

@@ -1,0 +1,207 @@
+"""Programs → outputs → errors, on one set of cases."""
+
+import functools
+import queue
+import time
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from novlex.errors import require
+from novlex.evaluation.measures import Answers
+from novlex.evaluation.signature import Case
+from novlex.push.machine.batch import Outputs, Runner, sequence_ids
+from novlex.push.machine.cells import NOTHING, PRINT, STRING, is_sequence, length
+from novlex.push.machine.core import HEADER_SIZE
+from novlex.push.machine.vocabulary import Programs, Vocabulary
+from novlex.push.shortcuts import ALL_SHORTCUTS
+from novlex.push.shortcuts.lockstep import MAX_LANES
+from novlex.push.state import value_of
+from novlex.support.arrays import Array, Floats, Indices, Ints
+
+if TYPE_CHECKING:
+    from novlex.problems.problem import Problem
+
+
+@dataclass
+class Evaluation:
+    errors: Floats  # programs x cases x errors a case
+    ids: Ints  # programs x cases x outputs; equal outputs have equal ids
+    outputs: Array | None  # the same as Python values, if asked for
+    steps: Ints  # programs x cases
+    seconds: dict[str, float] = field(default_factory=dict)  # in "run" and "errors", over threads
+
+    @property
+    def total_errors(self) -> Floats:
+        return as_rows(self.errors).sum(axis=1)
+
+
+def as_rows(array: Array) -> Array:
+    """Programs x cases x k as a row for each program, case after case."""
+    return array.reshape(len(array), array.shape[1] * array.shape[2])
+
+
+class Evaluator:
+    """Holds a problem's cases in the machine's form, and a machine for each thread."""
+
+    def __init__(
+        self,
+        problem: "Problem",
+        cases: Sequence[Case],
+        vocabulary: Vocabulary | None = None,
+        threads: int = 1,
+        shortcuts: int = ALL_SHORTCUTS,
+    ) -> None:
+        self.cases = cases
+        self.vocabulary = vocabulary = vocabulary or Vocabulary()
+        signature = problem.signature
+        self._stacks = [STRING if stack == PRINT else stack for stack in signature.output_stacks]
+        self._inputs, self._expected = signature.encode(cases, vocabulary)
+        self._heap = np.concatenate([np.zeros(HEADER_SIZE, np.int64), vocabulary.constants])
+        self._expected_ids = self._expected.copy()
+        for output, stack in enumerate(self._stacks):
+            if is_sequence(stack):
+                column = self._expected[:, output].copy()
+                self._expected_ids[:, output] = sequence_ids(column, self._heap)
+
+        self._measures = problem.measures()
+        self._case_errors = getattr(problem, "case_errors", None)
+        self._errors_a_case = len(self._measures)
+        if self._case_errors and cases:
+            right = [cases[0][f"output{n + 1}"] for n in range(len(self._stacks))]
+            self._errors_a_case = np.size(self._case_errors(cases[0], *right))
+
+        # Cases with inputs of one length tend to take one path, so they become neighbouring lanes.
+        self._sizes = np.zeros(len(cases), np.int64)
+        for which, stack in reversed(list(enumerate(signature.input_stacks))):
+            if is_sequence(stack):
+                self._sizes = np.array([length(cell) for cell in self._inputs[:, which].tolist()])
+        self._threads = threads
+        self._runners: queue.SimpleQueue[Runner] = queue.SimpleQueue()
+        stacks = signature.input_stacks, signature.output_stacks
+        for _ in range(threads):
+            limits = problem.step_limit, problem.max_points
+            self._runners.put(Runner(vocabulary, *stacks, *limits, shortcuts))
+
+    def evaluate(
+        self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
+    ) -> Evaluation:
+        """Evaluate on all the cases, or on those numbered in `cases`."""
+        cases = np.arange(len(self.cases)) if cases is None else cases
+        shape = len(programs), len(cases), len(self._stacks)
+        result = Evaluation(
+            np.empty((*shape[:2], self._errors_a_case)),
+            np.empty(shape, np.int64),
+            np.empty(shape, object) if keep_outputs else None,
+            np.empty(shape[:2], np.int64),
+        )
+        order = np.argsort(self._sizes[cases], kind="stable")
+        blocks = np.array_split(order, -(-len(order) // MAX_LANES)) if len(order) else []
+        parts = [(rows, block) for rows in self._shares(len(programs)) for block in blocks]
+        work = functools.partial(self._evaluate_part, programs, cases, result)
+        if self._threads > 1 and len(programs) > 1:
+            with ThreadPoolExecutor(self._threads) as pool:
+                timings = list(pool.map(work, parts))
+        else:
+            timings = list(map(work, parts))
+        result.seconds = {name: sum(part[name] for part in timings) for name in ("run", "errors")}
+        return result
+
+    def _shares(self, count: int) -> Iterator[range]:
+        """Ever smaller shares of the programs, so that threads finish together."""
+        begin = 0
+        while begin < count:
+            size = count if self._threads == 1 else max(8, (count - begin) // (2 * self._threads))
+            yield range(begin, min(count, begin + min(size, 1000)))
+            begin += min(size, 1000)
+
+    def _evaluate_part(
+        self, programs: Programs, cases: Indices, result: Evaluation, part: tuple[range, Indices]
+    ) -> dict[str, float]:
+        rows, columns = part
+        started, scoring = time.perf_counter(), 0.0
+        runner = self._runners.get()
+        try:
+            for outputs in runner.run(programs, rows, self._inputs[cases[columns]]):
+                ran = time.perf_counter()
+                place = slice(outputs.first, outputs.first + len(outputs.ids)), columns
+                result.ids[place], result.steps[place] = outputs.ids, outputs.steps
+                result.errors[place] = self._errors(outputs, cases[columns])
+                if result.outputs is not None:
+                    result.outputs[place] = self._values(outputs)
+                scoring += time.perf_counter() - ran
+        finally:
+            self._runners.put(runner)
+        return {"run": time.perf_counter() - started - scoring, "errors": scoring}
+
+    def _errors(self, outputs: Outputs, cases: Indices) -> Floats:
+        errors = np.empty((*outputs.steps.shape, self._errors_a_case))
+        if self._case_errors:
+            return self._errors_in_python(outputs, cases, errors)
+        for index, measure in enumerate(self._measures):
+            output = measure.output
+            errors[:, :, index] = measure(
+                Answers(
+                    self._stacks[output],
+                    np.ascontiguousarray(outputs.ids[:, :, output]),
+                    np.ascontiguousarray(outputs.cells[:, :, output]),
+                    outputs.heap,
+                    self._expected_ids[cases, output],
+                    self._expected[cases, output],
+                    self._heap,
+                    self._inputs[cases],
+                )
+            )
+        return errors
+
+    def _errors_in_python(self, outputs: Outputs, cases: Indices, errors: Floats) -> Floats:
+        assert self._case_errors
+        values = self._values(outputs)
+        for column, case in enumerate(cases):
+            _, rows, inverse = np.unique(
+                outputs.ids[:, column], axis=0, return_index=True, return_inverse=True
+            )
+            found = [
+                np.ravel(self._case_errors(self.cases[case], *values[r, column])) for r in rows
+            ]
+            require(
+                all(len(each) == self._errors_a_case for each in found),
+                f"case_errors must give {self._errors_a_case} errors for every case and output.",
+            )
+            errors[:, column] = np.array(found, float).reshape(-1, errors.shape[2])[inverse.ravel()]
+        return np.where(np.isfinite(errors), errors, np.inf)
+
+    def _values(self, outputs: Outputs) -> Array:
+        values = np.empty(outputs.ids.shape, object)
+        for output, stack in enumerate(self._stacks):
+            _, firsts, inverse = np.unique(
+                outputs.ids[:, :, output].ravel(), return_index=True, return_inverse=True
+            )
+            distinct = np.empty(len(firsts), object)
+            for index, cell in enumerate(outputs.cells[:, :, output].ravel()[firsts].tolist()):
+                distinct[index] = None if cell == NOTHING else value_of(outputs.heap, stack, cell)
+            values[:, :, output] = distinct[inverse].reshape(outputs.steps.shape)
+        return values
+
+
+class Result:
+    """What `Problem.evaluate` gives. `errors` has a row for each program, case after case."""
+
+    def __init__(self, evaluator: Evaluator, programs: Programs) -> None:
+        self._evaluator, self._programs = evaluator, programs
+        evaluation = evaluator.evaluate(programs)
+        self.errors: Floats = as_rows(evaluation.errors)
+        self.steps: int = int(evaluation.steps.sum())
+
+    @functools.cached_property
+    def outputs(self) -> list[list[Any]]:
+        """For each program, its outputs case after case, with None for no output.
+
+        As Python values they can take gigabytes, so the programs are run again when asked.
+        """
+        outputs = self._evaluator.evaluate(self._programs, keep_outputs=True).outputs
+        assert outputs is not None
+        return list(as_rows(outputs).tolist())

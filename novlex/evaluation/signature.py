@@ -1,0 +1,98 @@
+"""Cases as records, such as {"input1": [1], "output1": True}, and as the machine's cells."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from novlex.errors import UserError, require, require_choice
+from novlex.push.machine.cells import (
+    CHAR,
+    FLOAT,
+    INTEGER,
+    PRINT,
+    STRING,
+    TYPE_NAMES,
+    VECTOR_FLOAT,
+    VECTOR_INTEGER,
+)
+from novlex.push.machine.vocabulary import Vocabulary
+from novlex.push.syntax import typed
+from novlex.support.arrays import Ints
+from novlex.support.text import count_of, shorten
+
+Case = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Signature:
+    """The types of a problem's inputs and outputs."""
+
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+
+    def __post_init__(self) -> None:
+        for name in self.inputs:
+            require_choice("input type", name, TYPE_NAMES[INTEGER:PRINT])
+        for name in self.outputs:
+            require_choice("output type", name, TYPE_NAMES[INTEGER:])
+        require(self.outputs, "a problem needs at least one output.")
+        require(self.outputs.count("print") <= 1, "only one output can be the printed text.")
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The type of each key of a case."""
+        return {f"input{n}": kind for n, kind in enumerate(self.inputs, 1)} | {
+            f"output{n}": kind for n, kind in enumerate(self.outputs, 1)
+        }
+
+    @property
+    def input_stacks(self) -> list[int]:
+        return [TYPE_NAMES.index(name) for name in self.inputs]
+
+    @property
+    def output_stacks(self) -> list[int]:
+        return [TYPE_NAMES.index(name) for name in self.outputs]
+
+    def record(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> Case:
+        require(
+            (len(inputs), len(outputs)) == (len(self.inputs), len(self.outputs)),
+            f"a case has {count_of(len(inputs), 'input')} and {count_of(len(outputs), 'output')}, "
+            f"but the problem declares {len(self.inputs)} and {len(self.outputs)}.",
+        )
+        values = [
+            v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in [*inputs, *outputs]
+        ]
+        return dict(zip(self.columns, values, strict=True))
+
+    def check(self, cases: Sequence[Case]) -> None:
+        self.encode(cases, Vocabulary())
+
+    def encode(self, cases: Sequence[Case], vocabulary: Vocabulary) -> tuple[Ints, Ints]:
+        """The inputs and the expected outputs, with a row of cells for each case."""
+        cells = np.empty((len(cases), len(self.columns)), np.int64)
+        for column, (key, kind) in enumerate(self.columns.items()):
+            stack = TYPE_NAMES.index(kind)
+            for row, case in enumerate(cases):
+                try:
+                    if key not in case:
+                        raise UserError(f"it is missing. A case has {', '.join(self.columns)}.")
+                    if (value := conform(case[key], kind)) is None:
+                        raise UserError(f"{shorten(repr(case[key]))} is not of type {kind}.")
+                except UserError as error:
+                    raise UserError(f"case {row + 1}, {key}: {error}") from None
+                cells[row, column] = vocabulary.cell(STRING if stack == PRINT else stack, value)
+        return cells[:, : len(self.inputs)].copy(), cells[:, len(self.inputs) :].copy()
+
+
+def conform(value: Any, kind: str) -> Any:
+    """The value as one of type `kind`, or None if it is of another type."""
+    found, value = typed(value)
+    stack = TYPE_NAMES.index(kind)
+    if stack == FLOAT and found == INTEGER:
+        return float(value)
+    if stack == VECTOR_FLOAT and found == VECTOR_INTEGER:
+        return [float(number) for number in value]
+    fits_as_text = found == STRING and (stack == PRINT or (stack == CHAR and len(value) == 1))
+    return value if found == stack or fits_as_text else None

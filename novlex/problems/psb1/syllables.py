@@ -1,0 +1,86 @@
+"""Print "The number of syllables is N", where N counts the vowels, y included."""
+
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from novlex.compiled.jit import entry, kernel
+from novlex.evaluation.measures import Answers, Measure, extent, levenshtein
+from novlex.problems import draws
+from novlex.problems.benchmark import Benchmark
+from novlex.problems.problem import Kind
+from novlex.push import Char
+from novlex.push.instructions.strings import separates_words
+from novlex.push.machine.text import MINUS, PLUS, ZERO
+from novlex.support.arrays import Ints
+
+_VOWELS = "aeiouy"
+_SENTENCE = "The number of syllables is "
+_NOT_UPPER_CASE = "".join(char for char in draws.PRINTABLE if not char.isupper())
+_IRREGULAR = [
+    "", "e", "t", "7", "u", " ", "eia", "yuo", "grm", "house", "o n i4k<", "our eye may see a yo",
+]  # fmt: skip
+_REPEATED = ["r", "u", "na ", "z y ", "auye"]
+_NO_NUMBER, _PENALTY = 2**40, 1000
+
+
+def _string(rng: Generator, shortest: int) -> str:
+    return draws.text(rng, shortest, 20, {_VOWELS: 0.2, _NOT_UPPER_CASE: 0.8})
+
+
+@kernel
+def _last_number(text: Ints) -> int:
+    """The last word, if it is a 32-bit integer."""
+    end = len(text)
+    while end > 0 and separates_words(text[end - 1]):
+        end -= 1
+    begin = end
+    while begin > 0 and ZERO <= text[begin - 1] <= ZERO + 9:
+        begin -= 1
+    number = 0
+    for index in range(begin, end):
+        number = min(10 * number + text[index] - ZERO, _NO_NUMBER)
+    if begin == end:
+        return _NO_NUMBER
+    if begin > 0 and text[begin - 1] in (MINUS, PLUS):
+        begin -= 1
+        number *= -1 if text[begin] == MINUS else 1
+    is_whole_word = begin == 0 or separates_words(text[begin - 1])
+    return number if is_whole_word and -(2**31) <= number < 2**31 else _NO_NUMBER
+
+
+@entry
+def _count_errors(cells: Ints, heap: Ints, expected: Ints, expected_heap: Ints) -> Ints:
+    errors = np.empty(cells.shape, np.int64)
+    for case in range(len(expected)):
+        right = _last_number(expected_heap[extent(expected[case])])
+        for row in range(len(cells)):
+            number = _last_number(heap[extent(cells[row, case])])
+            errors[row, case] = _PENALTY if number == _NO_NUMBER else abs(number - right)
+    return errors
+
+
+def _count_error(answers: Answers) -> Ints:
+    return _count_errors(answers.cells, answers.heap, answers.expected_cells, answers.expected_heap)
+
+
+class Syllables(Benchmark):
+    inputs = ("string",)
+    outputs = ("print",)
+
+    def answer(self, text: str) -> str:
+        return f"{_SENTENCE}{sum(char in _VOWELS for char in text)}"
+
+    def literals(self) -> list[Any]:
+        makers = [draws.visible_char, lambda rng: _string(rng, 0)]
+        return [_SENTENCE, *map(Char, _VOWELS), _VOWELS, *makers]
+
+    def measures(self) -> list[Measure]:
+        return [Measure(levenshtein), Measure(_count_error)]
+
+    def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
+        return draws.singly([*_IRREGULAR, *map(draws.repeated, _REPEATED)]), []
+
+    def random_kinds(self) -> list[Kind]:
+        return [Kind(lambda rng: [_string(rng, 1)], 83, 1000)]

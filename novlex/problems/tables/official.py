@@ -1,0 +1,94 @@
+"""The official PSB1 data sets: every edge case, and samples of up to a million random ones."""
+
+import functools
+import hashlib
+import heapq
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from numpy.random import Generator
+
+from novlex.errors import UserError, require
+from novlex.evaluation.signature import Case, Signature
+from novlex.problems.tables.columns import Reading, typed_rows
+from novlex.problems.tables.decoding import read_text
+from novlex.problems.tables.parsing import Choose, Columns, Row, parse_table
+from novlex.support.streams import Stream, generator
+
+# JSON first: in the CSV files, a real backslash before an n looks like a newline.
+_ENDINGS = (".json.gz", ".json", ".jsonl.gz", ".jsonl", ".csv.gz", ".csv")
+
+
+@dataclass(frozen=True)
+class Files:
+    edge: Path
+    random: Path
+
+    @property
+    def digest(self) -> str:
+        hashes = [_hash(path, path.stat().st_mtime_ns) for path in (self.edge, self.random)]
+        return hashlib.sha256(b"".join(hashes)).hexdigest()
+
+
+@functools.cache
+def _hash(path: Path, modified: int) -> bytes:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").digest()
+
+
+def find_files(folder: str, problem: str) -> Files:
+    root = Path(folder).expanduser()
+    require(root.is_dir(), f"problem.data is {folder}, which is not a folder. Check the path.")
+
+    def find(kind: str) -> Path:
+        for place in (root / "datasets" / problem, root / problem, root):
+            for ending in _ENDINGS:
+                if (path := place / f"{problem}-{kind}{ending}").is_file():
+                    return path
+        raise UserError(
+            f"there is no {problem}/{problem}-{kind}.json.gz or .csv.gz in {folder}. Point "
+            "problem.data at a copy of github.com/thelmuth/program-synthesis-benchmark-datasets."
+        )
+
+    return Files(find("edge"), find("random"))
+
+
+def read_cases(path: Path, signature: Signature, choose: Choose = list) -> list[Case]:
+    names, count = list(signature.columns), len(signature.inputs)
+    columns = Columns(names[:count], names[count:])
+    table = read_text(path, lambda text: parse_table(path, text, columns, choose), [])
+    types = list(signature.columns.values())
+    _, (rows,) = typed_rows([table], types, Reading(newline_escapes=True))
+    return [signature.record(row[:count], row[count:]) for row in rows]
+
+
+def sample(
+    files: Files, signature: Signature, train_size: int, test_size: int, seed: int
+) -> tuple[list[Case], list[Case]]:
+    edge = read_cases(files.edge, signature)
+    missing = train_size - len(edge)
+    require(missing >= 0, f"problem.train_size must be at least {len(edge)}, to hold {files.edge}.")
+    # The files repeat some short inputs, and those that train may not test, so draw some spare.
+    count = 2 * (missing + test_size) + 100
+    drawn = read_cases(files.random, signature, lambda rows: _draw(rows, count, seed))
+    train = edge + drawn[:missing]
+    seen = set(map(repr, train))
+    test = [case for case in drawn[missing:] if repr(case) not in seen][:test_size]
+    require(
+        len(test) == test_size,
+        f"{files.random} has too few distinct cases for {missing} to train on and {test_size} to "
+        "test on. Lower problem.train_size or problem.test_size.",
+    )
+    return train, test
+
+
+def _draw(rows: Iterable[Row], count: int, seed: int) -> list[Row]:
+    """A uniform sample in random order, in one pass: the rows with the lowest random keys."""
+    keyed = zip(_keys(generator(seed, Stream.DATA)), rows, strict=False)
+    return [row for _, row in heapq.nsmallest(count, keyed)]
+
+
+def _keys(rng: Generator) -> Iterator[float]:
+    while True:
+        yield from rng.random(10_000).tolist()

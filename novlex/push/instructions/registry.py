@@ -1,0 +1,142 @@
+"""The instruction set. An instruction exists because a decorator here registered it."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+from novlex.compiled.jit import Function, kernel
+from novlex.push.machine.cells import (
+    EXEC,
+    FIRST_NAMED,
+    NOTHING,
+    STRING,
+    TYPE_NAMES,
+    element_stack,
+)
+from novlex.push.machine.core import Machine, depth, discard, peek, push
+from novlex.push.shortcuts.lockstep import pointwise
+
+
+@dataclass(frozen=True)
+class Instruction:
+    name: str
+    opcode: int
+    types: frozenset[str]  # a problem uses the instruction if it has all of these
+    blocks: int  # how many blocks it opens in a genome
+    effect: str
+
+
+INSTRUCTIONS: dict[str, Instruction] = {}
+# For each opcode, its handler and the stacks that the handler is given.
+HANDLERS: dict[int, tuple[Callable[..., None], tuple[int, ...]]] = {}
+_NO_STACK = -1
+
+
+def instruction(
+    name: str,
+    on: Sequence[int] = (EXEC,),
+    uses: str = "",
+    blocks: int = 0,
+    rename: Mapping[int, str] | None = None,
+) -> Callable[[Function], Function]:
+    """Register `handler(vm, stack[, item])` once for each stack in `on`.
+
+    `{}` in the name stands for the stack's name, and `rename` gives exceptions. `uses` names the
+    other types involved. `blocks` counts only on `exec`, or if `exec` is among those types.
+    """
+
+    def register(handler: Function) -> Function:
+        kernel(handler)
+        for stack in on:
+            stacks = {stack, *(_resolve(role, stack) for role in uses.split())}
+            full_name = (rename or {}).get(stack, name.format(TYPE_NAMES[stack]))
+            code = _add(full_name, stacks, blocks if EXEC in stacks else 0, handler)
+            HANDLERS[code] = handler, (stack,)
+        return handler
+
+    return register
+
+
+def operation(
+    name: str, signature: str, on: Sequence[int] = (EXEC,), on_string: str | None = None
+) -> Callable[[Function], Function]:
+    """Register a function from up to three values to one, such as "own integer -> element".
+
+    Arguments are listed bottom to top. `own` is each stack in `on`, and `element` the stack of its
+    elements. If an argument is lacking, or the function gives NOTHING, the stacks do not change.
+    """
+
+    def register(function: Function) -> Function:
+        handler = _handler_for(pointwise(function))
+        for stack in on:
+            *arguments, result = (_resolve(r, stack) for r in signature.replace("->", "").split())
+            full_name = on_string if stack == STRING and on_string else name
+            code = _add(full_name.format(TYPE_NAMES[stack]), {*arguments, result}, 0, function)
+            HANDLERS[code] = handler, (result, *arguments, *[_NO_STACK] * (3 - len(arguments)))
+        return function
+
+    return register
+
+
+def names_for(types: Iterable[str]) -> list[str]:
+    """The instructions all of whose types are among `types`."""
+    available = set(types)
+    return sorted(name for name, entry in INSTRUCTIONS.items() if entry.types <= available)
+
+
+def _resolve(role: str, stack: int) -> int:
+    if role == "own":
+        return stack
+    return element_stack(stack) if role == "element" else TYPE_NAMES.index(role)
+
+
+def _add(name: str, stacks: set[int], blocks: int, function: Callable[..., object]) -> int:
+    if name in INSTRUCTIONS:
+        raise ValueError(f"the instruction {name} is defined twice")
+    code = FIRST_NAMED + len(INSTRUCTIONS)
+    types = frozenset(TYPE_NAMES[stack] for stack in stacks)
+    effect = " ".join((inspect.getdoc(function) or "").split())
+    INSTRUCTIONS[name] = Instruction(name, code, types, blocks, effect)
+    return code
+
+
+def _handler_for(compute: Callable[..., int]) -> Callable[..., None]:
+    @kernel
+    def handler(vm: Machine, result_stack: int, a: int, b: int, c: int) -> None:
+        # The stacks are constants once this is inlined, so only the depth checks remain.
+        if _has_arguments(vm, a, b, c):
+            result = compute(
+                vm,
+                _argument(vm, a, b, c),
+                _argument(vm, b, c, _NO_STACK),
+                _argument(vm, c, _NO_STACK, _NO_STACK),
+            )
+            if result != NOTHING:
+                _replace_arguments(vm, a, b, c, result_stack, result)
+
+    return handler
+
+
+@kernel
+def _has_arguments(vm: Machine, a: int, b: int, c: int) -> bool:
+    return (
+        depth(vm, a) > (b == a) + (c == a)
+        and (b == _NO_STACK or depth(vm, b) > (c == b))
+        and (c == _NO_STACK or depth(vm, c) > 0)
+    )
+
+
+@kernel
+def _argument(vm: Machine, stack: int, later: int, last: int) -> int:
+    """An argument lies below those later ones that come from the same stack."""
+    return 0 if stack == _NO_STACK else peek(vm, stack, (later == stack) + (last == stack))
+
+
+@kernel
+def _replace_arguments(vm: Machine, a: int, b: int, c: int, stack: int, result: int) -> None:
+    discard(vm, a, 1)
+    if b != _NO_STACK:
+        discard(vm, b, 1)
+    if c != _NO_STACK:
+        discard(vm, c, 1)
+    push(vm, stack, result)

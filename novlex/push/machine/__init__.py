@@ -1,0 +1,1 @@
+"""The machine that runs Push: cells, memory, the interpreter and batches."""

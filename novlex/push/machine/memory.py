@@ -1,0 +1,131 @@
+"""A machine's block of memory, as Python sees it: registers, constants, stacks, arena."""
+
+import ctypes
+import mmap
+from typing import Any
+
+import numpy as np
+
+from novlex.compiled.jit import compile_separately
+from novlex.errors import UserError, require
+from novlex.push.machine.cells import MAX_LENGTH, STACK_COUNT
+from novlex.push.machine.core import (
+    BOTTOMS,
+    HEADER_SIZE,
+    MISSING_INPUT,
+    OUT_OF_BOUNDS,
+    REGISTERS,
+    TOPS,
+)
+from novlex.push.machine.interpreter import interpret
+from novlex.push.machine.vocabulary import Vocabulary
+from novlex.push.shortcuts.lockstep import MAX_LANES
+from novlex.push.syntax import MAX_PROGRAM_POINTS
+from novlex.support.arrays import Ints
+
+MAX_STEP_LIMIT = 1_000_000
+
+# Sizes are in cells. Pages that no program touches cost nothing.
+_FIRST_ARENA, _LARGEST_ARENA = 1 << 22, 1 << 26
+_ARENA_PER_STACK = 4
+
+
+def check_limits(step_limit: int, max_points: int) -> None:
+    for name, value, low, high in [
+        ("step_limit", step_limit, 0, MAX_STEP_LIMIT),
+        ("max_points", max_points, 1, MAX_PROGRAM_POINTS),
+    ]:
+        require(
+            isinstance(value, int | np.integer) and low <= value <= high,
+            f"{name} must be a whole number from {low} to {high:,}, not {value!r}.",
+        )
+
+
+def untouched_cells(count: int) -> Ints:
+    """Memory that costs only the pages that are used. NumPy would ask for 2 MB ones."""
+    return np.frombuffer(mmap.mmap(-1, 8 * int(count), access=mmap.ACCESS_COPY), np.int64)
+
+
+def _format_float(cells: Any) -> None:
+    """Write the float in `float_text` at the end of the arena, and put its length there instead."""
+    names = list(REGISTERS.names or ())
+    register, free = names.index("float_text"), cells[names.index("free")]
+    text = repr(float(np.int64(cells[register]).view(np.float64)))
+    for offset, char in enumerate(text):
+        cells[free + offset] = ord(char)
+    cells[register] = len(text)
+
+
+_FLOAT_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))(_format_float)
+
+
+class Memory:
+    """One thread's machine. It starts modest, and `enlarge` makes room for greedy programs."""
+
+    def __init__(self, vocabulary: Vocabulary, step_limit: int, max_points: int) -> None:
+        check_limits(step_limit, max_points)
+        self._vocabulary = vocabulary
+        self._step_limit, self._max_points = step_limit, max_points
+        self._arena_size = _FIRST_ARENA
+        self._longest = self._constants_room = self._constants_copied = 0
+
+    def prepare(self, longest_program: int) -> Any:
+        """The machine, with the vocabulary's constants and room for so many tokens."""
+        constants = self._vocabulary.constants
+        if longest_program > self._longest or len(constants) > self._constants_room:
+            self._longest = max(self._longest, longest_program, 2 * self._max_points)
+            self._constants_room = 2 * len(constants)
+            self._lay_out()
+        begin = self._constants_copied
+        self.cells[HEADER_SIZE + begin : HEADER_SIZE + len(constants)] = constants[begin:]
+        self._constants_copied = len(constants)
+        return self.machine
+
+    def enlarge(self) -> None:
+        require(
+            self._arena_size < _LARGEST_ARENA,
+            f"a program needs over {_LARGEST_ARENA * 8 >> 20} MB for its values or "
+            f"{_LARGEST_ARENA * 8 // _ARENA_PER_STACK >> 20} MB for one stack. Lower step_limit.",
+        )
+        self._arena_size *= 2
+        self._constants_room = 0
+
+    def raise_if_failed(self) -> None:
+        if self.machine["status"] == OUT_OF_BOUNDS:
+            raise IndexError("the Push machine went outside its memory")
+        if self.machine["status"] == MISSING_INPUT:
+            name = f"in{self.machine['missing_input']}"
+            raise UserError(f"the program runs {name}, but there is no such input. Give it one.")
+
+    def stack(self, stack: int) -> Ints:
+        """A stack's cells, top first."""
+        return self.cells[self.cells[BOTTOMS + stack] : self.cells[TOPS + stack]][::-1]
+
+    def _lay_out(self) -> None:
+        # A list gains at most one item, and code at most two levels, in a step.
+        longest_list = self._longest + self._step_limit
+        stack_limit = self._arena_size // _ARENA_PER_STACK
+        # Past the limit: one bulk push, every step's few plain pushes, or a walk's three a level.
+        stack_size = stack_limit + MAX_LENGTH + 6 * longest_list
+        # Past the limit: a step's largest results in every lane, or a program and its text.
+        arena_spare = MAX_LANES * 3 * MAX_LENGTH + 2 * longest_list
+        # Stacks a multiple of the page size apart would compete for the same cache lines.
+        stack_size += 40 - stack_size % 512 + 512
+        bottoms = HEADER_SIZE + self._constants_room + stack_size * np.arange(STACK_COUNT + 1)
+        arena_limit = bottoms[-1] + 2 * self._longest + self._arena_size
+
+        self.cells = untouched_cells(arena_limit + arena_spare)
+        self.cells[BOTTOMS:HEADER_SIZE] = bottoms
+        self._constants_copied = 0
+        self.machine = self.cells[:TOPS].view(REGISTERS)[0]
+        for register, value in {
+            "max_points": self._max_points,
+            "names": self._vocabulary.names,
+            "size": len(self.cells),
+            "stack_limit": stack_limit,
+            "arena": bottoms[-1],
+            "arena_limit": arena_limit,
+            "interpret": compile_separately(interpret, REGISTERS).address,
+            "format_float": ctypes.cast(_FLOAT_CALLBACK, ctypes.c_void_p).value,
+        }.items():
+            self.machine[register] = value

@@ -1,0 +1,69 @@
+"""Functions of values that several families of instructions share."""
+
+from novlex.compiled.jit import kernel
+from novlex.push.machine.cells import length, span, start
+from novlex.push.machine.core import Machine, allocate, copy, element, store
+from novlex.push.shortcuts.lockstep import pointwise
+
+
+@kernel
+def clamp(number: int, low: int, high: int) -> int:
+    """`low` wins if the range is empty."""
+    return max(low, min(number, high))
+
+
+@kernel
+def new_sequence(vm: Machine, count: int) -> int:
+    """A sequence whose elements the caller fills in."""
+    return span(allocate(vm, count), count)
+
+
+@kernel
+def put(vm: Machine, sequence: int, index: int, cell: int) -> None:
+    store(vm, start(sequence) + index, cell)
+
+
+@kernel
+def put_all(vm: Machine, sequence: int, index: int, part: int) -> None:
+    """Copy `part` in at `index`. Fill a sequence from left to right: this may write past `part`."""
+    copy(vm, start(sequence) + index, start(part), length(part))
+
+
+@kernel
+def occurs_at(vm: Machine, sequence: int, index: int, part: int) -> bool:
+    offset = 0
+    while offset < length(part) and element(vm, sequence, index + offset) == element(
+        vm, part, offset
+    ):
+        offset += 1
+    return offset == length(part)
+
+
+@kernel
+def same_elements(vm: Machine, a: int, b: int) -> bool:
+    return a == b or (length(a) == length(b) and occurs_at(vm, a, 0, b))
+
+
+@pointwise
+def clamped(vm: Machine, number: int, low: int, high: int) -> int:
+    return clamp(number, low, high)
+
+
+@pointwise
+def equal(vm: Machine, a: int, b: int) -> int:
+    return a == b
+
+
+@pointwise
+def equal_sequences(vm: Machine, a: int, b: int) -> int:
+    return same_elements(vm, a, b)
+
+
+@pointwise
+def length_up_to(vm: Machine, sequence: int, most: int) -> int:
+    return min(length(sequence), most)
+
+
+@pointwise
+def element_at(vm: Machine, sequence: int, index: int) -> int:
+    return element(vm, sequence, index)

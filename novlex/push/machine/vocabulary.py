@@ -1,0 +1,164 @@
+"""Atoms and constants as the machine needs them: numbered, and encoded as cells."""
+
+import functools
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.push.machine.cells import (
+    BOXED,
+    CHAR,
+    CLOSE,
+    EXEC,
+    FIRST_NAMED,
+    FLOAT,
+    LITERAL,
+    OPEN,
+    SEQUENCES,
+    STRING,
+    TAG,
+    VECTOR_FLOAT,
+    exec_item,
+    span,
+)
+from novlex.push.machine.core import HEADER_SIZE
+from novlex.push.machine.text import WORDS
+from novlex.push.syntax import NAMES, Program, read_atom
+from novlex.support.arrays import Indices, Ints, positions_of, starts_of
+
+OPEN_ID, CLOSE_ID = 0, 1
+
+
+@dataclass(frozen=True)
+class Programs:
+    """Many programs in one array of token ids. Program `i` starts at `starts[i]`."""
+
+    tokens: Ints
+    starts: Ints
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def __getitem__(self, index: int) -> Ints:
+        return self.tokens[self.starts[index] : self.starts[index + 1]]
+
+    def take(self, rows: Indices) -> "Programs":
+        positions, starts = positions_of(self.starts, rows)
+        return Programs(self.tokens[positions], starts)
+
+    @staticmethod
+    def single(tokens: Ints) -> "Programs":
+        return Programs(tokens, np.array([0, len(tokens)], np.int64))
+
+
+class _Growing:
+    """An array that is appended to."""
+
+    def __init__(self) -> None:
+        self._room = np.empty(1024, np.int64)
+        self.array = self._room[:0]
+
+    def extend(self, values: Any) -> int:
+        begin, end = len(self.array), len(self.array) + len(values)
+        if end > len(self._room):
+            self._room = np.resize(self._room, 2 * end)
+        self._room[begin:end] = values
+        self.array = self._room[:end]
+        return begin
+
+
+def elements_of(stack: int, sequence: Any) -> Ints:
+    """A string or vector as cells."""
+    if stack == STRING:
+        codes = np.frombuffer(sequence.encode("utf-32-le", "surrogatepass"), "<u4")
+        return codes.astype(np.int64)
+    if stack == VECTOR_FLOAT:
+        return (np.array(sequence, np.float64) + 0.0).view(np.int64)
+    return np.array(sequence, np.int64)
+
+
+def scalar_cell(stack: int, value: Any) -> int:
+    if stack == FLOAT:
+        return int(np.float64(value + 0.0).view(np.int64))
+    return ord(value) if stack == CHAR else int(value)
+
+
+@functools.cache
+def _name_table() -> tuple[Ints, int]:
+    """The first constants of every machine, and the address that `vm.names` holds."""
+    names = [*WORDS[::-1], *(NAMES.get(code, "") for code in range(max(NAMES) + 1))]
+    starts = HEADER_SIZE + starts_of([len(name) for name in names])
+    cells = [span(begin, len(name)) for begin, name in zip(starts, names, strict=False)]
+    table = np.concatenate([elements_of(STRING, "".join(names)), cells])
+    return table, int(starts[-1]) + len(WORDS)
+
+
+class Vocabulary:
+    """Gives each atom an id as it is met. No result depends on which id that is."""
+
+    def __init__(self) -> None:
+        self.texts = ["(", ")"]
+        self._ids = {"(": OPEN_ID, ")": CLOSE_ID}
+        self._items, self._blocks, self._constants = _Growing(), _Growing(), _Growing()
+        self._items.extend([OPEN, CLOSE])
+        self._blocks.extend([0, 0])
+
+        table, self.names = _name_table()
+        self.store(table)
+
+    @property
+    def items(self) -> Ints:
+        """Each atom as an `exec` item."""
+        return self._items.array
+
+    @property
+    def blocks(self) -> Ints:
+        """How many blocks each atom opens in a genome."""
+        return self._blocks.array
+
+    @property
+    def constants(self) -> Ints:
+        """What atoms and inputs point to. Machines keep a copy just after their registers."""
+        return self._constants.array
+
+    def store(self, cells: Any) -> int:
+        """Add to the constants, and give the address."""
+        return HEADER_SIZE + self._constants.extend(cells)
+
+    def cell(self, stack: int, value: Any) -> int:
+        if stack in SEQUENCES:
+            return span(self.store(elements_of(stack, value)), len(value))
+        return scalar_cell(stack, value)
+
+    def id_of(self, text: str) -> int:
+        """The id of an atom in its canonical spelling."""
+        if text not in self._ids:
+            _, code, value = read_atom(text)
+            if code == LITERAL + FLOAT:
+                item = exec_item(BOXED + FLOAT, self.store([self.cell(FLOAT, value)]))
+            else:
+                item = exec_item(code, self.cell(code - LITERAL, value) if code < BOXED else value)
+            blocks = INSTRUCTIONS[text].blocks if code >= FIRST_NAMED else code == TAG + EXEC
+            self._ids[text] = self._items.extend([item])
+            self._blocks.extend([blocks])
+            self.texts.append(text)
+        return self._ids[text]
+
+    def ids_of(self, texts: Sequence[str]) -> Ints:
+        for text in dict.fromkeys(texts):
+            self.id_of(text)
+        return np.fromiter(map(self._ids.__getitem__, texts), np.int64, len(texts))
+
+    def encode(self, programs: Iterable[Program]) -> Programs:
+        tokens: list[str] = []
+        lengths = []
+        for program in programs:
+            tokens += program.tokens
+            lengths.append(len(program.tokens))
+        return Programs(self.ids_of(tokens), starts_of(lengths))
+
+    def decode(self, tokens: Ints) -> Program:
+        return Program(tuple(map(self.texts.__getitem__, tokens.tolist())))

@@ -1,0 +1,1 @@
+"""What every room may use: arrays, random streams, files, text and commands."""

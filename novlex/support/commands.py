@@ -1,0 +1,75 @@
+"""What the commands share: KEY=VALUE arguments, and how they end."""
+
+import atexit
+import functools
+import gc
+import os
+import sys
+from collections.abc import Callable, Mapping
+from typing import NoReturn
+
+from novlex.errors import UserError, describe_os_error, require, require_choice
+from novlex.support.text import printable
+
+TRACKING_KEYS = {
+    "tracking.uri": "the store; by default MLFLOW_TRACKING_URI, else mlflow.db in this folder",
+    "tracking.experiment": "the experiment; by default novlex",
+}
+DEFAULT_EXPERIMENT = "novlex"
+
+
+def read_arguments(arguments: list[str], usage: str, keys: Mapping[str, str]) -> dict[str, str]:
+    """The values given. `keys` says what each key means, for --help."""
+    if {"-h", "--help"} & set(arguments):
+        print(usage.strip() + "\n")
+        for key, meaning in keys.items():
+            print(f"  {key:<22}{meaning}")
+        raise SystemExit(0)
+    values = {}
+    for argument in arguments:
+        key, has_value, value = argument.partition("=")
+        require(
+            has_value and value, f"cannot read {argument!r}. Write KEY=VALUE; --help lists them."
+        )
+        require_choice("key", key, keys)
+        # Quotes that Hydra would need for the same value are allowed.
+        quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+        if value != "null":
+            values[key] = value[1:-1] if quoted else value
+    return values
+
+
+def whole_number(values: Mapping[str, str], key: str) -> int | None:
+    if key not in values:
+        return None
+    require(
+        values[key].isdecimal(), f"{key} must be a whole number, 0 or more, not {values[key]!r}."
+    )
+    return int(values[key])
+
+
+@functools.cache  # a worker calls this for every run, and one exit handler is enough
+def collect_garbage_less_often() -> None:
+    """Importing MLflow and compiling make millions of objects that stay."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # collecting them at exit would take a second or two
+
+
+def run_command(main: Callable[[list[str]], int]) -> NoReturn:
+    """Run a command's `main` and exit with its status: 2 for bad input, 130 for Ctrl-C."""
+    collect_garbage_less_often()
+    try:
+        status = main(sys.argv[1:])
+    except UserError as error:
+        print(printable(f"error: {error}"), file=sys.stderr)
+        status = 2
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Keep Python's last flush from failing too.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 141
+    except OSError as error:
+        print(f"error: {describe_os_error(error)}", file=sys.stderr)
+        status = 1
+    except KeyboardInterrupt:
+        status = 130
+    sys.exit(status)
