@@ -94,7 +94,9 @@ def _curve_figures(
     ]:
         curves = {}
         for cell in row:
-            found = [histories[run_id] for run_id in cell.runs.run_id if run_id in histories]
+            # With at_generation a history is longer than its cell's budget.
+            ids, end = [x for x in cell.runs.run_id if x in histories], cell.generations + 1
+            found = [histories[run_id][:end] for run_id in ids]
             if found := [each for each in found if not np.isnan(each[:, min(columns)]).all()]:
                 curves[cell.label] = found
         if not curves:

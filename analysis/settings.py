@@ -1,17 +1,21 @@
 """How a run's settings differ from the paper's."""
 
 import functools
-from collections.abc import Mapping
+import json
+from collections.abc import Sequence
 
-from novlex.problems import FileProblem
-from novlex.problems.benchmark import Benchmark
+from novlex.config.identity import identifying, key_of
 from novlex.support.components import flatten, option, options
+from novlex.tracking import names
+from novlex.tracking.reading import StoredRun
 
-# These change no result, or are columns of their own. `problem.data_digest` stands for the files.
-_NOT_SETTINGS = {
-    "problem", "selector", "seed", "threads", "force", "results_version", "budget.generations",
-    "selector.trace", *(f"problem.{name}" for name in (*Benchmark.locating, *FileProblem.locating)),
-}  # fmt: skip
+# These are columns of their own.
+_COLUMNS = {"problem", "selector", "seed", "results_version", "budget.generations"}
+# What `locating` could be in runs that have no tag to say so.
+_UNTAGGED_LOCATING = [
+    ("train", "test", "encoding", "decimal", "newline_escapes", "input_columns", "output_columns"),
+    ("data",),
+]
 
 
 @functools.cache
@@ -20,18 +24,33 @@ def built_in(group: str, name: str) -> dict[str, str]:
     return flatten({group: option(group, name)}) if name in options(group) else {}
 
 
-def differences_from_paper(params: Mapping[str, str]) -> dict[str, str]:
+def differences_from_paper(run: StoredRun) -> dict[str, str]:
     """All the settings of a problem or selector of the user's own count as differences."""
+    params, locating = run.params, _locating(run)
     paper = {"variation": "paper", "sampling.rate": "1.0"} | built_in("budget", "paper")
     for group in ("problem", "selector", "variation"):
-        paper |= built_in(group, params.get(group, "paper"))
+        usual = built_in(group, params.get(group, "paper"))
+        # A table may have the name of a built-in problem.
+        paper |= usual if usual.get(f"{group}._target_") == params.get(f"{group}._target_") else {}
+    usual = identifying(paper, locating) | {"variation": "paper"}
+    own = identifying(params, locating) | {"variation": params.get("variation", "paper")}
+    own |= {name: "null" for name in usual if params.get(name) == "null"}
+    if "selector.source_digest" not in own:  # the built-in selectors' trace changes no result
+        own.pop("selector.trace", None)
     return {
         name: value
-        for name, value in sorted(params.items())
-        if name not in _NOT_SETTINGS
-        and not name.startswith("tracking.")
-        and not _same(value, paper.get(name, "null"))
+        for name, value in sorted(own.items())
+        if name not in _COLUMNS and not _same(value, usual.get(name, "null"))
     }
+
+
+def _locating(run: StoredRun) -> Sequence[str]:
+    if names.LOCATING_TAG in run.tags:
+        return json.loads(run.tags[names.LOCATING_TAG])
+    if "problem.source_digest" not in run.params:
+        return sum(_UNTAGGED_LOCATING, ())
+    key = run.tags.get(names.KEY_TAG)
+    return next((each for each in _UNTAGGED_LOCATING if key_of(run.params, each) == key), ())
 
 
 def _same(value: str, usual: str) -> bool:

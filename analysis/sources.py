@@ -50,7 +50,7 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
     """None if the run lacks what a finished one has."""
     params = run.params
     try:
-        differences = differences_from_paper(params)
+        differences = differences_from_paper(run)
         row: dict[str, Any] = {
             "problem": params["problem"],
             "selector": params["selector"],

@@ -21,6 +21,7 @@ ON_WORKLOADS = {
 OF_COMMANDS = {
     "start-up": commands.start_up,
     "tracking": commands.tracking,
+    "planning": commands.planning,
     "analysis": commands.analysis,
     "official-data": commands.official_data,
 }

@@ -58,11 +58,11 @@ def tracking() -> None:
     with tempfile.TemporaryDirectory() as folder:
         board = Board(Path(folder) / "board")
         board.open()
-        task = worker.Task(board, "", None, None)
         store = f"tracking.uri=sqlite:///{folder}/mlflow.db"
-        first = plan_from([store, *_TINY]).jobs[0].spec
+        first = plan_from([store, *_TINY])
         first.store.prepare()
-        task.run(first, 1)  # loads MLflow and the kernels, which a worker does once
+        task = worker.Task(board, first.store)
+        task.run(first.jobs[0].spec, 1)  # loads MLflow and the kernels, which a worker does once
 
         evolving, step = [], Evolution.step
 
@@ -91,6 +91,19 @@ def tracking() -> None:
         sweep = ["novlex.run", "-m", "selector=novlex,lex", "seed=range(100)", *_TINY]
         rows = {"first": _command(folder, *sweep), "again": _command(folder, *sweep)}
         print_table("A sweep of 200 tiny runs", rows, False)
+
+
+def planning() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        script = "import sys, novlex.sweep.plan as p; p.plan_from(sys.argv[1:])"
+        (Path(folder) / "plan.py").write_text(script)
+        rows = {
+            f"{2 * seeds:,} jobs": _command(
+                folder, "plan", "-m", "selector=novlex,lex", f"seed=range({seeds})"
+            )
+            for seeds in (1, 2500, 12_500, 25_000, 50_000)
+        }
+    print_table("Planning a sweep", rows, False)
 
 
 def analysis() -> None:

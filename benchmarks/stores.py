@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from novlex.tracking.store import local_path
+from novlex.tracking.database import local_path
 
 
 def copy_run(database: Path, run_id: str, changes: Iterable[Mapping[str, object]]) -> list[str]:

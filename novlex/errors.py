@@ -9,6 +9,10 @@ class UserError(ValueError):
     """Bad input. The message names the cause and the fix, and is shown without a traceback."""
 
 
+class RunWarning(UserWarning):
+    """A run goes on, but probably not as was meant."""
+
+
 def require(condition: object, message: str) -> None:
     if not condition:
         raise UserError(message)

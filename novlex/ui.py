@@ -1,6 +1,7 @@
 """python -m novlex.ui [KEY=VALUE ...]: browse the runs in the MLflow UI."""
 
 import contextlib
+import os
 import signal
 
 from novlex.errors import UserError, require
@@ -30,13 +31,18 @@ def main(arguments: list[str]) -> int:
     if port is None:
         raise UserError(f"port {wanted} is in use. Choose another, or leave port out.")
     with store.explaining_failure():
-        store.prepare()
+        store.mend_paths()
+    # For experiments that are made in the page. The default would need this server to be running.
+    root = store.artifact_root("") if store.database else os.path.abspath("mlruns")
 
     print(f"Starting the MLflow UI on {store}...", flush=True)
     under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
     for number in (signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (not under_nohup)):
         signal.signal(number, signal.default_int_handler)
-    with contextlib.suppress(KeyboardInterrupt), serve(store.uri, port) as server:
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        serve(store.uri, port, "--default-artifact-root", root) as server,
+    ):
         print(f"Open {runs_page(f'http://127.0.0.1:{port}', experiment_id)}")
         print("Ctrl-C stops it.", flush=True)
         raise UserError(f"the MLflow server ended with status {server.wait()}. Start it again.")

@@ -6,12 +6,14 @@ from typing import Any
 import yaml
 
 from novlex.compiled.jit import announce_compiling
-from novlex.config.spec import PATH_SETTINGS, RunSpec, allow_imports_from, available_cores
+from novlex.config.sources import allow_imports_from
+from novlex.config.spec import PATH_SETTINGS, RunSpec, available_cores
 from novlex.errors import require
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
 from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
+from novlex.support.text import printable
 from novlex.tracking import names
 from novlex.tracking.provenance import environment
 from novlex.tracking.reading import StoredRun, read_artifact, read_cases, read_history, stored_run
@@ -46,7 +48,7 @@ def main(arguments: list[str]) -> int:
     config["problem"] |= {key.split(".")[1]: values[key] for key in _DATA_KEYS if key in values}
     spec = RunSpec.of(config)
 
-    print(f"Repeating {spec.name}...", flush=True)
+    print(printable(f"Repeating {run.tags.get('mlflow.runName', spec.name)}..."), flush=True)
     with announce_compiling():
         solution_holds = _retest(store, run, spec)
         difference = _first_difference(store, run, spec)

@@ -1,9 +1,13 @@
+import importlib
 import os
 import shutil
+import sys
+import textwrap
 
 import pytest
 
 import novlex.tracking  # noqa: F401 (turns MLflow's telemetry off)
+from novlex import run
 from novlex.support.commands import collect_garbage_less_often
 from tests.support import store_in
 
@@ -29,6 +33,44 @@ def project(tmp_path, empty_database):
     folder.mkdir()
     shutil.copy(empty_database, folder / "mlflow.db")
     return folder
+
+
+@pytest.fixture
+def run_here(project, monkeypatch, capsys):
+    """novlex.run in this process and in `project`, which saves seconds of importing."""
+    monkeypatch.chdir(project)
+
+    def run_here(*arguments, status=0):
+        launcher = ["hydra/launcher=basic"] * ("-m" in arguments)
+        result, output = run.main([*arguments, *launcher]), capsys.readouterr().out
+        assert result == status, output
+        return output
+
+    return run_here
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    """Writes a user's files into a folder, and gives the arguments that name it."""
+    folder = tmp_path / "own"
+    monkeypatch.setattr(sys, "path", [*sys.path])
+
+    def own(files):
+        for name, text in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_text(textwrap.dedent(text))
+        importlib.invalidate_caches()
+        return ["--config-dir", str(folder)]
+
+    def forget():
+        """As a new process would."""
+        for name, module in list(sys.modules.items()):
+            if str(folder) in str(vars(module).get("__file__") if module else ""):
+                del sys.modules[name]
+
+    own.forget, own.folder = forget, folder
+    yield own
+    forget()
 
 
 def pytest_collection_modifyitems(items):

@@ -27,7 +27,7 @@ def test_a_package_imports_only_from_those_above_it():
         forbidden = {*ROOMS[place + 1 :], "mlflow", "hydra", "llvmlite", "numba"}
         forbidden -= {
             "tracking": {"mlflow"},
-            "config": {"hydra", "tracking"},
+            "config": {"hydra"},
             "evaluation": {"problems"},
             "sweep": {"hydra"},
             "compiled": {"llvmlite", "numba"},
@@ -52,3 +52,19 @@ def test_the_wheel_has_every_file_and_works_from_another_folder(tmp_path):
         wheel.extractall(site)
     arguments = [sys.executable, "-m", "novlex.run", "budget=long", "--cfg", "job"]
     assert "generations: 1000" in subprocess.check_output(arguments, cwd=site, text=True)
+
+
+def test_make_takes_a_supported_python_or_says_that_there_is_none(tmp_path):
+    def make():
+        command = [shutil.which("make"), "-s", "-f", ROOT / "Makefile", ".venv/bin/python"]
+        return subprocess.run(command, cwd=tmp_path, env={"PATH": tmp_path}, capture_output=True)
+
+    def install(name, script):
+        (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
+        (tmp_path / name).chmod(0o755)
+
+    too_new = "import sys; sys.version_info = (3, 14, 0)"
+    install("python3", f'exec {sys.executable} -c "{too_new}; $2"')
+    assert make().stderr.startswith(b"error: novlex needs Python 3.11 to 3.13.")
+    install("python3.12", 'echo "$@" > asked')
+    assert make().returncode == 0 and (tmp_path / "asked").read_text() == "-m venv .venv\n"

@@ -11,7 +11,9 @@ from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.global_hydra import GlobalHydra
+from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.utils import setup_globals
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
 from hydra.types import RunMode
 from hydra.version import setbase
@@ -20,21 +22,39 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from novlex.config import schema as _schema  # noqa: F401 (registers it with Hydra)
-from novlex.config.spec import RunSpec, allow_imports_from
+from novlex.config.sources import allow_imports_from
 from novlex.errors import UserError, require, unknown
 from novlex.support.components import options
+from novlex.support.passwords import masked_argument
 
 GROUPS = ("problem", "selector", "budget", "variation", "preset")
 
 
-def spec_from(config: DictConfig, choices: Any) -> RunSpec:
-    """`choices` is Hydra's record of the option taken in each group."""
-    own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
-    values: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
+class UnknownKeyError(UserError):
+    def __init__(self, key: str, explanation: UserError) -> None:
+        super().__init__(str(explanation))
+        self.key = key
+
+
+def values_of(config: DictConfig) -> dict[str, Any]:
+    """A composed config as plain values, with the name of each group's option."""
+    setup_globals()
+    before = HydraConfig.instance().cfg
+    HydraConfig.instance().set_config(config)  # for ${hydra:...}
+    try:
+        own = OmegaConf.masked_copy(config, [str(key) for key in config if key != "hydra"])
+        require(
+            not re.search(r"\$\{hydra:(job\.(num|id)|runtime\.output_dir)", str(own)),
+            "settings are fixed before any job starts, so they cannot use a job's number or "
+            "folder. Use ${seed} instead.",
+        )
+        values: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
+    finally:
+        HydraConfig.instance().cfg = before
     for group in ("problem", "selector", "variation"):
         require(isinstance(values[group], dict), f"choose a {group} with {group}=NAME.")
-        values[group].setdefault("name", choices.get(group) or group)
-    return RunSpec.of(values)
+        values[group].setdefault("name", config.hydra.runtime.choices.get(group) or group)
+    return values
 
 
 class Composer:
@@ -71,8 +91,9 @@ class Composer:
         text = str(error).strip()
         if isinstance(error, OverrideParseException):
             return UserError(
-                f"cannot read {error.override!r}. Write KEY=VALUE; a value with spaces, brackets "
-                """or letters beyond ASCII needs two kinds of quotes, as in "KEY='my value'"."""
+                f"cannot read {masked_argument(error.override)!r}. Write KEY=VALUE; a value with "
+                "spaces, brackets, = or letters beyond ASCII needs two kinds of quotes, as in "
+                """"KEY='my value'"."""
             )
         if isinstance(error, MissingConfigException) and error.missing_cfg_file:
             group, _, name = error.missing_cfg_file.rpartition("/")
@@ -82,7 +103,7 @@ class Composer:
                 )
             return unknown(group or "config", name, self.loader.get_group_options(group))
         if missing := re.match(r"Could not override '([^']*)'", text):
-            return self._unknown_key(missing[1], overrides)
+            return UnknownKeyError(missing[1], self._unknown_key(missing[1], overrides))
         cause = error.__cause__ if isinstance(error.__cause__, OmegaConfBaseException) else error
         if isinstance(cause, OmegaConfBaseException):
             return UserError(f"{cause.full_key or 'config'}: {str(cause).splitlines()[0]}.")

@@ -2,11 +2,6 @@
 
 import dataclasses
 import functools
-import hashlib
-import inspect
-import json
-import os
-import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,10 +9,12 @@ from typing import Any
 
 import joblib
 
+from novlex.config.identity import key_of
+from novlex.config.sources import Source, digest_of, sources_of
 from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
 from novlex.support.components import build, flatten
-from novlex.tracking.store import Store, without_password
+from novlex.support.passwords import masked_uri
 
 PATH_SETTINGS = ("train", "test", "data")
 _MAX_THREADS = 1024
@@ -28,6 +25,8 @@ class RunSpec:
     config: dict[str, Any]  # resolved, and with the name of each group's option
     settings: Settings
     content_params: dict[str, str]  # what else determines the result: versions and hashes
+    sources: dict[str, Source]  # the user's own code, by module
+    swept: str = ""  # the values that tell it from the others of its sweep
 
     @staticmethod
     def of(config: Mapping[str, Any]) -> "RunSpec":
@@ -53,31 +52,35 @@ class RunSpec:
             "results_version": str(RESULTS_VERSION),
             "problem.data_digest": problem.data_digest(),
         }
+        sources: dict[str, Source] = {}
         for group, part in [("problem", problem), ("selector", selector), ("variation", variation)]:
-            content[f"{group}.source_digest"] = _source_digest(type(part))
+            sources |= (own := sources_of(type(part)))
+            content[f"{group}.source_digest"] = digest_of(own)
         paths = {
             name: str(Path(path).expanduser().absolute())
             for name in PATH_SETTINGS
             if name in problem.locating and (path := config["problem"].get(name))
         }
         named = {**config, "problem": config["problem"] | paths | {"name": problem.name}}
-        return RunSpec(named, settings, {name: text for name, text in content.items() if text})
+        return RunSpec(
+            named, settings, {name: text for name, text in content.items() if text}, sources
+        )
 
     def with_seed(self, seed: int) -> "RunSpec":
         settings = dataclasses.replace(self.settings, seed=seed)
-        return RunSpec(self.config | {"seed": seed}, settings, self.content_params)
+        return dataclasses.replace(self, config=self.config | {"seed": seed}, settings=settings)
 
     @property
     def selector_name(self) -> str:
         return str(self.config["selector"]["name"])
 
     @property
-    def name(self) -> str:
-        return f"{self.settings.problem.name} {self.selector_name} seed {self.settings.seed}"
+    def cell_name(self) -> str:
+        return f"{self.settings.problem.name} {self.selector_name} {self.swept}".rstrip()
 
     @property
-    def store(self) -> Store:
-        return Store.at(self.config["tracking"]["uri"])
+    def name(self) -> str:
+        return f"{self.cell_name} seed {self.settings.seed}"
 
     @property
     def experiment(self) -> str:
@@ -86,7 +89,7 @@ class RunSpec:
     @property
     def public_config(self) -> dict[str, Any]:
         tracking = self.config["tracking"]
-        uri = tracking["uri"] and without_password(tracking["uri"])
+        uri = tracking["uri"] and masked_uri(tracking["uri"])
         return self.config | {"tracking": tracking | {"uri": uri}}
 
     @property
@@ -95,39 +98,8 @@ class RunSpec:
 
     @functools.cached_property
     def key(self) -> str:
-        """A hash of all that determines the result.
-
-        Settings at null are left out, so a new one that defaults to null changes no key.
-        """
-        ignored = {"threads", "force", "variation"}
-        ignored |= {f"problem.{name}" for name in self.settings.problem.locating}
-        determining = {
-            name: value
-            for name, value in self.params.items()
-            if name not in ignored and not name.startswith("tracking.") and value != "null"
-        }
-        return hashlib.sha256(json.dumps(determining, sort_keys=True).encode()).hexdigest()[:32]
-
-
-def _source_digest(cls: type) -> str | None:
-    """A hash of the user's files behind a class, so that editing them makes it a new method."""
-    digest = hashlib.sha256()
-    modules = {base.__module__ for base in cls.__mro__}
-    own = sorted(
-        m for m in modules if m.partition(".")[0] not in {"novlex", *sys.stdlib_module_names}
-    )
-    for module in own:
-        digest.update(
-            Path(inspect.getfile(sys.modules[module])).read_bytes().replace(b"\r\n", b"\n")
-        )
-    return digest.hexdigest()[:16] if own else None
-
-
-def allow_imports_from(folder: str) -> None:
-    """Let a user's YAML name a class that lies beside it."""
-    require(os.path.isdir(folder), f"the config folder {folder} does not exist. Check the path.")
-    if (path := os.path.abspath(folder)) not in sys.path:
-        sys.path.append(path)
+        """A hash of all that determines the result."""
+        return key_of(self.params, self.settings.problem.locating)
 
 
 def available_cores() -> int:

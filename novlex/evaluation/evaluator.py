@@ -71,7 +71,7 @@ class Evaluator:
         self._case_errors = getattr(problem, "case_errors", None)
         self._errors_a_case = len(self._measures)
         if self._case_errors and cases:
-            right = [cases[0][f"output{n + 1}"] for n in range(len(self._stacks))]
+            right = [cases[0].get(f"output{n + 1}") for n in range(len(self._stacks))]
             self._errors_a_case = np.size(self._case_errors(cases[0], *right))
 
         # Cases with inputs of one length tend to take one path, so they become neighbouring lanes.

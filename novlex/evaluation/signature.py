@@ -31,6 +31,7 @@ class Signature:
 
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
+    labels_are_optional: bool = False  # whether a case may lack its expected outputs
 
     def __post_init__(self) -> None:
         for name in self.inputs:
@@ -55,16 +56,18 @@ class Signature:
     def output_stacks(self) -> list[int]:
         return [TYPE_NAMES.index(name) for name in self.outputs]
 
-    def record(self, inputs: Sequence[Any], outputs: Sequence[Any]) -> Case:
+    def record(self, inputs: Sequence[Any], outputs: Sequence[Any] = ()) -> Case:
+        is_unlabelled = self.labels_are_optional and len(outputs) == 0
         require(
-            (len(inputs), len(outputs)) == (len(self.inputs), len(self.outputs)),
+            len(inputs) == len(self.inputs)
+            and (is_unlabelled or len(outputs) == len(self.outputs)),
             f"a case has {count_of(len(inputs), 'input')} and {count_of(len(outputs), 'output')}, "
             f"but the problem declares {len(self.inputs)} and {len(self.outputs)}.",
         )
         values = [
             v.tolist() if isinstance(v, np.generic | np.ndarray) else v for v in [*inputs, *outputs]
         ]
-        return dict(zip(self.columns, values, strict=True))
+        return dict(zip(self.columns, values, strict=False))
 
     def check(self, cases: Sequence[Case]) -> None:
         self.encode(cases, Vocabulary())
@@ -75,6 +78,9 @@ class Signature:
         for column, (key, kind) in enumerate(self.columns.items()):
             stack = TYPE_NAMES.index(kind)
             for row, case in enumerate(cases):
+                if self.labels_are_optional and column >= len(self.inputs) and key not in case:
+                    cells[row, column] = 0  # a value on every stack, which no measure will read
+                    continue
                 try:
                     if key not in case:
                         raise UserError(f"it is missing. A case has {', '.join(self.columns)}.")

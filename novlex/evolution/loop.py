@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,8 +63,17 @@ class Evolution:
         return self.progress.executions // self._full_generation
 
     @property
+    def share_done(self) -> float:
+        return self.budget_generation / (self.settings.budget.generations + 1)
+
+    @property
     def finished(self) -> bool:
         return self.progress.solved or self.budget_generation > self.settings.budget.generations
+
+    def generations(self) -> Iterator[Row]:
+        """Take the steps that are left."""
+        while not self.finished:
+            yield self.step()
 
     def step(self) -> Row:
         """Evaluate a generation and, unless it solves the problem, breed the next one."""

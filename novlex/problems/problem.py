@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 
 from numpy.random import Generator
 
-from novlex.errors import require, require_choice
+from novlex.errors import UserError, require, require_choice
 from novlex.evaluation.evaluator import Evaluator, Result
 from novlex.evaluation.measures import MEASURES, Measure
 from novlex.evaluation.signature import Case, Signature
@@ -34,7 +34,8 @@ class Problem:
     """A subclass says what the cases are. The fields are its settings, which its YAML gives.
 
     It sets `inputs` and `outputs`, and defines `answer` and `random_kinds`; the other methods have
-    defaults. To score outputs in Python, it defines `case_errors(case, *outputs)`.
+    defaults. To score outputs in Python, it defines `case_errors(case, *outputs)`, and then needs
+    no `answer`.
     """
 
     inputs: ClassVar[Sequence[str]]  # the type of each input
@@ -52,6 +53,11 @@ class Problem:
     tolerance: float = 0.0  # the total error that still counts as a solution
 
     def __post_init__(self) -> None:
+        for name in ("inputs", "outputs"):
+            require(
+                hasattr(self, name),
+                f'{type(self).__name__} has no {name}. Add a line such as {name} = ("integer",).',
+            )
         check_limits(self.step_limit, self.max_points)
         for name in self.types:
             require_choice("type in problem.types", name, TYPE_NAMES)
@@ -69,7 +75,9 @@ class Problem:
 
     def answer(self, *inputs: Any) -> Any:
         """The expected output; a tuple if there are several."""
-        raise NotImplementedError
+        raise UserError(
+            f"{type(self).__name__} has no way to score an output. Define answer or case_errors."
+        )
 
     def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
         """Edge cases that the training set and the test set always have, as tuples of inputs."""
@@ -77,7 +85,7 @@ class Problem:
 
     def random_kinds(self) -> list[Kind]:
         """These fill each set up to its size, in proportion to their counts."""
-        raise NotImplementedError
+        return []
 
     def literals(self) -> list[Any]:
         """Values for genomes to hold. A function of a generator makes a new one each time."""
@@ -94,7 +102,7 @@ class Problem:
 
     @functools.cached_property
     def signature(self) -> Signature:
-        return Signature(tuple(self.inputs), tuple(self.outputs))
+        return Signature(tuple(self.inputs), tuple(self.outputs), hasattr(self, "case_errors"))
 
     @property
     def all_types(self) -> list[str]:
@@ -132,6 +140,8 @@ class Problem:
         return sets[0], sets[1]
 
     def _case(self, inputs: Sequence[Any]) -> Case:
+        if self.signature.labels_are_optional and type(self).answer is Problem.answer:
+            return self.signature.record(inputs)
         answer = self.answer(*inputs)
         return self.signature.record(inputs, answer if len(self.outputs) > 1 else [answer])
 
@@ -152,7 +162,8 @@ def usual_measure(output_type: str) -> str:
 def _share_out(total: int, weights: Sequence[int]) -> list[int]:
     """Whole numbers in proportion to `weights` that add up to `total`."""
     require(
-        total == 0 or sum(weights) > 0, "random_kinds gives no kind of case to fill a set with."
+        total == 0 or sum(weights) > 0,
+        "there is no kind of case to fill a set with. Define random_kinds, or cases.",
     )
     marks = [total * sum(weights[:end]) // max(1, sum(weights)) for end in range(len(weights) + 1)]
     return [high - low for low, high in zip(marks, marks[1:], strict=False)]

@@ -1,12 +1,13 @@
 """What a selector is given, and what it must be."""
 
+import warnings
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.random import Generator
 
-from novlex.errors import require
+from novlex.errors import RunWarning, require
 from novlex.support.arrays import Array, Floats, Indices
 
 
@@ -69,3 +70,15 @@ def worst_if_not_finite(errors: Any) -> Floats:
     errors = np.ascontiguousarray(errors, np.float64)
     finite = np.isfinite(errors)
     return errors if finite.all() else np.where(finite, errors, np.inf)
+
+
+def total_errors(scored: Scored) -> Floats:
+    totals = worst_if_not_finite(scored.errors).sum(axis=1)
+    if np.isinf(totals).all():
+        warnings.warn(
+            "every individual has an error that is NaN or infinite, so all total errors tie and "
+            "selection by them is uniform. Give such cases a finite penalty.",
+            RunWarning,
+            stacklevel=2,
+        )
+    return totals

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.errors import require
-from novlex.selection.scored import Scored, worst_if_not_finite
+from novlex.selection.scored import Scored, total_errors, worst_if_not_finite
 from novlex.support.arrays import Array, Indices
 
 
@@ -31,5 +31,5 @@ class Tournament:
         check_tournament_size(self.tournament_size)
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
-        totals = worst_if_not_finite(scored.errors).sum(axis=1)
+        totals = total_errors(scored)
         return tournament(totals, self.tournament_size, count, rng)

@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping
 from typing import NoReturn
 
 from novlex.errors import UserError, describe_os_error, require, require_choice
+from novlex.support.passwords import without_password
 from novlex.support.text import printable
 
 TRACKING_KEYS = {
@@ -61,7 +62,7 @@ def run_command(main: Callable[[list[str]], int]) -> NoReturn:
     try:
         status = main(sys.argv[1:])
     except UserError as error:
-        print(printable(f"error: {error}"), file=sys.stderr)
+        print(printable(without_password(f"error: {error}")), file=sys.stderr)
         status = 2
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Keep Python's last flush from failing too.

@@ -4,6 +4,9 @@ import contextlib
 import json
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from novlex.support.folders import write_atomically
 
@@ -21,10 +24,21 @@ class Status:
     metrics: dict[str, float] = field(default_factory=dict)
     program: str | None = None
     run_id: str | None = None
+    forced_attempt: str | None = None
     digest: str | None = None
     error: str | None = None
     undelivered: str | None = None  # why the store does not have all of the run yet
+    is_refused: bool = False  # as opposed to an outage
     notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Order:
+    """A job as it was planned."""
+
+    key: str
+    config: dict[str, Any]
+    swept: str
 
 
 @dataclass(frozen=True)
@@ -33,7 +47,16 @@ class Board:
 
     def open(self) -> None:
         (self.folder / "status").mkdir(parents=True)
+        (self.folder / "orders").mkdir()
         (self.folder / "go").touch()
+
+    def place(self, number: int, order: Order) -> None:
+        (self.folder / "orders" / str(number)).write_text(
+            yaml.safe_dump(vars(order), sort_keys=False)
+        )
+
+    def order(self, number: int) -> Order:
+        return Order(**yaml.safe_load((self.folder / "orders" / str(number)).read_text()))
 
     def ask_to_stop(self) -> None:
         # Deleting works even on a full disk.

@@ -73,7 +73,7 @@ class Display:
         for key, status in self._statuses.items():
             for note in status.notes:
                 self._say_once((key, note), f"{self._names[key]}: {note}")
-            if status.undelivered:
+            if status.undelivered and not status.is_refused:
                 self._say_once(("", "outage"), f"warning: {status.undelivered} Evolution goes on.")
             if self._plan.is_sweep and status.state not in (*ACTIVE, "queued"):
                 self._say_once((key, "end"), f"{self._names[key]}: {describe_result(status)}")

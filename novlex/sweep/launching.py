@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import shutil
 import signal
+import subprocess
 import threading
 from collections import Counter
 from multiprocessing import resource_tracker
@@ -17,12 +18,15 @@ from joblib.externals.loky.backend import resource_tracker as loky_resource_trac
 
 from novlex.config.spec import available_cores
 from novlex.errors import require
-from novlex.sweep.board import ACTIVE, Board, Status
+from novlex.sweep.board import ACTIVE, Board, Order, Status
+from novlex.sweep.display import say
 from novlex.sweep.plan import Job, Plan
-from novlex.sweep.worker import Task, describe_failure
+from novlex.sweep.worker import Task
+from novlex.tracking.recording import describe_failure
 
 _CRASHES_ALLOWED = 2  # of a worker, while one and the same run is going
-_LARGEST_ARRAY = 1000  # Slurm's default MaxArraySize is 1001
+# Slurm's default MaxArraySize is 1001, and every launcher holds a config for each job of a batch.
+_LARGEST_BATCH = 1000
 
 
 def launcher_kind(plan: Plan) -> str:
@@ -34,7 +38,7 @@ def launcher_kind(plan: Plan) -> str:
 def check_launcher(plan: Plan) -> None:
     if launcher_kind(plan) == "slurm":
         require(
-            plan.jobs[0].spec.store.database is None,
+            plan.store.database is None,
             "SQLite is not safe on a cluster's shared disk. Start an MLflow server on PostgreSQL "
             "and set tracking.uri=http://HOST:PORT. See docs/clusters.md.",
         )
@@ -65,10 +69,15 @@ class Launch(threading.Thread):
         self._plan, self._jobs, self._board = plan, jobs, board
         self._kind = launcher_kind(plan)
         self.is_local = self._kind in ("none", "basic", "joblib")
-        config_dir = plan.config_dir and os.path.abspath(plan.config_dir)
-        self._task = Task(board, plan.command, config_dir, os.getpid() if self.is_local else None)
+        parent = os.getpid() if self.is_local else None
+        sources = {name: text for job in jobs for name, text in job.spec.sources.items()}
+        self._task = Task(board, plan.store, plan.command, plan.config_dir, parent, sources)
+        if self._kind == "slurm":  # by this comment the sweep finds its jobs again
+            launcher = plan.config.hydra.launcher
+            launcher.comment = f"{launcher.comment or 'novlex'} {board.folder.name}"
         self.results: dict[str, Status] = {}
         self.error: str | None = None
+        self._launched = 0
 
     def run(self) -> None:
         if self._kind == "joblib":
@@ -78,17 +87,19 @@ class Launch(threading.Thread):
                 self.results[self._jobs[0].key] = self._task.run(
                     self._jobs[0].spec, available_cores()
                 )
-            elif self._kind == "joblib":
-                self._launch_despite_crashes()
-            else:
-                for first in range(0, len(self._jobs), _LARGEST_ARRAY):
-                    self._launch(self._jobs[first : first + _LARGEST_ARRAY], first)
+                return
+            launch = self._launch_despite_crashes if self._kind == "joblib" else self._launch
+            for first in range(0, len(self._jobs), _LARGEST_BATCH):
+                launch(self._jobs[first : first + _LARGEST_BATCH])
         except Exception as error:
             self.error = describe_failure(error)
 
-    def _launch(self, jobs: list[Job], first_number: int = 0) -> None:
+    def _launch(self, jobs: list[Job]) -> None:
         if self._board.stopping:
             return
+        first_number, self._launched = self._launched, self._launched + len(jobs)
+        for number, job in enumerate(jobs, first_number):
+            self._board.place(number, Order(job.key, job.spec.public_config, job.spec.swept))
         os.environ["NOVLEX_SWEEP_FOLDER"] = str(self._board.folder)
         config = self._plan.config
         launcher = Plugins.instance().instantiate_launcher(
@@ -101,9 +112,9 @@ class Launch(threading.Thread):
                 value = Status(job.key, "failed", error=describe_failure(value))
             self.results[job.key] = value
 
-    def _launch_despite_crashes(self) -> None:
+    def _launch_despite_crashes(self, jobs: list[Job]) -> None:
         """A worker that dies takes joblib's whole pool with it, so start another for the rest."""
-        jobs, crashes = self._jobs, Counter[str]()
+        crashes = Counter[str]()
         while jobs:
             try:
                 self._launch(jobs)
@@ -129,3 +140,14 @@ class Launch(threading.Thread):
                 if child.pid:
                     os.kill(child.pid, signal.SIGKILL)
         self.join(3)
+        if self._kind == "slurm":
+            self._cancel_slurm_jobs()
+
+    def _cancel_slurm_jobs(self) -> None:
+        try:
+            queue = subprocess.check_output(["squeue", "--me", "-h", "-o", "%F %k"], text=True)
+            lines = [line for line in queue.splitlines() if self._board.folder.name in line]
+            if arrays := sorted({line.split()[0] for line in lines}):
+                subprocess.run(["scancel", *arrays], check=True)
+        except (OSError, subprocess.CalledProcessError) as error:
+            say(f"Its Slurm jobs could not be cancelled: {error} Use scancel.")

@@ -1,5 +1,11 @@
 """From a command line to the runs that it asks for, all checked before any starts."""
 
+import contextlib
+import dataclasses
+import io
+import math
+import os
+import re
 import shlex
 import sys
 from dataclasses import dataclass
@@ -10,10 +16,15 @@ from hydra._internal.utils import get_args_parser
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from novlex.config.composition import Composer, spec_from
+from novlex.config.composition import GROUPS, Composer, UnknownKeyError, values_of
 from novlex.config.spec import RunSpec
-from novlex.errors import require
-from novlex.tracking.store import without_password
+from novlex.errors import UserError, require
+from novlex.support.passwords import masked_argument
+from novlex.tracking.store import Store
+
+MAX_JOBS = 100_000
+_KEY_OF_AN_OPTION = re.compile(r"[+~]*(problem|selector|variation)\.")
+_IN_EVERY_NAME = ("problem=", "selector=", "seed=")
 
 
 @dataclass(frozen=True)
@@ -30,6 +41,7 @@ class Job:
 class Plan:
     jobs: list[Job]
     is_sweep: bool
+    store: Store
     command: str
     config_dir: str | None
     composer: Composer
@@ -45,46 +57,102 @@ def plan_from(arguments: list[str]) -> Plan:
     with composer.explaining(options.overrides):
         _answer_questions(composer, parser, options)
 
-    config = composer.compose(options.overrides, RunMode.MULTIRUN)
+    # The options of a swept group are not chosen yet, so their keys cannot be set either.
+    for_jobs = [each for each in options.overrides if _KEY_OF_AN_OPTION.match(each)]
+    config = composer.compose([x for x in options.overrides if x not in for_jobs], RunMode.MULTIRUN)
     is_sweep = options.multirun or config.hydra.mode == RunMode.MULTIRUN
     sweeper = config.hydra.sweeper
     require(sweeper._target_.endswith(".BasicSweeper"), "only hydra/sweeper=basic is supported.")
     preset = [f"{key}={value}" for key, value in (sweeper.params or {}).items()] if is_sweep else []
     typed: Any = OmegaConf.to_container(config.hydra.overrides.task, resolve=False)
-    overrides = composer.parse([*preset, *typed])
+    overrides = composer.parse([*preset, *typed, *for_jobs])
     for override in overrides:
         require(
             is_sweep or not override.is_sweep_override(),
             f"{override.input_line} has several values. Add -m to sweep over them.",
         )
+    _check_size(overrides)
     with composer.explaining(options.overrides):
         (combinations,) = BasicSweeper.split_arguments(overrides, None)
     require(combinations, "the sweep is empty. Check its ranges.")
     if len(combinations) > 100:
         print(f"Checking the settings of {len(combinations):,} runs...", flush=True)
 
-    jobs = _jobs(composer, combinations)
+    try:
+        jobs = _jobs(composer, combinations)
+    except UnknownKeyError as error:
+        raise _advice_to_split(error, composer, combinations, arguments) or error from None
+    uris = {job.spec.config["tracking"]["uri"] for job in jobs}
+    stores = set(map(Store.at, uris))
     require(
-        len({(job.spec.store, job.spec.experiment) for job in jobs}) == 1,
+        len(stores) == len({job.spec.experiment for job in jobs}) == 1,
         "a sweep logs to one store and one experiment. Give the tracking keys one value each.",
     )
-    command = without_password(shlex.join(["python", "-m", "novlex.run", *arguments]))
-    return Plan(jobs, is_sweep, command, options.config_dir, composer, config)
+    config_dir = options.config_dir and os.path.abspath(options.config_dir)
+    return Plan(jobs, is_sweep, stores.pop(), _command(arguments), config_dir, composer, config)
+
+
+def _command(arguments: list[str]) -> str:
+    return shlex.join(["python", "-m", "novlex.run", *map(masked_argument, arguments)])
+
+
+def _check_size(overrides: list[Any]) -> None:
+    """Counted without listing the jobs, which could take all the memory."""
+    size = math.prod({each.get_key_element(): _choices(each) for each in overrides}.values())
+    require(
+        size <= MAX_JOBS,
+        f"the sweep has {size:,} jobs, and the limit is {MAX_JOBS:,}. Check its ranges, or split "
+        "it into several commands.",
+    )
+
+
+def _choices(override: Any) -> int:
+    if override.is_range_sweep():
+        values = override.value()
+        require(values.step, f"{override.input_line} has a step of 0. Give it another.")
+        return max(0, math.ceil((values.stop - values.start) / values.step))
+    return len(list(override.sweep_iterator())) if override.is_discrete_sweep() else 1
+
+
+def _advice_to_split(
+    error: UnknownKeyError, composer: Composer, combinations: list[list[str]], arguments: list[str]
+) -> UserError | None:
+    """For a key that only some of the options in a sweep have."""
+    group, _, key = error.key.partition(".")
+    chosen = dict.fromkeys(x for each in combinations for x in each if x.startswith(f"{group}="))
+    options: dict[bool, list[str]] = {True: [], False: []}
+    for choice in chosen if group in GROUPS else []:
+        has_key = key.partition(".")[0] in composer.compose([choice]).get(group, {})
+        options[has_key].append(choice.partition("=")[2])
+    if not all(options.values()):
+        return None
+
+    def command(has_key: bool) -> str:
+        left_out = (f"{group}=",) if has_key else (f"{group}=", f"{error.key}=")
+        kept = [each for each in arguments if not each.startswith(left_out)]
+        return _command([*kept, f"{group}={','.join(options[has_key])}"])
+
+    return UserError(
+        f"{group}={','.join(options[False])} has no key {error.key}. Type two commands, whose runs "
+        f"are analysed together:\n  {command(True)}\n  {command(False)}"
+    )
 
 
 def _answer_questions(composer: Composer, parser: Any, options: Any) -> None:
     """Hydra's flags that show something instead of running."""
     hydra, name = composer.hydra, composer.config_name
-    if options.help or options.hydra_help:
-        (hydra.app_help if options.help else hydra.hydra_help)(name, parser, options)
-    elif options.cfg:
-        hydra.show_cfg(name, options.overrides, options.cfg, options.package, options.resolve)
-    elif options.info:
-        hydra.show_info(options.info, name, options.overrides)
-    elif options.shell_completion:
-        hydra.shell_completion(name, options.overrides)
-    else:
-        return
+    with contextlib.redirect_stdout(io.StringIO()) as answer:
+        if options.help or options.hydra_help:
+            (hydra.app_help if options.help else hydra.hydra_help)(name, parser, options)
+        elif options.cfg:
+            hydra.show_cfg(name, options.overrides, options.cfg, options.package, options.resolve)
+        elif options.info:
+            hydra.show_info(options.info, name, options.overrides)
+        elif options.shell_completion:
+            hydra.shell_completion(name, options.overrides)
+        else:
+            return
+    print("\n".join(map(masked_argument, answer.getvalue().splitlines())))
     sys.exit(0)
 
 
@@ -93,6 +161,7 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
     # Composing takes 0.1 s, so it is done once for runs that differ only in a plain seed.
     composed: dict[tuple[str, ...], RunSpec] = {}
     jobs: dict[str, Job] = {}
+    common = set(combinations[0]).intersection(*combinations)
     for overrides in combinations:
         seeds = [each[5:] for each in overrides if each[:5] == "seed=" and each[5:].isdecimal()]
         others = tuple(each for each in overrides if not (seeds and each[:5] == "seed="))
@@ -101,7 +170,9 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
         else:
             config = composer.compose(overrides)
             with composer.explaining(overrides):
-                spec = spec_from(config, config.hydra.runtime.choices)
+                spec = RunSpec.of(values_of(config))
+            swept = [x for x in overrides if x not in common and not x.startswith(_IN_EVERY_NAME)]
+            spec = dataclasses.replace(spec, swept=" ".join(map(masked_argument, swept)))
             if not any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra"):
                 composed[others] = spec  # no setting can depend on the seed
         jobs.setdefault(spec.key, Job(overrides, spec))

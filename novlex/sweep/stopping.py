@@ -9,23 +9,20 @@ import time
 from collections.abc import Iterator
 
 from novlex.sweep.board import Board
+from novlex.tracking.recording import StopRequestedError
 
 _busy = threading.Lock()
 _SECONDS_TO_WRAP_UP = 10
 
 
-class StopRequestedError(Exception):
-    pass
-
-
 class StopWatch:
     def __init__(self, board: Board) -> None:
         self._board = board
-        self._signal: int | None = None
+        self._signals: set[int] = set()
         self._next_look = 0.0
 
     def check(self) -> None:
-        if self._signal is not None:
+        if self._signals:
             raise StopRequestedError
         if time.monotonic() >= self._next_look:
             self._next_look = time.monotonic() + 0.1
@@ -35,7 +32,7 @@ class StopWatch:
     @contextlib.contextmanager
     def catching_signals(self) -> Iterator[None]:
         def note(number: int, _: object) -> None:
-            self._signal = number
+            self._signals.add(number)
 
         is_main = threading.current_thread() is threading.main_thread()
         numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGUSR2] if is_main else []
@@ -48,8 +45,9 @@ class StopWatch:
             signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
             for number, handler in before.items():
                 signal.signal(number, handler)
-        if self._signal == signal.SIGUSR2:
-            # Slurm's warning of the time limit. Now that the run is saved, submitit may requeue it.
+        if signal.SIGUSR2 in self._signals:
+            # Slurm's warning of the time limit, which a SIGTERM may follow. Now that the run is
+            # saved, submitit may requeue it.
             signal.raise_signal(signal.SIGUSR2)
 
 

@@ -9,23 +9,30 @@ from novlex.support.text import count_of
 from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_result, say
 from novlex.sweep.plan import Plan
+from novlex.tracking.delivery import describe_refusal
 from novlex.tracking.server import runs_page
 
 
 def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> None:
     say("")
     (_summarize_sweep if plan.is_sweep else _summarize_run)(plan, statuses)
-    if undelivered := [each.undelivered for each in statuses.values() if each.undelivered]:
-        say(f"The store does not have {len(undelivered)} of the runs yet: {undelivered[0]}")
-        say("They are kept on disk, and the next command on this store delivers them.")
+    if undelivered := Counter(
+        (s.undelivered, s.is_refused) for s in statuses.values() if s.undelivered
+    ):
+        for (cause, is_refused), count in undelivered.items():
+            if is_refused:
+                say(describe_refusal(plan.store, count, cause))
+            else:
+                say(f"The store does not have {count} of the runs yet: {cause}")
+                say("They are kept on disk, and the next novlex.run on this store delivers them.")
     elif any(each.state == "failed" and each.run_id for each in statuses.values()):
         say("A failed run has its traceback among its artifacts.")
     if any(each.state not in COMPLETE for each in statuses.values()):
         say("Run the same command again to go on from here.")
 
     spec = plan.jobs[0].spec
-    if spec.store.is_server:
-        say(f"See the runs at {runs_page(str(spec.store), experiment_id)}")
+    if plan.store.is_server:
+        say(f"See the runs at {runs_page(str(plan.store), experiment_id)}")
         return
     command = ["python", "-m", "novlex.ui"]
     command += [f"tracking.uri={spec.public_config['tracking']['uri']}"] * bool(
@@ -50,18 +57,9 @@ def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
 
 
 def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
-    # Runs that differ in anything but the seed get a line of their own.
-    settings = [
-        {each for each in job.overrides if not each.startswith("seed=")} for job in plan.jobs
-    ]
-    common = set.intersection(*settings)
     cells = defaultdict(list)
-    for job, own in zip(plan.jobs, settings, strict=True):
-        others = sorted(
-            each for each in own - common if not each.startswith(("problem=", "selector="))
-        )
-        label = " ".join([job.spec.settings.problem.name, job.spec.selector_name, *others])
-        cells[label].append(statuses[job.key])
+    for job in plan.jobs:
+        cells[job.spec.cell_name].append(statuses[job.key])
     for label, runs in cells.items():
         complete = [run for run in runs if run.state in COMPLETE]
         found = [

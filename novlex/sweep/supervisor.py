@@ -35,7 +35,7 @@ def supervise(plan: Plan) -> int:
     """Gives the exit status: 0 only if the store has every run, finished."""
     check_launcher(plan)
     first = plan.jobs[0].spec
-    store = first.store
+    store = plan.store
     what = f"A sweep of {count_of(len(plan.jobs), 'run')}" if plan.is_sweep else first.name
     say(f"{what}, logged to {store}")
     _check_problems(plan.jobs)
@@ -43,7 +43,7 @@ def supervise(plan: Plan) -> int:
     with store.explaining_failure():
         store.prepare()
         experiment_id = store.experiment_id(first.experiment)
-        deliver_leftovers(store)
+        deliver_leftovers(store, say)
         unforced = {job.key for job in plan.jobs if not job.spec.config["force"]}
         finished = finished_runs(store, experiment_id, unforced)
     statuses = {job.key: Status(job.key) for job in plan.jobs}
@@ -58,6 +58,7 @@ def supervise(plan: Plan) -> int:
         _compile(to_run)
         stopped_by = _launch_and_watch(plan, to_run, statuses)
         _deliver_the_rest(store, statuses, 0 if stopped_by else _SECONDS_TO_DELIVER)
+        _confirm(store, experiment_id, [statuses[job.key] for job in to_run])
     summarize(plan, statuses, experiment_id)
     if stopped_by:
         return 128 + stopped_by
@@ -107,7 +108,7 @@ def _compile(jobs: list[Job]) -> None:
 def _launch_and_watch(plan: Plan, jobs: list[Job], statuses: dict[str, Status]) -> int | None:
     """Keeps `statuses` up to date. Gives the signal that stopped the sweep, if one did."""
     name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(3).hex()}"
-    board = Board(jobs[0].spec.store.work_folder / "sweeps" / name)
+    board = Board(plan.store.work_folder / "sweeps" / name)
     board.open()
     launch = Launch(plan, jobs, board)
     signals: list[int] = []
@@ -157,14 +158,33 @@ def _deliver_the_rest(store: Store, statuses: dict[str, Status], patience: float
     """Deliver what an outage held up, and mark as killed the runs whose workers had to be."""
     deadline = time.monotonic() + patience
     while True:
-        couriers = deliver_leftovers(store)
-        troubles = [courier.trouble for courier in couriers.values() if courier.trouble]
+        # The summary gives the causes of this sweep's refusals.
+        couriers = deliver_leftovers(store, lambda _: None)
         for key in couriers.keys() & statuses.keys():
-            statuses[key].run_id = couriers[key].run_id
-            statuses[key].undelivered = couriers[key].trouble
-        if not troubles:
-            for status in statuses.values():
-                status.undelivered = None  # another command may have delivered it
-        if not troubles or time.monotonic() > deadline:
+            status, courier = statuses[key], couriers[key]
+            status.run_id = courier.run_id or status.run_id
+            status.undelivered, status.is_refused = courier.trouble, courier.is_refused
+        is_away = any(each.trouble and not each.is_refused for each in couriers.values())
+        if not is_away or time.monotonic() > deadline:
             return
         time.sleep(1)
+
+
+def _confirm(store: Store, experiment_id: str, statuses: list[Status]) -> None:
+    """Whatever the workers say, a run counts only if the store itself has it."""
+    claimed = {status.key: status for status in statuses if status.state in COMPLETE}
+    try:
+        stored = finished_runs(store, experiment_id, claimed)
+    except Exception as error:
+        for status in claimed.values():
+            status.undelivered = status.undelivered or store.explain(error)
+        return
+    for key, status in claimed.items():
+        # A forced run is not confirmed by the one that the store had before.
+        if key in stored and status.forced_attempt in (
+            None,
+            stored[key].tags.get(names.ATTEMPT_TAG),
+        ):
+            status.run_id, status.undelivered = status.run_id or stored[key].run_id, None
+        elif not status.undelivered:
+            status.state, status.error = "failed", f"it ended, but {store} does not have it."

@@ -2,20 +2,19 @@
 
 import contextlib
 import threading
-from collections.abc import Iterator
-from typing import Any
+from collections import Counter
+from collections.abc import Callable, Iterator
 
 from filelock import Timeout
 
+from novlex.errors import require
+from novlex.support.text import count_of, shorten
 from novlex.tracking import names
+from novlex.tracking.reading import is_whole, runs_with_key
 from novlex.tracking.record import Record, RunFolder, now
-from novlex.tracking.store import Store
+from novlex.tracking.store import Store, is_outage
 
 SECONDS_BETWEEN_DELIVERIES = 10.0
-
-
-def runs_with_key(store: Store, experiment_id: str, key: str) -> list[Any]:
-    return list(store.search(experiment_id, f"tags.`{names.KEY_TAG}` = '{key}'"))
 
 
 class Courier:
@@ -25,6 +24,7 @@ class Courier:
         self._store, self._folder, self._record = store, folder, record
         self.run_id: str | None = None
         self.trouble: str | None = None
+        self.is_refused = False  # as opposed to an outage, which waiting may end
         # The (metric, step) pairs that the store has, or None if it must be asked.
         self._points: set[tuple[str, int]] | None = None
         self._complete = False
@@ -56,8 +56,9 @@ class Courier:
                 self._send(final)
         except Exception as error:  # whatever the store does, the run must go on
             self._points, self.trouble = None, self._store.explain(error)
+            self.is_refused = not is_outage(error)
             return False
-        self.trouble = None
+        self.trouble, self.is_refused = None, False
         if final:
             self._folder.forget_delivered(self._record)
         return True
@@ -69,26 +70,28 @@ class Courier:
         client, record = self._store.client, self._record
         experiment_id = self._store.experiment_id(record.experiment)
         runs = runs_with_key(self._store, experiment_id, record.key)
-        finished = [run for run in runs if run.info.status == "FINISHED"]
-        for run in finished:
+        for run in filter(is_whole, runs):
             if not record.forced or run.data.tags.get(names.ATTEMPT_TAG) == record.attempt:
                 self.run_id, self._points, self._complete = run.info.run_id, set(), True
                 return
 
         tags = {names.FORMAT_TAG: str(record.format), names.KEY_TAG: record.key}
         tags |= {names.ATTEMPT_TAG: record.attempt} | record.tags
-        if unfinished := [run for run in runs if run.info.status != "FINISHED"]:
+        if unfinished := [run for run in runs if not is_whole(run)]:
             run = unfinished[0]
             client.update_run(run.info.run_id, status="RUNNING")
             if names.ERROR_TAG in run.data.tags:
                 client.delete_tag(run.info.run_id, names.ERROR_TAG)
         else:
-            run = client.create_run(experiment_id, record.start_time, tags, record.name)
+            run = client.create_run(
+                experiment_id, record.start_time, tags, shorten(record.name, 250)
+            )
         self.run_id = run.info.run_id
         # Params cannot change, and those that may differ on resuming do not affect the result.
-        params = [Param(*item) for item in record.params.items() if item[0] not in run.data.params]
+        named = {names.storable(name): value for name, value in record.params.items()}
+        params = [Param(*item) for item in named.items() if item[0] not in run.data.params]
         changed = [RunTag(*item) for item in tags.items() if run.data.tags.get(item[0]) != item[1]]
-        client.log_batch(self.run_id, params=params, tags=changed)
+        client.log_batch(self.run_id, params=params, tags=changed, synchronous=True)
         if (config := self._folder.artifacts / names.CONFIG).exists():
             client.log_artifact(self.run_id, str(config))
         self._points = {
@@ -103,7 +106,12 @@ class Courier:
         assert self._points is not None
         client, record = self._store.client, self._record
         points = [
-            (name, value, row.get("timestamp", record.start_time), row["generation"])
+            (
+                names.storable(name),
+                value,
+                row.get("timestamp", record.start_time),
+                row["generation"],
+            )
             for row in list(record.history)
             for name, value in list(row.items())
             if name in names.GENERATION_METRICS or name.startswith(names.TRACE_PREFIX)
@@ -113,26 +121,45 @@ class Courier:
         new = [Metric(*point) for point in points if (point[0], point[3]) not in self._points]
         closing = (names.DIGEST_TAG, names.ERROR_TAG, names.DESCRIPTION_TAG) if final else ()
         tags = [RunTag(name, record.tags[name]) for name in closing if name in record.tags]
-        client.log_batch(self.run_id, metrics=new, tags=tags)
+        client.log_batch(self.run_id, metrics=new, tags=tags, synchronous=True)
         self._points.update((metric.key, metric.step) for metric in new)
         if final:
             if self._folder.artifacts.is_dir():
                 client.log_artifacts(self.run_id, str(self._folder.artifacts))
             client.set_terminated(self.run_id, record.status)
+            # The record is deleted next, so the store's word is not enough.
+            require(
+                record.status != "FINISHED" or is_whole(client.get_run(self.run_id)),
+                f"{self._store} accepted the run but does not have it. Check the store.",
+            )
 
 
-def deliver_leftovers(store: Store) -> dict[str, Courier]:
-    """Deliver what runs that are no longer alive have left, and give their couriers by key."""
-    couriers = {}
+def deliver_leftovers(store: Store, warn: Callable[[str], None]) -> dict[str, Courier]:
+    """Deliver what runs that are no longer alive have left, and give their couriers by key.
+
+    What the store refuses is kept, and `warn` is told of each new cause once.
+    """
+    couriers, newly_refused = {}, Counter[str]()
     for folder in RunFolder.undelivered(store):
-        try:
-            with folder.lock.acquire(timeout=0):
-                if record := folder.load():
-                    # A living run would hold the lock.
-                    record.status = "KILLED" if record.status == "RUNNING" else record.status
-                    courier = couriers[record.key] = Courier(store, folder, record)
-                    if not courier.deliver(final=True) and store.is_server:
-                        break  # the others would wait for the same server
-        except Timeout:
-            continue
+        with contextlib.suppress(Timeout), folder.lock.acquire(timeout=0):
+            if record := folder.load():
+                # A living run would hold the lock.
+                record.status = "KILLED" if record.status == "RUNNING" else record.status
+                courier = couriers[record.key] = Courier(store, folder, record)
+                if courier.deliver(final=True):
+                    continue
+                if not courier.is_refused:
+                    break  # the others would wait for the same store
+                if folder.note_refusal(str(courier.trouble)):
+                    newly_refused[str(courier.trouble)] += 1
+    for cause, count in newly_refused.items():
+        warn(describe_refusal(store, count, cause))
     return couriers
+
+
+def describe_refusal(store: Store, count: int, cause: str) -> str:
+    return (
+        f"The store refused {count_of(count, 'run')}: {cause}\nWhat it refused is kept in "
+        f"{store.work_folder / 'runs'}. Once that is mended, the next novlex.run on this store "
+        "delivers it."
+    )

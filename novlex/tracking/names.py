@@ -1,10 +1,14 @@
 """The names in the stored format. docs/stored-format.md describes it."""
 
+import hashlib
+import re
+
 FORMAT = 1
 
 FORMAT_TAG = "novlex.format"
 DIGEST_TAG = "novlex.digest"
 KEY_TAG = "novlex.key"
+LOCATING_TAG = "novlex.locating"
 ATTEMPT_TAG = "novlex.attempt"
 ERROR_TAG = "novlex.error"
 DESCRIPTION_TAG = "mlflow.note.content"
@@ -18,3 +22,10 @@ TRACE_PREFIX = "selection_"
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
 PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
 TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
+
+
+def storable(name: str) -> str:
+    """A name that MLflow takes for a metric or a param: itself, unless it would be refused."""
+    plain = re.sub(r"[^\w.\- :/]|/(?=/|$|\.\.?(/|$))", "_", name)[:250]
+    mark = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:6]
+    return name if plain == name else f"{plain[:240]}-{mark}"

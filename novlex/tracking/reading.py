@@ -6,15 +6,15 @@ import io
 import json
 import re
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from novlex.errors import UserError, require, unknown
 from novlex.tracking import names
-from novlex.tracking.delivery import runs_with_key
-from novlex.tracking.store import Store, local_path
+from novlex.tracking.database import local_path
+from novlex.tracking.store import SERVERS_ARTIFACTS, Store
 
 _FEW_KEYS = 20  # up to here, asking for each is quicker than listing a large experiment
 
@@ -44,7 +44,7 @@ class StoredRun:
 def experiment_to_read(store: Store, name: str) -> str:
     with store.explaining_failure():
         if found := store.find_experiment(name):
-            return found
+            return str(found.experiment_id)
         others = [each.name for each in store.client.search_experiments() if each.name != "Default"]
     raise UserError(
         f"{unknown('tracking.experiment', name, others)} "
@@ -60,15 +60,24 @@ def stored_runs(store: Store, experiment_id: str) -> Iterator[StoredRun]:
                 yield StoredRun.of(run)
 
 
+def is_whole(run: Any) -> bool:
+    """A run that is marked as finished and lacks its result is to be run again."""
+    return run.info.status == "FINISHED" and "generalized" in run.data.metrics
+
+
+def runs_with_key(store: Store, experiment_id: str, key: str) -> list[Any]:
+    return list(store.search(experiment_id, f"tags.`{names.KEY_TAG}` = '{key}'"))
+
+
 def finished_runs(store: Store, experiment_id: str, keys: Collection[str]) -> dict[str, StoredRun]:
+    """The latest of each key."""
+    runs: Iterable[Any] = store.search(experiment_id, "attributes.status = 'FINISHED'")
     if len(keys) <= _FEW_KEYS:
         runs = [run for key in keys for run in runs_with_key(store, experiment_id, key)]
-    else:
-        runs = list(store.search(experiment_id, "attributes.status = 'FINISHED'"))
     return {
         run.data.tags[names.KEY_TAG]: StoredRun.of(run)
         for run in runs
-        if run.info.status == "FINISHED" and run.data.tags.get(names.KEY_TAG) in keys
+        if is_whole(run) and run.data.tags.get(names.KEY_TAG) in keys
     }
 
 
@@ -97,7 +106,7 @@ def read_artifact(store: Store, run: StoredRun, name: str) -> str:
         content = path.read_bytes()
     else:
         require(
-            store.is_server or not uri.startswith("mlflow-artifacts:"),
+            store.is_server or not uri.startswith(SERVERS_ARTIFACTS),
             f"the artifacts of run {run.run_id} are kept by an MLflow server. "
             "Start it, and set tracking.uri to its address.",
         )

@@ -1,5 +1,6 @@
 """What the store should hold for a run, kept on disk until the store has it."""
 
+import contextlib
 import csv
 import gzip
 import io
@@ -47,6 +48,7 @@ class RunFolder:
         self.checkpoint = path / "checkpoint.npz"
         self.artifacts = path / "artifacts"
         self.record_file = path / "record.json"
+        self._refusal = path / "refusal.txt"
         # Lock files stay, since one that is deleted can be held by two processes at once.
         self.lock = FileLock(path.parent.parent / "locks" / path.name, thread_local=False)
 
@@ -84,9 +86,18 @@ class RunFolder:
         for artifact, cases in [(names.TRAIN_CASES, train), (names.TEST_CASES, test)]:
             self.write(artifact, "".join(json.dumps(case) + "\n" for case in cases))
 
+    def note_refusal(self, cause: str) -> bool:
+        """Keep why the store refused the run, and say whether that is news."""
+        if self._refusal.exists() and self._refusal.read_text() == cause:
+            return False
+        with contextlib.suppress(OSError):
+            self._refusal.write_text(cause)
+        return True
+
     def forget_delivered(self, record: Record) -> None:
         """An unfinished run keeps its checkpoint."""
         self.record_file.unlink(missing_ok=True)
+        self._refusal.unlink(missing_ok=True)
         shutil.rmtree(
             self.path if record.status == "FINISHED" else self.artifacts, ignore_errors=True
         )

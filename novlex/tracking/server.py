@@ -12,6 +12,7 @@ import urllib.request
 from collections.abc import Iterator, Sequence
 
 from novlex.errors import UserError
+from novlex.support.passwords import without_password
 
 _SECONDS_TO_START = 180
 _OTHER_SERVERS_SETTINGS = (
@@ -60,7 +61,8 @@ def serve(store_uri: str, port: int, *options: str) -> Iterator["subprocess.Pope
             if not _comes_up(process, port):
                 log.seek(0)
                 last_lines = b"".join(log.readlines()[-5:]).decode(errors="replace")
-                raise UserError(f"the MLflow server did not start. It said:\n{last_lines}")
+                said = without_password(last_lines, store_uri)
+                raise UserError(f"the MLflow server did not start. It said:\n{said}")
             yield process
         finally:
             for number in (signal.SIGTERM, signal.SIGKILL):

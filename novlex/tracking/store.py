@@ -5,27 +5,37 @@ import functools
 import hashlib
 import os
 import re
-import sqlite3
+import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote
 
 from filelock import FileLock
 
 from novlex.errors import UserError, describe_os_error, require
 from novlex.support.folders import state_folder
+from novlex.support.passwords import masked_uri, passwords_in, without_password
 from novlex.support.text import shorten
+from novlex.tracking.database import (
+    artifact_locations,
+    create_tables,
+    holds_store,
+    local_path,
+    move_artifact_location,
+    require_current_tables,
+    sqlite_uri,
+)
+from novlex.tracking.names import KEY_TAG
 
 _SERVER_SCHEMES = ("http", "https")
 _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql")
+_UNREACHABLE = "[Cc]onnection|timed out|Timeout"
+_BUSY = r"database is locked|TEMPORARILY_UNAVAILABLE|\b(408|429|50[0234]) (!=|error|Server|Client)"
+SERVERS_ARTIFACTS = "mlflow-artifacts:"
 # Where novlex puts an experiment's artifacts, beside a SQLite database.
 _OWN_ARTIFACTS = re.compile(r"(?P<root>.*)/(?P<own>[^/]*-artifacts/novlex-[0-9a-f]{12}(/.*)?)")
-
-
-def without_password(text: str) -> str:
-    return re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", text)
 
 
 @dataclass(frozen=True)
@@ -42,16 +52,16 @@ class Store:
             require(
                 not database.is_dir(), f"{database} is a folder. Name a file such as mlflow.db."
             )
-            return Store(_sqlite_uri(database), database)
+            return Store(sqlite_uri(database), database)
         require(
             re.split(r"\+|://", uri)[0] in _SERVER_SCHEMES + _DATABASE_SCHEMES and "://" in uri,
-            f"cannot use {without_password(uri)} as tracking.uri. "
+            f"cannot use {masked_uri(uri)} as tracking.uri. "
             "Write sqlite:///PATH/mlflow.db for a file, or http://HOST:PORT for an MLflow server.",
         )
         return Store(uri.rstrip("/"), None)
 
     def __str__(self) -> str:
-        return str(self.database) if self.database else without_password(self.uri)
+        return str(self.database) if self.database else masked_uri(self.uri)
 
     @property
     def is_server(self) -> bool:
@@ -62,18 +72,22 @@ class Store:
         """For checkpoints and undelivered data. It moves with an embedded store."""
         if self.database:
             return self.database.parent / ".novlex" / self.database.name
-        return state_folder() / _short_hash(str(self))
+        # Part of the stored format: another name would lose sight of the work that is there.
+        return state_folder() / _short_hash(
+            re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", self.uri)
+        )
 
     @functools.cached_property
     def client(self) -> Any:
-        # MLflow would silently create a missing database.
+        # MLflow would add its tables to whatever database it is pointed at.
         require(
-            self.database is None or self.database.exists(),
+            self.is_server
+            or ((not self.database or self.database.exists()) and holds_store(self.uri, str(self))),
             f"there is no store at {self}. Make runs with `python -m novlex.run`, "
             "or point tracking.uri at a store.",
         )
-        if not self.database and not self.is_server:
-            _check_database_connection(self.uri)
+        if not self.is_server:
+            require_current_tables(self.uri)
         from mlflow import MlflowClient  # takes seconds, which bad input should not wait for
 
         return MlflowClient(self.uri)
@@ -85,65 +99,72 @@ class Store:
         except UserError:
             raise
         except Exception as error:
-            raise UserError(self.explain(error)) from error
+            raise UserError(self.explain(error)) from None  # the cause may quote a password
 
     def explain(self, error: Exception) -> str:
         """What went wrong with the store, in a line."""
         if isinstance(error, UserError):
             return str(error)
-        text = without_password(" ".join(str(error).split()))
+        text = " ".join(without_password(str(error), self.uri).split())
         if re.search("disk is full|No space left", text):
             return f"the disk that holds {self} is full. Free some space and run the command again."
         if "database is locked" in text:
             return f"{self} is locked by another program. Let that finish, then try again."
         if "not a database" in text or "malformed" in text:
             return f"{self} is not an MLflow database. Move it away, or set another tracking.uri."
-        if self.is_server and re.search("Connection|timed out|Timeout", text):
-            return f"cannot reach the tracking server at {self}. Start it, or check tracking.uri."
+        if "out-of-date database schema" in text:
+            return (
+                f"{self} was made by another version of MLflow. If that was a newer one, upgrade "
+                "MLflow. If an older one, copy the database and run: "
+                f"mlflow db upgrade {shlex.quote(masked_uri(self.uri))}"
+            )
+        advice = ""
+        if any(re.search("[@/]", password) for password in passwords_in(self.uri)):
+            advice = " In a password, write @ as %40 and / as %2F."
+        if self.is_server and re.search(_UNREACHABLE, text):
+            return (
+                f"cannot reach the tracking server at {self}. Start it, or check tracking.uri."
+                + advice
+            )
         reason = describe_os_error(error) if isinstance(error, OSError) else shorten(text, 300)
-        return f"cannot use the tracking store at {self}: {reason}"
+        return f"cannot use the tracking store at {self}: {reason}{advice}"
 
     def prepare(self) -> None:
-        """Create the embedded store if there is none, and mend its paths if it was moved."""
-        if not self.database:
+        """Create the store if there is none. Only commands that make runs do this."""
+        if self.is_server:
             return
+        if not self.database:
+            if not holds_store(self.uri, str(self)):
+                create_tables(self.uri, None)
+            return
+        if self.database.exists():
+            holds_store(self.uri, str(self))  # before anything is written beside it
         self.work_folder.mkdir(parents=True, exist_ok=True)
         with FileLock(self.work_folder / "store.lock"):
-            if not self.database.exists() or self.database.stat().st_size == 0:
+            if not self.database.exists() or not holds_store(self.uri, str(self)):
                 self._create(self.database)
-            self._relocate(self.database)
+        self.mend_paths()
 
     def _create(self, database: Path) -> None:
         """A database that is killed half made never opens, so it is made under another name."""
-        from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
-
         for leftover in self.work_folder.glob("new-*"):
             leftover.unlink()
         new = self.work_folder / f"new-{os.urandom(4).hex()}.db"
-        store = SqlAlchemyStore(_sqlite_uri(new), self._artifact_root().as_uri())
-        store.engine.dispose()
+        create_tables(sqlite_uri(new), self.artifact_root("").rpartition("/")[0])
         new.replace(database)
 
-    def _artifact_root(self) -> Path:
+    def artifact_root(self, experiment: str) -> str:
+        """Beside the embedded store, under a name by which it is found after a move."""
         assert self.database
-        return self.database.with_name(f"{self.database.stem}-artifacts")
+        folder = self.database.with_name(f"{self.database.stem}-artifacts")
+        return (folder / f"novlex-{_short_hash(experiment)}").as_uri()
 
-    def _relocate(self, database: Path) -> None:
-        """MLflow records absolute paths, so point them at the folder beside the database."""
-        with contextlib.closing(sqlite3.connect(database, timeout=60)) as connection, connection:
-            for (old,) in connection.execute(
-                "SELECT artifact_location FROM experiments"
-            ).fetchall():
-                if old and (new := self.artifact_uri(old)) != old:
-                    for table, column in [
-                        ("experiments", "artifact_location"),
-                        ("runs", "artifact_uri"),
-                    ]:
-                        connection.execute(
-                            f"UPDATE {table} SET {column} = :new || substr({column}, :size + 1) "
-                            f"WHERE substr({column}, 1, :size) = :old",
-                            {"old": old, "new": new, "size": len(old)},
-                        )
+    def mend_paths(self) -> None:
+        """MLflow records absolute paths, so after a move point them beside the database."""
+        if self.database:
+            for old in artifact_locations(self.database):
+                if (new := self.artifact_uri(old)) != old:
+                    move_artifact_location(self.database, old, new)
 
     def artifact_uri(self, recorded: str) -> str:
         """Where artifacts recorded at this URI are now, in case the folder was moved or copied."""
@@ -154,26 +175,47 @@ class Store:
             beside if local_path(beside).exists() or not local_path(recorded).exists() else recorded
         )
 
-    def find_experiment(self, name: str) -> str | None:
+    def find_experiment(self, name: str) -> Any:
+        """None if there is none."""
         experiment = self.client.get_experiment_by_name(name)
-        require(
-            experiment is None or experiment.lifecycle_stage == "active",
-            f"the experiment {name!r} was deleted. Set another tracking.experiment, "
-            "or restore it with `mlflow experiments restore`.",
-        )
-        return experiment.experiment_id if experiment else None
+        if experiment is not None:
+            require(
+                experiment.experiment_id,
+                f"{self} answers, but not as an MLflow server does. Check tracking.uri.",
+            )
+            require(
+                experiment.lifecycle_stage == "active",
+                f"the experiment {name!r} was deleted. Set another tracking.experiment, or restore "
+                f"it: MLFLOW_TRACKING_URI={shlex.quote(masked_uri(self.uri))} mlflow experiments "
+                f"restore -x {shlex.quote(experiment.experiment_id)}",
+            )
+        return experiment
 
     def experiment_id(self, name: str) -> str:
-        """Creates the experiment if need be."""
-        if found := self.find_experiment(name):
-            return found
-        location = self._artifact_root() / f"novlex-{_short_hash(name)}" if self.database else None
-        try:
-            return str(self.client.create_experiment(name, location.as_uri() if location else None))
-        except Exception:
-            if found := self.find_experiment(name):  # another process was quicker
-                return found
-            raise
+        """Of an experiment that can take runs. It is created if need be."""
+        if not (experiment := self.find_experiment(name)):
+            try:
+                location = self.artifact_root(name) if self.database else None
+                return str(self.client.create_experiment(name, location))
+            except Exception:
+                if not (experiment := self.find_experiment(name)):  # another process was quicker
+                    raise
+        if not self.is_server and experiment.artifact_location.startswith(SERVERS_ARTIFACTS):
+            self._adopt(experiment)
+        return str(experiment.experiment_id)
+
+    def _adopt(self, experiment: Any) -> None:
+        """One made in MLflow's page keeps its artifacts with a server, unless it has none yet."""
+        runs = self.search(experiment.experiment_id)
+        require(
+            self.database
+            and all(KEY_TAG in run.data.tags and run.info.status != "FINISHED" for run in runs),
+            f"the experiment {experiment.name!r} keeps its artifacts with an MLflow server. Set "
+            "tracking.uri to that server's address, or set another tracking.experiment.",
+        )
+        assert self.database
+        new = self.artifact_root(experiment.name)
+        move_artifact_location(self.database, experiment.artifact_location, new)
 
     def search(self, experiment_id: str, condition: str = "") -> Iterator[Any]:
         """Every matching run, page after page. Keep users' text out of `condition`."""
@@ -191,30 +233,12 @@ class Store:
                 return
 
 
-def local_path(uri: str) -> Path:
-    from urllib.request import url2pathname
-
-    return Path(url2pathname(urlsplit(uri).path) if uri.startswith("file:") else uri)
-
-
-def _sqlite_uri(path: Path) -> str:
-    return "sqlite:///" + str(path).replace("%", "%25").replace("?", "%3F")
+def is_outage(error: Exception) -> bool:
+    """Whether trying again soon may help. Anything else is the store's refusal."""
+    return not isinstance(error, UserError) and bool(
+        re.search(f"{_UNREACHABLE}|{_BUSY}", str(error))
+    )
 
 
 def _short_hash(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:12]
-
-
-def _check_database_connection(uri: str) -> None:
-    """MLflow would retry for minutes."""
-    import sqlalchemy
-
-    try:
-        engine = sqlalchemy.create_engine(uri)
-    except ImportError as error:
-        raise UserError(
-            f"the database driver is missing ({error}). For PostgreSQL, install novlex with its "
-            "`postgres` extra and write postgresql+psycopg2://USER@HOST/NAME."
-        ) from None
-    engine.connect().close()
-    engine.dispose()

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.stores import copy_run
-from novlex.analysis import load_runs
+from novlex.analysis import figures, load_runs
 from novlex.analysis.__main__ import main
 from novlex.analysis.figures import mean_curve
 from novlex.errors import UserError
@@ -48,7 +48,7 @@ def make_run(folder, *arguments):
     if board.stopping:
         board.open()
     spec = plan_from([*arguments, f"tracking.uri={store_in(folder).uri}"]).jobs[0].spec
-    return Task(board, "", None, None).run(spec, 1).run_id
+    return Task(board, store_in(folder)).run(spec, 1).run_id
 
 
 def test_the_papers_bold_cells_are_computed_from_its_counts(tmp_path):
@@ -123,6 +123,14 @@ def test_at_generation_reads_runs_as_if_they_had_stopped(tmp_path):
     table = from_rows(tmp_path, rows, "at_generation=300", "figures=false")
     assert table[["generations", "runs", "successes"]].to_numpy().tolist() == [[300, 3, 1]]
     assert pd.read_csv(tmp_path / "out" / "generalization.csv").solved_train.tolist() == [1]
+
+
+def test_at_generation_cuts_the_curves(project, tmp_path, monkeypatch):
+    make_run(project, *TINY, "selector.trace=true")
+    lengths = []
+    monkeypatch.setattr(figures, "mean_curve", lambda x: lengths.append(len(x[0])) or mean_curve(x))
+    analyse(tmp_path, f"tracking.uri={store_in(project).uri}", "at_generation=2")
+    assert set(lengths) == {3}
 
 
 def test_only_runs_at_the_papers_settings_enter_the_replication(tmp_path):

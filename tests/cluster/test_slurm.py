@@ -1,6 +1,7 @@
 """On the one-node cluster that `make test-cluster` starts."""
 
 import os
+import signal
 import subprocess
 
 import pytest
@@ -16,6 +17,7 @@ from tests.support import (
     output_of,
     runs_in,
     started,
+    wait_for,
 )
 
 pytestmark = pytest.mark.cluster
@@ -57,3 +59,18 @@ def test_a_run_is_requeued_at_the_time_limit_and_resumes(server, tmp_path):
     with started("novlex.run", *sweep, cwd=tmp_path) as process:
         assert "resumed at generation" in output_of(process, timeout=900)
     assert_complete(server, expected_digests(*sweep), "requeue")
+
+
+def test_ctrl_c_cancels_the_sweeps_jobs_and_no_others(server, tmp_path):
+    def queue():
+        return subprocess.check_output(["squeue", "-h", "-o", "%F"], text=True).split()
+
+    other = subprocess.check_output(["sbatch", "--parsable", "--hold", "--wrap", "true"], text=True)
+    sweep = [*PLUGINS, *on_slurm(server, "stop"), "selector=trapped", "seed=range(200)", *TINY]
+    (tmp_path / "slow").touch()
+    with started("novlex.run", *sweep, "budget.generations=999", cwd=tmp_path) as process:
+        wait_for(lambda: len(list(tmp_path.glob("slowed-*"))) == 2)
+        process.send_signal(signal.SIGINT)
+        output_of(process, 130)
+    wait_for(lambda: queue() == other.split(), seconds=40)
+    assert [run.status for run in runs_in(server, "stop")] == ["KILLED"] * 2

@@ -6,6 +6,8 @@ import signal
 import psutil
 import pytest
 
+from novlex.sweep.board import Board
+from novlex.sweep.stopping import StopWatch
 from novlex.tracking.reading import read_artifact
 from tests.support import (
     EASY,
@@ -106,3 +108,16 @@ def test_overlapping_sweeps_make_each_run_once(project):
             (project / "hold-at-2").unlink()
             output_of(first), output_of(second)
     assert_complete(store_in(project), expected_digests(*sweep, "seed=0,1,2"))
+
+
+def test_slurms_sigterm_does_not_cancel_the_requeue_that_its_warning_asked_for(tmp_path):
+    requeued = []
+    usual = signal.signal(signal.SIGUSR2, lambda *_: requeued.append(True))  # as submitit does
+    try:
+        with StopWatch(Board(tmp_path)).catching_signals():
+            signal.raise_signal(signal.SIGUSR2)
+            signal.raise_signal(signal.SIGTERM)
+            assert not requeued
+    finally:
+        signal.signal(signal.SIGUSR2, usual)
+    assert requeued

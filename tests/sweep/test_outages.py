@@ -57,7 +57,7 @@ def test_a_server_that_stops_and_comes_back_and_then_holds_over_1000_runs(
             output, _ = process.communicate(timeout=120)
             assert "cannot reach the tracking server" in output and "Traceback" not in output
             if process.returncode:  # the server took longer to start than a sweep waits
-                deliver_leftovers(server)
+                deliver_leftovers(server, print)
             assert_complete(server, expected_digests(*sweep))
 
             assert analyse([f"tracking.uri={server.uri}", f"out={work / 'report'}"]) == 0
@@ -99,7 +99,7 @@ def test_a_full_disk_is_named_and_spoils_no_checkpoint(project, monkeypatch):
     store, board = store_in(project), Board(project / "board")
     board.open()
     arguments = [*TINY, f"tracking.uri={store.uri}", "tracking.checkpoint_seconds=0"]
-    spec, task = plan_from(arguments).jobs[0].spec, Task(board, "", None, None)
+    spec, task = plan_from(arguments).jobs[0].spec, Task(board, store)
     writes_left = iter(range(12))
 
     def fsync(_):

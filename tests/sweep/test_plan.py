@@ -1,6 +1,7 @@
 """Composing and checking, with Hydra, before anything runs."""
 
 import shutil
+import sys
 
 import pytest
 
@@ -41,6 +42,12 @@ from tests.support import EXAMPLE, PROBLEMS, ROOT, command
         ("problem.data=absent", "not a folder"),
         ("tracking.uri=mlruns", "sqlite:///"),
         ("--config-dir absent", "does not exist"),
+        ("-m seed=range(100000000)", "100,000,000 jobs, and the limit is 100,000"),
+        ("-m seed=shuffle(range(1001)) sampling.rate=range(0.01,1.005,0.01)", "100,100 jobs"),
+        ("-m seed=range(1,2,0)", "step of 0"),
+        ("-m selector=tourn,lex selector.tournament_size=2,8", "size=2,8 selector=tourn\n"),
+        ("-m selector=tourn,lex selector.tournament_size=2", "novlex.run -m selector=lex"),
+        ("budget.population=${hydra:job.num}", "before any job starts"),
         ("-m hydra/launcher=slurm", "SQLite is not safe"),
     ],
 )
@@ -64,9 +71,20 @@ def test_jobs_are_ordered_seed_by_seed_and_counted_once():
     assert names == ["novlex seed 0", "lex seed 0", "novlex seed 1", "lex seed 1"]
 
 
+def test_a_key_may_be_set_for_all_the_options_of_a_sweep():
+    jobs = plan_from(["-m", "selector=tourn,novelty", "selector.tournament_size=3"]).jobs
+    assert [job.spec.settings.selector.tournament_size for job in jobs] == [3, 3]
+
+
 def test_a_setting_may_follow_the_seed():
     jobs = plan_from(["-m", "seed=1,2", "budget.population=${seed}"]).jobs
     assert [job.spec.settings.budget.population for job in jobs] == [1, 2]
+
+
+def test_a_setting_may_name_the_working_folder(monkeypatch):
+    monkeypatch.chdir(EXAMPLE.parent)
+    plan = plan_from(["problem=file", "problem.train=${hydra:runtime.cwd}/larger.csv"])
+    assert plan.jobs[0].spec.config["problem"]["train"] == str(EXAMPLE)
 
 
 @pytest.mark.parametrize(
@@ -109,6 +127,8 @@ def test_data_counts_by_its_content_and_a_users_code_by_its_source(tmp_path, mon
     key = key_of(*arguments)
     with (own / "edited.py").open("a") as file:
         file.write("# changed\n")
+    assert key == key_of(*arguments)  # the old code is still what would run
+    del sys.modules["edited"]
     assert key != key_of(*arguments)
 
 

@@ -10,8 +10,8 @@ from novlex import push, verify
 from novlex.analysis import load_runs
 from novlex.errors import UserError
 from novlex.tracking import names
+from novlex.tracking.database import local_path
 from novlex.tracking.reading import read_artifact, read_cases, read_history
-from novlex.tracking.store import local_path, without_password
 from tests.support import (
     DATA,
     EASY,
@@ -130,11 +130,3 @@ def test_a_newer_format_is_refused(format_1):
         connection.execute("UPDATE tags SET value = '2' WHERE key = 'novlex.format'")
     with pytest.raises(UserError, match="Upgrade novlex"):
         load_runs(tracking_uri=format_1.uri)
-
-
-def test_passwords_are_not_stored():
-    assert (
-        without_password("uri=postgresql://me:p@ss@host:1/db x")
-        == "uri=postgresql://me:***@host:1/db x"
-    )
-    assert without_password("http://127.0.0.1:5000") == "http://127.0.0.1:5000"

@@ -1,0 +1,179 @@
+"""One stored run from start to end: resume it, evolve, keep checkpoints, and tell the store."""
+
+import contextlib
+import json
+import time
+import traceback
+from collections.abc import Iterator, Mapping
+
+import yaml
+from filelock import Timeout
+
+from novlex.config.sources import importing_from
+from novlex.config.spec import RunSpec
+from novlex.errors import UserError, describe_os_error
+from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
+from novlex.evolution.loop import Evolution
+from novlex.evolution.outcome import Outcome, conclude
+from novlex.support.text import printable, shorten
+from novlex.tracking import names
+from novlex.tracking.delivery import Courier
+from novlex.tracking.provenance import environment
+from novlex.tracking.reading import StoredRun, finished_runs
+from novlex.tracking.record import Record, RunFolder, now
+from novlex.tracking.store import Store
+
+
+class StopRequestedError(Exception):
+    pass
+
+
+class Watcher:
+    """Whoever waits for a run."""
+
+    def check(self) -> None:
+        """Called where the run can stop and resume. Raise StopRequestedError to stop it."""
+
+    def show(self, state: str, evolution: Evolution | None = None) -> None:
+        """The run is waiting, running or simplifying."""
+
+    def after_generation(self, evolution: Evolution) -> None:
+        """Its row is the last of the history."""
+
+    def note(self, text: str) -> None:
+        """Something for the user to read."""
+
+
+def describe_failure(error: BaseException) -> str:
+    if isinstance(error, UserError):
+        return str(error)
+    if isinstance(error, OSError):
+        return describe_os_error(error)
+    return shorten(f"{type(error).__name__}: {error}", 500)
+
+
+class Recording:
+    def __init__(
+        self, store: Store, spec: RunSpec, threads: int, tags: Mapping[str, str], watcher: Watcher
+    ) -> None:
+        self._store, self._spec, self._threads, self._watcher = store, spec, threads, watcher
+        self._folder = RunFolder.of(store, spec.experiment, spec.key)
+        locating = json.dumps(list(spec.settings.problem.locating))
+        tags = {**environment(), **tags, names.LOCATING_TAG: locating}
+        params = spec.params | {"threads": str(threads)}
+        self.record = Record(
+            spec.key, spec.experiment, spec.name, params, tags, spec.config["force"]
+        )
+        self.courier = Courier(store, self._folder, self.record)
+
+    def run(self) -> Outcome | StoredRun:
+        """Gives the store's run if it has this one. What ends a run early is stored and raised."""
+        had_to_wait = self._take_lock()
+        try:
+            # A forced run that another sweep has just made is fresh enough.
+            if (had_to_wait or not self.record.forced) and (stored := self._finished_run()):
+                return stored
+            self._watcher.check()
+            return self._run_and_record()
+        finally:
+            self._folder.lock.release()
+
+    def _take_lock(self) -> bool:
+        """Wait for any other sweep that is on this very run, and say if there was one."""
+        had_to_wait = False
+        while True:
+            self._watcher.check()
+            try:
+                self._folder.lock.acquire(timeout=0.2)
+                return had_to_wait
+            except Timeout:
+                had_to_wait = True
+                self._watcher.show("waiting")
+
+    def _finished_run(self) -> StoredRun | None:
+        store, key = self._store, self._spec.key
+        try:
+            return finished_runs(store, store.experiment_id(self._spec.experiment), [key]).get(key)
+        except Exception:  # an outage must not stop the run; delivery looks again
+            return None
+
+    def _run_and_record(self) -> Outcome:
+        self._watcher.show("running")
+        self._folder.write(names.CONFIG, yaml.safe_dump(self._spec.public_config, sort_keys=False))
+        self._folder.save(self.record)
+        try:
+            with self.courier.in_background(), self._noting_the_end():
+                with importing_from(self._spec.sources):
+                    return self._evolve()
+        finally:
+            self.courier.deliver(final=True)
+
+    @contextlib.contextmanager
+    def _noting_the_end(self) -> Iterator[None]:
+        record = self.record
+        try:
+            yield
+            record.status = "FINISHED"
+            self._folder.save(record)
+        except BaseException as error:
+            was_stopped = isinstance(error, StopRequestedError | KeyboardInterrupt)
+            record.status = "KILLED" if was_stopped else "FAILED"
+            with contextlib.suppress(OSError):
+                if not was_stopped:
+                    record.tags[names.ERROR_TAG] = describe_failure(error)
+                    self._folder.write(names.TRACEBACK, traceback.format_exc())
+                self._folder.save(record)
+            raise
+
+    def _evolve(self) -> Outcome:
+        evolution, watcher = Evolution(self._spec.settings, self._threads), self._watcher
+        self._resume(evolution)
+        self.record.history = evolution.progress.history
+        self._folder.write_cases(evolution.train, evolution.test)
+        interval, saved = self._spec.config["tracking"]["checkpoint_seconds"], time.monotonic()
+        try:
+            for row in evolution.generations():
+                row["timestamp"] = now()
+                if time.monotonic() - saved >= interval:
+                    self._save(evolution)
+                    saved = time.monotonic()
+                watcher.after_generation(evolution)
+                if not evolution.finished:
+                    watcher.check()
+            watcher.show("simplifying" if evolution.progress.solved else "running", evolution)
+            self._save(evolution)
+            outcome = conclude(evolution, watcher.check)
+        except StopRequestedError:
+            self._save(evolution)
+            raise
+        self._keep(outcome)
+        return outcome
+
+    def _resume(self, evolution: Evolution) -> None:
+        path = self._folder.checkpoint
+        try:
+            if path.exists():
+                evolution.resume(load_checkpoint(path, self._spec.key, evolution.vocabulary))
+                self._watcher.note(f"resumed at generation {len(evolution.progress.history)}")
+        except DamagedCheckpointError as error:
+            self._watcher.note(f"warning: its checkpoint is damaged ({error}); starting afresh")
+        self._watcher.show("running", evolution)
+
+    def _save(self, evolution: Evolution) -> None:
+        path, key = self._folder.checkpoint, self._spec.key
+        save_checkpoint(path, key, evolution.progress, evolution.vocabulary)
+        self._folder.save(self.record)
+
+    def _keep(self, outcome: Outcome) -> None:
+        record = self.record
+        self._folder.write(names.PROGRAM, f"{outcome.program}\n")
+        if outcome.simplified:
+            self._folder.write(names.SIMPLIFIED, f"{outcome.simplified}\n")
+            # The UI previews no .push file. In the description, indenting keeps the text as it is.
+            text = shorten(printable(str(outcome.simplified)), 5000)
+            record.tags[names.DESCRIPTION_TAG] = f"Simplified solution:\n\n    {text}"
+        record.tags[names.DIGEST_TAG] = outcome.digest
+        record.metrics = dict(outcome.metrics)
+        for name in dict.fromkeys(name for row in record.history for name in row):
+            if names.storable(name) != name:
+                self._watcher.note(f"MLflow has {name!r} as {names.storable(name)!r}.")
