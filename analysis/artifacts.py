@@ -1,100 +1,107 @@
-"""What the figures and the report need from the runs' artifacts: histories and solutions."""
+"""What the analysis needs from the runs' artifacts: histories and solutions."""
 
 import contextlib
 import io
 import sys
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 from rich.console import Console
 from rich.progress import track
 
-from novlex.analysis.runs import Runs
 from novlex.errors import UserError
-from novlex.selection.filtering import TRACE_NAMES
 from novlex.support.arrays import Floats
 from novlex.support.folders import cache_folder, write_atomically
 from novlex.support.text import count_of
 from novlex.tracking import names
-from novlex.tracking.reading import read_artifact, read_history
+from novlex.tracking.reading import StoredRun, read_best_program, read_history
+from novlex.tracking.store import Store
 
-CURVES = ("behavioral_diversity", *(names.TRACE_PREFIX + name for name in TRACE_NAMES))
-SOLUTIONS_A_PROBLEM = 3
+History = dict[str, Floats]  # some columns of history.csv, by generation of the budget
+Fetched = TypeVar("Fetched")
+
+_CURVES = ("behavioral_diversity", "best_total_error")
 _FETCHERS = 4
 
 
-def fetch_histories(runs: Runs) -> dict[str, Floats]:
-    """For each run id, CURVES by generation. A finished run never changes, so they are cached."""
-    if (store := runs.store) is None:
-        return {}
-    folder = cache_folder() / "histories-1"
-    folder.mkdir(exist_ok=True)
-    histories = {}
-    for run_id in runs.table.run_id:
-        with contextlib.suppress(OSError, ValueError, EOFError):
-            histories[run_id] = np.load(folder / f"{run_id}.npy")
-    new = [run_id for run_id in runs.table.run_id if run_id not in histories]
-    print(f"Histories: {len(histories):,} cached, {len(new):,} to fetch.", flush=True)
-    troubles = []
+def fetch_solutions(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, str], list[str]]:
+    """By run ID, and a note if some are missing."""
+    texts, troubles = _fetch_all(store, runs, read_best_program)
+    return texts, _note_on(troubles, "The report lacks", "solution")
 
-    def fetch(run_id: str) -> None:
+
+def fetch_histories(
+    store: Store, runs: Sequence[StoredRun]
+) -> tuple[dict[str, History], list[str]]:
+    """The same for histories. A finished run never changes, so they are cached."""
+    folder = cache_folder() / "histories-2"
+    folder.mkdir(exist_ok=True)
+    cached = {}
+    for run in runs:
+        with contextlib.suppress(OSError, ValueError, EOFError):
+            with (folder / f"{run.run_id}.npy").open("rb") as file:
+                cached[run.run_id] = dict(zip(np.load(file).tolist(), np.load(file), strict=True))
+    new = [run for run in runs if run.run_id not in cached]
+    print(f"Histories: {len(cached):,} cached, {len(new):,} to fetch.", flush=True)
+
+    def fetch(store: Store, run: StoredRun) -> History:
         try:
-            histories[run_id] = _curves(read_history(store, runs.stored[run_id]))
+            history = _curves(read_history(store, run))
+        except (KeyError, ValueError, TypeError, IndexError) as error:
+            damaged = UserError(f"the history.csv of run {run.run_id} is damaged.")
+            raise error if isinstance(error, UserError) else damaged from None
+        content = io.BytesIO()
+        for part in (history.keys(), history.values()):
+            np.save(content, np.array(list(part)))
+        write_atomically(folder / f"{run.run_id}.npy", content.getvalue(), durable=False)
+        return history
+
+    fetched, troubles = _fetch_all(store, new, fetch)
+    return cached | fetched, _note_on(troubles, "The curves lack", "run")
+
+
+def _fetch_all(
+    store: Store, runs: Sequence[StoredRun], fetch: Callable[[Store, StoredRun], Fetched]
+) -> tuple[dict[str, Fetched], list[str]]:
+    found, troubles = {}, []
+
+    def try_one(run: StoredRun) -> None:
+        try:
+            found[run.run_id] = fetch(store, run)
         except UserError as error:
             troubles.append(str(error))
-        except (KeyError, ValueError, TypeError, IndexError):
-            troubles.append(f"the history.csv of run {run_id} is damaged.")
-        else:
-            content = io.BytesIO()
-            np.save(content, histories[run_id])
-            write_atomically(folder / f"{run_id}.npy", content.getvalue(), durable=False)
 
     pool = ThreadPoolExecutor(_FETCHERS if store.is_server else 1)
     try:
-        quiet = not sys.stdout.isatty()
-        for _ in track(
-            pool.map(fetch, new), "Fetching", len(new), transient=True, console=Console(quiet=quiet)
-        ):
-            pass
+        done = pool.map(try_one, runs)
+        if sys.stdout.isatty():
+            done = iter(track(done, "Fetching", len(runs), transient=True, console=Console()))
+        list(done)
     finally:
         pool.shutdown(cancel_futures=True)
-    if troubles:
-        runs.notes.append(_note_on(troubles, "The curves lack", "run"))
-    return histories
+    return found, troubles
 
 
-def _curves(history: list[dict[str, str]]) -> Floats:
+def _curves(history: list[dict[str, str]]) -> History:
     """With down-sampling, the generations that make up one of the budget are averaged."""
+    columns = [*_CURVES, *(name for name in history[0] if name.startswith(names.TRACE_PREFIX))]
     generations = np.array(
         [int(row.get("budget_generation", row["generation"])) for row in history]
     )
-    values = np.array([[float(row.get(name) or "nan") for name in CURVES] for row in history])
+    values = np.array([[float(row.get(name) or "nan") for name in columns] for row in history])
     known = ~np.isnan(values)
-    sums, counts = np.zeros((2, generations[-1] + 1, len(CURVES)))
+    sums, counts = np.zeros((2, generations[-1] + 1, len(columns)))
     np.add.at(sums, generations, np.where(known, values, 0))
     np.add.at(counts, generations, known)
     with np.errstate(invalid="ignore"):
-        return (sums / counts).astype(np.float32)
+        curves = dict(zip(columns, (sums / counts).T, strict=True))
+    # The last value stands for the rest of a solved run, so it must not be an average.
+    curves["best_total_error"][-1] = values[-1, columns.index("best_total_error")]
+    return curves
 
 
-def add_shortest_solutions(runs: Runs) -> None:
-    """Fill in the `solution` column for the shortest few successes on each problem."""
-    if runs.store is None:
-        return
-    successes = runs.table[runs.table.generalized == 1].sort_values(
-        "simplified_size", kind="stable"
-    )
-    troubles = []
-    for index, run_id in successes.groupby("problem").head(SOLUTIONS_A_PROBLEM).run_id.items():
-        try:
-            text = read_artifact(runs.store, runs.stored[run_id], names.SIMPLIFIED)
-            runs.table.loc[index, "solution"] = text.strip()
-        except UserError as error:
-            troubles.append(str(error))
-    if troubles:
-        runs.notes.append(_note_on(troubles, "The report lacks", "solution"))
-
-
-def _note_on(troubles: list[str], opening: str, thing: str) -> str:
+def _note_on(troubles: list[str], opening: str, thing: str) -> list[str]:
     link = ":" if len(troubles) == 1 else ". For one,"
-    return f"{opening} {count_of(len(troubles), thing)}{link} {troubles[0]}"
+    return [f"{opening} {count_of(len(troubles), thing)}{link} {each}" for each in troubles[:1]]

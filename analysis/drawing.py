@@ -19,6 +19,8 @@ _COLORS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#0
 _MARKERS = "os^DvPX"
 _DASHES = ("-", "--", "-.", ":")
 
+Styles = Mapping[str, Mapping[str, Any]]
+
 STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's name is text
     "font.size": 9,

@@ -1,16 +1,15 @@
 """The figures."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import matplotlib
 import numpy as np
 import pandas as pd
-from matplotlib.ticker import MaxNLocator, PercentFormatter
-from scipy import stats
+from matplotlib.ticker import PercentFormatter
 
 from novlex.analysis import drawing
+from novlex.analysis.artifacts import History
 from novlex.analysis.cells import (
     PAPER_SELECTORS,
     Cell,
@@ -19,23 +18,15 @@ from novlex.analysis.cells import (
     by_row,
     column_labels,
 )
-from novlex.analysis.drawing import Picture, file_name, finish, line, new_figure, points
+from novlex.analysis.curves import curve_figures
+from novlex.analysis.drawing import Picture, Styles, file_name, finish, line, new_figure, points
 from novlex.analysis.statistics import Count, wilson_interval
 from novlex.analysis.tables import generalizing
-from novlex.support.arrays import Floats
-from novlex.support.text import count_of
-
-Styles = Mapping[str, Mapping[str, Any]]
-
-_STOPPED_RUNS = (
-    "The mean over the runs still going: a run drops out once it solves the training set. The band "
-    "is a 95% t interval, given three runs or more. A line turns thin where under half are left."
-)
 
 
 def draw_all(
     cells: Sequence[Cell],
-    histories: Mapping[str, Floats],
+    histories: Mapping[str, History],
     replication: pd.DataFrame,
     published: bool,
 ) -> list[Picture]:
@@ -44,7 +35,7 @@ def draw_all(
     pictures: list[Picture] = []
     with matplotlib.rc_context(drawing.STYLE):
         for row in by_row(cells):
-            pictures += _curve_figures(row, histories, styles)
+            pictures += curve_figures(row, histories, styles)
         for _, budget in by_budget(cells):
             if not published:
                 pictures.append(_accumulated_successes(budget))
@@ -53,69 +44,6 @@ def draw_all(
         if len(replication):
             pictures.append(_against_published(replication, styles))
     return pictures
-
-
-def mean_curve(histories: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-    """By generation: the mean of the runs that reach it, its margin of error, and their number."""
-    values = np.full((len(histories), max(map(len, histories))), np.nan)
-    for row, history in zip(values, histories, strict=True):
-        row[: len(history)] = history
-    frame = pd.DataFrame(values)
-    counts = frame.count().to_numpy()
-    margin = stats.t.ppf(0.975, np.where(counts >= 3, counts - 1, np.nan)) * frame.sem().to_numpy()
-    return frame.mean().to_numpy(), margin, counts
-
-
-def _plot_mean(axes: Any, histories: Sequence[Floats], style: Mapping[str, Any]) -> None:
-    mean, margin, counts = mean_curve(histories)
-    generations = np.arange(len(mean))
-    axes.plot(generations, mean, **(style if len(mean) == 1 else line(style)), linewidth=0.6)
-    axes.plot(
-        generations, np.where(2 * counts >= counts.max(), mean, np.nan), **line(style), linewidth=2
-    )
-    axes.fill_between(
-        generations, mean - margin, mean + margin, color=style["color"], alpha=0.15, lw=0
-    )
-    axes.set_xlabel("generation")
-    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-
-
-def _curve_figures(
-    row: list[Cell], histories: Mapping[str, Floats], styles: Styles
-) -> Iterator[Picture]:
-    for section, prefix, columns, width in [
-        ("Behavioural diversity", "diversity", {0: "distinct behaviours / population"}, 7),
-        (
-            "Selection trace",
-            "trace",
-            {1: "columns used", 2: "removed by errors", 3: "removed by novelty"},
-            10,
-        ),
-    ]:
-        curves = {}
-        for cell in row:
-            # With at_generation a history is longer than its cell's budget.
-            ids, end = [x for x in cell.runs.run_id if x in histories], cell.generations + 1
-            found = [histories[run_id][:end] for run_id in ids]
-            if found := [each for each in found if not np.isnan(each[:, min(columns)]).all()]:
-                curves[cell.label] = found
-        if not curves:
-            continue
-        figure = new_figure(width, 3.8)
-        for axes, column in zip(
-            figure.subplots(1, len(columns), squeeze=False)[0], columns, strict=True
-        ):
-            for label, found in curves.items():
-                _plot_mean(axes, [each[:, column] for each in found], styles[label])
-            axes.set_ylabel(columns[column] + (", a selection" if column else ""))
-            axes.set_ylim(0, None if column else 1.02)
-        legend = {
-            f"{label}, {count_of(len(found), 'run')}": line(styles[label])
-            for label, found in curves.items()
-        }
-        title = f"{section}: {row[0].problem}, {budget_title(row[0])}"
-        name = file_name(prefix, row[0].problem, row[0].generations)
-        yield finish(figure, section, name, title, legend, _STOPPED_RUNS)
 
 
 def _accumulated_successes(cells: list[Cell]) -> Picture:

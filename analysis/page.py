@@ -10,6 +10,7 @@ from novlex.analysis.runs import Runs
 from novlex.support.text import count_of
 
 _LONG_TABLE = 30  # rows; a longer one starts folded
+_SOLUTIONS_A_PROBLEM = 3
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
        max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
@@ -35,7 +36,7 @@ def report_page(
     sections.update({table.title: _table(table) for table in results})
     for picture in pictures:
         data = base64.b64encode(picture.png).decode()
-        size = "half" if picture.name.startswith("diversity") else "whole"
+        size = "half" if picture.name.startswith(("diversity", "error")) else "whole"
         sections[picture.section].append(
             f'<img class="{size}" alt="{escape(picture.title)}" src="data:image/png;base64,{data}">'
         )
@@ -73,7 +74,7 @@ def _solutions(runs: Runs) -> list[str]:
     known = runs.table[runs.table.solution != ""].sort_values("simplified_size", kind="stable")
     for problem, solutions in known.drop_duplicates(["problem", "solution"]).groupby("problem"):
         parts.append(f"<h3>{escape(problem)}</h3>")
-        for run in solutions.itertuples():
+        for run in solutions.head(_SOLUTIONS_A_PROBLEM).itertuples():
             origin = (
                 f"{run.simplified_size} points: {run.selector}, seed {run.seed}, run {run.run_id}"
             )

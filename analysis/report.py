@@ -5,8 +5,9 @@ import json
 from pathlib import Path
 
 from novlex.analysis import formats, setup_tables, tables
-from novlex.analysis.artifacts import add_shortest_solutions, fetch_histories
+from novlex.analysis.artifacts import History, fetch_histories
 from novlex.analysis.cells import cells_of
+from novlex.analysis.error_tables import error_tables
 from novlex.analysis.figures import draw_all
 from novlex.analysis.page import report_page
 from novlex.analysis.replication import replication
@@ -29,16 +30,18 @@ def write_report(
         tables.discovery(cells),
         tables.generalization(cells),
         tables.generalization_significance(cells),
+        *error_tables(cells),
         by_cell,
         pooled,
     ]
     setup = [setup_tables.problems(), setup_tables.parameters()]
-    add_shortest_solutions(runs)
-    pictures = (
-        draw_all(cells, fetch_histories(runs), by_cell.data, runs.are_published) if figures else []
-    )
-    if figures and runs.store is None:
-        runs.notes.append("There are no diversity figures, since those need the runs' store.")
+    histories: dict[str, History] = {}
+    if figures and runs.store:
+        histories, notes = fetch_histories(runs.store, [runs.stored[x] for x in runs.table.run_id])
+        runs.notes += notes
+    elif figures:
+        runs.notes.append("There are no curves by generation, since those need the runs' store.")
+    pictures = draw_all(cells, histories, by_cell.data, runs.are_published) if figures else []
 
     texts = {"runs.csv": to_csv(runs.table), "tables.tex": formats.latex_document(results + setup)}
     for table in results + setup:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from novlex.analysis import sources
+from novlex.analysis.artifacts import fetch_solutions
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking.reading import StoredRun, experiment_to_read, stored_runs
@@ -69,6 +70,11 @@ def collect(
         )
         _stop_at(runs, at_generation)
     _count_seeds_once(runs)
+    if runs.store:
+        successes = runs.table.run_id[runs.table.generalized == 1]
+        texts, troubles = fetch_solutions(runs.store, [runs.stored[each] for each in successes])
+        runs.table["solution"] = [texts.get(run_id, "") for run_id in runs.table.run_id]
+        runs.notes += troubles
     return runs
 
 
@@ -104,6 +110,8 @@ def _stop_at(runs: Runs, generation: int) -> None:
     table.loc[too_late, list(sources.FINAL_METRICS[:3])] = 0
     table.loc[too_late, list(sources.FINAL_METRICS[3:])] = pd.NA
     table.loc[too_late, "solution"] = ""
+    # Only runs that had ended by then would have theirs, and those are the best.
+    table.loc[longer, list(sources.ERRORS)] = float("nan")
     table.loc[longer, "generations"] = generation
     runs.origin += f", read at generation {generation}"
     if shorter := int((table.generations < generation).sum()):

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterable
 from importlib import resources
@@ -25,23 +26,24 @@ FINAL_METRICS = (
     "solved_train", "generalized", "generalized_unsimplified", "solution_generation",
     "solution_budget_generation", "program_size", "simplified_size",
 )  # fmt: skip
+ERRORS = ("train_error", "test_error")
 NUMBERS = ("generations", "seed", *FINAL_METRICS, "results_version")
 COLUMNS = (
     "problem", "selector", "generations", "seed", *FINAL_METRICS, "settings", "results_version",
-    "run_id", "digest", "solution",
+    "run_id", "digest", "solution", *ERRORS,
 )  # fmt: skip
 _REQUIRED = ("problem", "selector", "generations", "seed", "generalized")
 
 
 def as_frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
     rows = list(rows)
-    columns = {
-        name: [row.get(name, None if name in NUMBERS else "") for row in rows] for name in COLUMNS
-    }
+    types = dict.fromkeys(NUMBERS, "Int64") | dict.fromkeys(ERRORS, "float64")
     return pd.DataFrame(
         {
-            name: pd.array(cells, "Int64") if name in NUMBERS else cells
-            for name, cells in columns.items()
+            name: pd.Series([row.get(name) for row in rows], dtype=types[name])
+            if name in types
+            else [row.get(name, "") for row in rows]
+            for name in COLUMNS
         }
     )
 
@@ -62,6 +64,8 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
             "run_id": run.run_id,
             "digest": run.tags.get(names.DIGEST_TAG, ""),
         }
+        for name in run.metrics.keys() & ERRORS:  # MLflow has infinity as the largest float
+            row[name] = math.inf if run.metrics[name] > 1e308 else run.metrics[name]
         return row | {name: int(run.metrics[name]) for name in FINAL_METRICS if name in run.metrics}
     except (KeyError, ValueError):
         return None
@@ -128,6 +132,11 @@ def _read_cell(name: str, cell: str, place: str) -> Any:
             raise UserError(
                 f"{place} is not a JSON object. Restore it from the original."
             ) from None
+    if name in ERRORS:
+        try:
+            return float(cell.replace(",", ".")) if cell else None
+        except ValueError:
+            raise UserError(f"{place} holds {cell!r}. Write a number, or nothing.") from None
     if name not in NUMBERS:
         return unguarded(cell)
     if not cell:

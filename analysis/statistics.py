@@ -64,6 +64,10 @@ def compare_pairs(counts: Sequence[Count]) -> list[Comparison]:
             if test.expected_freq.min() < 5:
                 comparison.fisher_p = fisher_p(a, b)
         comparisons.append(comparison)
+    return _adjusted(comparisons)
+
+
+def _adjusted(comparisons: list[Comparison]) -> list[Comparison]:
     family = [each for each in comparisons if not math.isnan(each.p)]
     for comparison, adjusted in zip(family, holm([each.p for each in family]), strict=True):
         comparison.adjusted_p = adjusted
@@ -72,9 +76,14 @@ def compare_pairs(counts: Sequence[Count]) -> list[Comparison]:
 
 def significantly_best(counts: Sequence[Count]) -> list[bool]:
     """For each count, whether it beats every other one that has trials."""
-    winners = [comparison.winner for comparison in compare_pairs(counts)]
-    rivals = sum(trials > 0 for _, trials in counts) - 1
-    return [0 < rivals == winners.count(place) for place in range(len(counts))]
+    return wins_all(compare_pairs(counts), len(counts))
+
+
+def wins_all(comparisons: Sequence[Comparison], places: int) -> list[bool]:
+    return [
+        {each.winner for each in comparisons if place in (each.first, each.second)} == {place}
+        for place in range(places)
+    ]
 
 
 def pooled_p(pairs: Sequence[tuple[Count, Count]]) -> float:
@@ -88,3 +97,26 @@ def pooled_p(pairs: Sequence[tuple[Count, Count]]) -> float:
         probabilities = np.convolve(probabilities, one.pmf(np.arange(trials + 1)))
     observed = probabilities[sum(first[0] for first, _ in pairs)]
     return float(min(1, probabilities[probabilities <= observed * (1 + 1e-9)].sum()))
+
+
+def median_interval(values: Sequence[float]) -> tuple[float, float]:
+    """Order statistics that hold the median with at least 95% confidence. That takes six values."""
+    outside = int(stats.binom.ppf(ALPHA / 2, len(values), 0.5))
+    ordered = sorted(values)
+    return (ordered[outside - 1], ordered[-outside]) if outside else (math.nan, math.nan)
+
+
+def compare_samples(samples: Sequence[Sequence[float]]) -> list[Comparison]:
+    """Every pair of one problem's errors, by Mann and Whitney's test.
+
+    The difference is the chance that the first has the lower error, less that of the second.
+    """
+    comparisons = []
+    for (first, a), (second, b) in itertools.combinations(enumerate(samples), 2):
+        if len(a) and len(b):
+            test = stats.mannwhitneyu(a, b)
+            p = float(test.pvalue) if len({*a, *b}) > 1 else math.nan
+            comparisons.append(
+                Comparison(first, second, 1 - 2 * test.statistic / len(a) / len(b), p)
+            )
+    return _adjusted(comparisons)

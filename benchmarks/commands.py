@@ -14,11 +14,10 @@ from benchmarks.measuring import print_table
 from benchmarks.stores import copy_run
 from benchmarks.workloads import PROBLEMS
 from novlex.analysis.settings import built_in
-from novlex.evolution.loop import Evolution
 from novlex.sweep import worker
 from novlex.sweep.board import Board
 from novlex.sweep.plan import plan_from
-from novlex.tracking.reading import experiment_to_read, stored_runs
+from novlex.tracking.reading import experiment_to_read, read_history, stored_run, stored_runs
 from novlex.tracking.store import Store
 
 _TINY = ["budget=quick", "budget.population=10", "budget.generations=0"]
@@ -64,21 +63,11 @@ def tracking() -> None:
         task = worker.Task(board, first.store)
         task.run(first.jobs[0].spec, 1)  # loads MLflow and the kernels, which a worker does once
 
-        evolving, step = [], Evolution.step
-
-        def timed_step(evolution: Evolution) -> object:
-            before = time.thread_time()
-            row = step(evolution)
-            evolving.append(time.thread_time() - before)
-            return row
-
-        Evolution.step = timed_step
-        try:
-            started = time.process_time()
-            task.run(plan_from([store, "problem=scrabble-score"]).jobs[0].spec, 1)
-            whole = time.process_time() - started
-        finally:
-            Evolution.step = step
+        spec = plan_from([store, "problem=scrabble-score"]).jobs[0].spec
+        started = time.process_time()
+        run = stored_run(first.store, task.run(spec, 1).run_id)
+        whole = time.process_time() - started
+        evolving = [float(each["seconds"]) for each in read_history(first.store, run)]
         row = {
             "generations": len(evolving),
             "seconds": whole,

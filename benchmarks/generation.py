@@ -2,54 +2,56 @@
 
 import copy
 import dataclasses
-import functools
 import statistics
 from typing import Any
 
 from benchmarks.measuring import best_times, print_table, timed
-from benchmarks.workloads import Workload
+from benchmarks.workloads import Endless, Workload
 from novlex.evaluation.evaluator import Evaluator
-from novlex.evolution.loop import Evolution
+from novlex.problems.problem import scoring_of
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
-PHASES = ("translate", "run", "errors", "novelty", "select", "breed", "log")
+PHASES = ("run", "errors", "novelty", "select", "breed", "log")  # novelty is a part of select
 ROUNDS = 3
 
 
 class Repeatable:
     """One and the same generation, again and again."""
 
-    def __init__(self, evolution: Evolution) -> None:
+    def __init__(self, evolution: Endless) -> None:
         self.evolution = evolution
-        self._progress, self._archive = evolution.progress, evolution._archive
-        self._reusing = evolution._reusing
         self.seconds: dict[str, float] = {}  # the shortest so far, of each phase and of the whole
-        selector: Any = evolution.settings.selector
-        if novelty := getattr(selector, "novelty", None):
-            object.__setattr__(selector, "novelty", functools.partial(self._time_novelty, novelty))
 
-    def _time_novelty(self, novelty: Any, scored: Any) -> Any:
-        scores = []
-        self._novelty = timed(lambda: scores.append(novelty(scored)))
-        return scores[0]
+    def prepared(self) -> Endless:
+        """A copy, so that the original stays before its step."""
+        twin, progress = copy.copy(self.evolution), self.evolution.progress
+        twin.progress = dataclasses.replace(progress, archive=[], history=[*progress.history])
+        twin.sampling = copy.copy(twin.sampling)
+        twin.sampling.reusing = copy.copy(twin.sampling.reusing)
+        return twin
 
     def __call__(self) -> None:
-        evolution = self.evolution
-        evolution.progress = dataclasses.replace(self._progress, archive=[], history=[])
-        evolution._archive, self._novelty = self._archive, 0.0
-        evolution._reusing = copy.copy(self._reusing)
-        whole = timed(evolution.step)
-        seconds = evolution.seconds | {"whole": whole, "novelty": self._novelty}
-        seconds["select"] -= self._novelty
-        self.seconds = {k: min(v, self.seconds.get(k, v)) for k, v in seconds.items()}
+        self._last = self.prepared()
+        self._last.step()
+        self._note(self._last.seconds)
+
+    def time_novelty(self) -> None:
+        """Once more on its own, since it is a part of `select`."""
+        novelty = getattr(self.evolution.settings.selector, "novelty", None)
+        self._note({"novelty": timed(lambda: novelty(self._last.scored)) if novelty else 0.0})
+
+    def _note(self, seconds: dict[str, float]) -> None:
+        self.seconds |= {k: min(v, self.seconds.get(k, v)) for k, v in seconds.items()}
 
 
 class Interpretation:
     """A workload's programs on its cases, with the given shortcuts."""
 
     def __init__(self, workload: Workload, shortcuts: int) -> None:
-        self._evaluator = Evaluator(workload.problem(), workload.cases, shortcuts=shortcuts)
+        self._evaluator = Evaluator(
+            scoring_of(workload.problem()), workload.cases, shortcuts=shortcuts
+        )
         self._programs = self._evaluator.vocabulary.encode(workload.programs)
         self.running = float("inf")  # without the errors
 
@@ -73,6 +75,7 @@ def whole_generations(workloads: list[Workload]) -> None:
         next_plain = Interpretation(workload.with_population_of(parents), NO_SHORTCUTS)
         next_run = Repeatable(parents)
         best_times({"plain": plain, **runs, "next plain": next_plain, "next": next_run}, ROUNDS)
+        best_times({name: run.time_novelty for name, run in runs.items()}, ROUNDS)
         seconds = {name: run.seconds for name, run in runs.items()}
         overview[workload.name] = {
             "plain, M steps/s": plain.steps / plain.running / 1e6,
@@ -83,9 +86,7 @@ def whole_generations(workloads: list[Workload]) -> None:
             "novlex generation / its run": seconds["novlex"]["whole"] / seconds["novlex"]["run"],
         }
         others[workload.name] = {
-            f"{name}, %": 100
-            * sum(each[p] for p in PHASES if p not in ("run", "errors"))
-            / each["whole"]
+            f"{name}, %": 100 * (1 - (each["run"] + each["errors"]) / each["whole"])
             for name, each in seconds.items()
             if name != "novelty"
         } | {

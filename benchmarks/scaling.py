@@ -16,6 +16,7 @@ from benchmarks.workloads import Workload
 from novlex import load_problem
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.simplification import simplify
+from novlex.problems.problem import scoring_of
 
 _SPAWN = multiprocessing.get_context("spawn")
 
@@ -61,11 +62,12 @@ def _costs(workload: Workload) -> dict[str, float]:
     memory = _peak_megabytes()
     neighbors = Repeatable(workload.evolution("novelty"))
     neighbors()
+    generation.time_novelty(), neighbors.time_novelty()
     seconds = generation.seconds
     return {
         "evaluation": seconds["evaluate"],
         "peak memory": memory,
-        "lexicase": seconds["select"],
+        "lexicase": seconds["select"] - seconds["novelty"],
         "novelty counts": seconds["novelty"],
         "neighbours": neighbors.seconds["novelty"],
     }
@@ -101,7 +103,10 @@ def simplification(workloads: list[Workload]) -> None:
     for workload in workloads:
         problem = workload.problem()
         totals = problem.evaluate(workload.programs, workload.cases).errors.sum(axis=1)
-        best, training = workload.programs[totals.argmin()], Evaluator(problem, workload.cases)
+        best, training = (
+            workload.programs[totals.argmin()],
+            Evaluator(scoring_of(problem), workload.cases),
+        )
         work = functools.partial(simplify, best, training, 5000, np.random.default_rng(0))
         rows[workload.name] = {"points": best.points, "seconds": timed(work)}
     print_table("5,000 steps of simplifying the workload's best program", rows)

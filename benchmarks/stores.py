@@ -43,7 +43,7 @@ def copy_run(database: Path, run_id: str, changes: Iterable[Mapping[str, object]
                 continue
             folder = Path(str(history.parent).replace(run_id, copy))
             folder.mkdir(parents=True)
-            for file in (history, history.with_name("simplified.push")):
+            for file in (history, *map(history.with_name, ["simplified.push", "solution.json"])):
                 if file.exists():
                     shutil.copy(file, folder)
     return copies

@@ -1,7 +1,9 @@
 """Evolved populations to measure on: the benchmark's own, or those in a folder."""
 
+import dataclasses
 import gzip
 import json
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,17 +13,52 @@ import numpy as np
 from novlex import load_problem, push
 from novlex.config.spec import available_cores
 from novlex.errors import require
-from novlex.evolution.loop import Evolution, Progress
+from novlex.evaluation.signature import Case
+from novlex.evolution.generation import Generation
+from novlex.evolution.loop import Evolution
+from novlex.evolution.progress import Progress, Row
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
 from novlex.problems import Problem
 from novlex.push.plush import Genomes, translate_all
-from novlex.support.arrays import starts_of
+from novlex.selection import Scored
+from novlex.support.arrays import Indices, starts_of
 from novlex.support.components import build, option, options
 from novlex.support.folders import cache_folder, write_atomically
 
 PROBLEMS = [name for name in options("problem") if name != "file"]
 GENERATION = 50
 ARCHIVE_SIZE = 150  # as halfway through a run
+
+
+class Endless(Evolution):
+    """No solution ends it, and it notes how each generation's time is spent."""
+
+    def step(self) -> Row:
+        self.seconds: dict[str, float] = {}
+        row = self._timed("whole", super().step)
+        self.seconds["breed"] -= self.seconds["select"]
+        return row
+
+    def evaluate(self) -> Generation:
+        generation = self._timed("evaluate", super().evaluate)
+        self.seconds |= generation.evaluation.seconds
+        return dataclasses.replace(generation, solution=None)
+
+    def record(self, generation: Generation) -> Row:
+        return self._timed("log", super().record, generation)
+
+    def select(self, scored: Scored, count: int) -> Indices:
+        self.scored = scored
+        return self._timed("select", super().select, scored, count)
+
+    def breed(self, *arguments: Any) -> None:
+        self._timed("breed", super().breed, *arguments)
+
+    def _timed(self, phase: str, work: Any, *arguments: Any) -> Any:
+        started = time.perf_counter()
+        result = work(*arguments)
+        self.seconds[phase] = time.perf_counter() - started
+        return result
 
 
 def start(
@@ -31,19 +68,19 @@ def start(
     threads: int = 1,
     rate: float = 1.0,
     population: int = 1000,
+    cases: list[Case] | None = None,
+    seed: int = 0,
     **selector_settings: Any,
-) -> Evolution:
-    """A run at seed 0 that no solution ends."""
-    object.__setattr__(problem, "tolerance", -1.0)
+) -> Endless:
     settings = Settings(
         problem,
-        build("selector", option("selector", selector) | selector_settings, needs="select"),
-        build("variation", option("variation", variation), needs="breed"),
+        build("selector", option("selector", selector) | selector_settings),
+        build("variation", option("variation", variation)),
         Budget(population, 10**6, 0),
-        seed=0,
+        seed=seed,
         sampling_rate=rate,
     )
-    return Evolution(settings, threads)
+    return Endless(settings, threads, cases and (cases, cases))
 
 
 def programs_of(evolution: Evolution) -> list[push.Program]:
@@ -59,16 +96,16 @@ class Workload:
     programs: list[push.Program]
 
     def problem(self) -> Problem:
-        problem = load_problem(self.name)
-        object.__setattr__(problem, "cases", lambda seed: (self.cases, self.cases))
-        return problem
+        return load_problem(self.name)
 
     def with_population_of(self, evolution: Evolution) -> "Workload":
         return Workload(self.name, self.cases, programs_of(evolution))
 
-    def evolution(self, *choices: Any, **settings: Any) -> Evolution:
+    def evolution(self, *choices: Any, **settings: Any) -> Endless:
         """A run whose next generation is this population."""
-        evolution = start(self.problem(), *choices, population=len(self.programs), **settings)
+        evolution = start(
+            self.problem(), *choices, population=len(self.programs), cases=self.cases, **settings
+        )
         atoms, closes, lengths = [], [], []
         for program in self.programs:
             before = len(atoms)

@@ -6,10 +6,23 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from novlex import push
+    from novlex.api import evolve, load_solution
+    from novlex.errors import UserError
+    from novlex.evaluation.solution import Solution
+    from novlex.evolution.result import Run
     from novlex.problems import load_problem
 
-__version__ = "0.1.0"
-__all__ = ["load_problem", "push"]
+__version__ = "0.2.0"
+__all__ = ["Run", "Solution", "UserError", "evolve", "load_problem", "load_solution", "push"]
+
+_HOMES = {
+    "Run": "evolution.result",
+    "Solution": "evaluation.solution",
+    "UserError": "errors",
+    "evolve": "api",
+    "load_problem": "problems",
+    "load_solution": "api",
+}
 
 # In a checkout, conf/ and analysis/ lie beside this package. A wheel puts them inside it.
 _root = Path(__file__).resolve().parent.parent
@@ -21,6 +34,10 @@ def __getattr__(name: str) -> Any:
     # Imported on demand, so that novlex.selection can be used without Push.
     if name == "push":
         return importlib.import_module("novlex.push")
-    if name == "load_problem":
-        return importlib.import_module("novlex.problems").load_problem
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"novlex.{_HOMES[name]}"), name)
     raise AttributeError(f"module 'novlex' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

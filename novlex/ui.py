@@ -13,8 +13,9 @@ from novlex.support.commands import (
     whole_number,
 )
 from novlex.tracking.reading import experiment_to_read
-from novlex.tracking.server import free_port, runs_page, serve
+from novlex.tracking.server import free_port, serve
 from novlex.tracking.store import Store
+from novlex.tracking.view import runs_page
 
 
 def main(arguments: list[str]) -> int:
@@ -25,7 +26,7 @@ def main(arguments: list[str]) -> int:
     store = Store.at(values.get("tracking.uri"))
     experiment_id = experiment_to_read(store, values.get("tracking.experiment", DEFAULT_EXPERIMENT))
     if store.is_server:
-        print(f"The tracking server has its own UI: {runs_page(str(store), experiment_id)}")
+        print(f"The tracking server has its own UI: {runs_page(str(store), store, experiment_id)}")
         return 0
     port = free_port([*range(5000, 5020), 0] if wanted is None else [wanted])
     if port is None:
@@ -43,7 +44,7 @@ def main(arguments: list[str]) -> int:
         contextlib.suppress(KeyboardInterrupt),
         serve(store.uri, port, "--default-artifact-root", root) as server,
     ):
-        print(f"Open {runs_page(f'http://127.0.0.1:{port}', experiment_id)}")
+        print(f"Open {runs_page(f'http://127.0.0.1:{port}', store, experiment_id)}")
         print("Ctrl-C stops it.", flush=True)
         raise UserError(f"the MLflow server ended with status {server.wait()}. Start it again.")
     return 0

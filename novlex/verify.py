@@ -6,6 +6,7 @@ from typing import Any
 import yaml
 
 from novlex.compiled.jit import announce_compiling
+from novlex.config.keywords import STAND_IN
 from novlex.config.sources import allow_imports_from
 from novlex.config.spec import PATH_SETTINGS, RunSpec, available_cores
 from novlex.errors import require
@@ -13,6 +14,7 @@ from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
 from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
+from novlex.support.components import flatten
 from novlex.support.text import printable
 from novlex.tracking import names
 from novlex.tracking.provenance import environment
@@ -46,6 +48,12 @@ def main(arguments: list[str]) -> int:
         allow_imports_from(values["--config-dir"])
     config = yaml.safe_load(read_artifact(store, run, names.CONFIG))
     config["problem"] |= {key.split(".")[1]: values[key] for key in _DATA_KEYS if key in values}
+    objects = [key for key, value in flatten(config).items() if STAND_IN.search(value)]
+    require(
+        not objects,
+        f"run {run.run_id} was given Python objects for {', '.join(objects)}, which are not "
+        "stored. Repeat it with novlex.evolve, and compare the digests.",
+    )
     spec = RunSpec.of(config)
 
     print(printable(f"Repeating {run.tags.get('mlflow.runName', spec.name)}..."), flush=True)

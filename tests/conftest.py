@@ -2,14 +2,17 @@ import importlib
 import os
 import shutil
 import sys
+import tarfile
 import textwrap
 
 import pytest
 
-import novlex.tracking  # noqa: F401 (turns MLflow's telemetry off)
 from novlex import run
 from novlex.support.commands import collect_garbage_less_often
-from tests.support import store_in
+from novlex.tracking.defaults import DEFAULTS
+from tests.support import DATA, store_in
+
+os.environ.update(DEFAULTS)  # before any test imports MLflow itself
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -33,6 +36,22 @@ def project(tmp_path, empty_database):
     folder.mkdir()
     shutil.copy(empty_database, folder / "mlflow.db")
     return folder
+
+
+def unpacked(name, folder):
+    with tarfile.open(DATA / name) as archive:
+        archive.extractall(folder, filter="data")
+    return store_in(folder)
+
+
+@pytest.fixture
+def format_1(tmp_path):
+    return unpacked("store-format-1.tar.gz", tmp_path)
+
+
+@pytest.fixture
+def released_tables(tmp_path):
+    return unpacked("store-format-1-tables.tar.gz", tmp_path)
 
 
 @pytest.fixture

@@ -47,7 +47,7 @@ def recording(problem, folder=DATA):
 
 
 def component(group, name, **settings):
-    return build(group, option(group, name) | settings, needs="__init__")
+    return build(group, option(group, name) | settings)
 
 
 def evolution_of(
@@ -65,8 +65,7 @@ def evolution_of(
 
 
 def finish(evolution):
-    while not evolution.finished:
-        evolution.step()
+    list(evolution.generations())
     return conclude(evolution)
 
 

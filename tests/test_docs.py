@@ -1,5 +1,8 @@
 """The docs' examples run, and what they quote is current."""
 
+import importlib
+import inspect
+import json
 import re
 import runpy
 import shlex
@@ -8,8 +11,11 @@ import sys
 
 import pytest
 
+from novlex import evolve
+from novlex.analysis import load_runs
 from novlex.push.reference import instruction_table
-from tests.support import ROOT, code_blocks, runs_in, store_in
+from novlex.support.components import option
+from tests.support import PROBLEMS, ROOT, code_blocks, runs_in, store_in
 
 PAGES = sorted(path.name for path in (ROOT / "docs").glob("*.md"))
 
@@ -43,6 +49,37 @@ def test_shell_examples(page, project, monkeypatch, capsys):
             "smallest",
             "spread",
         ]
+
+
+def test_the_notebook_runs_and_shows_its_results():
+    cells, names, shown = json.loads((ROOT / "examples/tour.ipynb").read_text())["cells"], {}, []
+    for cell in (each for each in cells if each["cell_type"] == "code"):
+        exec("".join(cell["source"][:-1]), names)
+        shown.append(eval(cell["source"][-1], names))
+    run, figure, outputs, comparison = shown
+    assert "Solution for mirror-image" in run._repr_html_() and figure._repr_png_()
+    assert outputs == (True, [False, True]) and comparison["count"].tolist() == [5, 5]
+    assert (
+        run.digest
+        == load_runs(ROOT / "results/runs.csv")
+        .query(
+            "problem == 'mirror-image' and selector == 'lex' and seed == 1 and generations == 300"
+        )
+        .digest.item()
+    )
+
+
+def test_the_python_page_has_every_promised_name():
+    page = (ROOT / "docs" / "python.md").read_text()
+    for package in ("", ".push", ".problems", ".selection", ".evolution", ".analysis"):
+        for name in importlib.import_module(f"novlex{package}").__all__:
+            is_benchmark = f"novlex.problems.{name}" in map(target_of, PROBLEMS)
+            assert is_benchmark or re.search(rf"\b{name}\b", page), name
+    assert all(f"{name}=" in page for name in [*inspect.signature(evolve).parameters][:-1])
+
+
+def target_of(problem):
+    return option("problem", problem)["_target_"]
 
 
 def test_the_guides_quote_the_examples():

@@ -28,7 +28,6 @@ def test_a_package_imports_only_from_those_above_it():
         forbidden -= {
             "tracking": {"mlflow"},
             "config": {"hydra"},
-            "evaluation": {"problems"},
             "sweep": {"hydra"},
             "compiled": {"llvmlite", "numba"},
         }.get(room, set())

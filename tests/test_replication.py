@@ -12,9 +12,8 @@ from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.sources import published_counts
 from novlex.analysis.statistics import pooled_p
 from novlex.evolution.outcome import which_solve
-from novlex.evolution.settings import RESULTS_VERSION
 from novlex.sweep.plan import plan_from
-from tests.support import ROOT, code_blocks, expected_digests
+from tests.support import ROOT, code_blocks
 
 RUNS_FILE = ROOT / "results" / "runs.csv"
 PAGE = (ROOT / "docs" / "replication.md").read_text()
@@ -76,11 +75,9 @@ def test_the_runs_are_exactly_those_of_the_pages_commands(runs):
     assert (runs.settings == "").all() and runs.digest.str.fullmatch("[0-9a-f]{64}").all()
 
 
-def test_a_published_run_repeats(runs):
+def test_the_pages_digest_is_a_published_one(runs):
     run = runs.query("problem == 'mirror-image' and selector == 'lex' and seed == 1").iloc[0]
-    if run.results_version != RESULTS_VERSION:
-        pytest.skip("the published runs are of an earlier results version")
-    assert expected_digests("selector=lex", "seed=1") == {1: run.digest}
+    # The notebook's test repeats this run.
     assert run.digest[:12] in PAGE
 
 

@@ -128,11 +128,11 @@ def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -
 
 
 @contextlib.contextmanager
-def announce_compiling() -> Iterator[None]:
+def announce_compiling(is_wanted: bool = True) -> Iterator[None]:
     """Explain the wait if anything has to be compiled, as opposed to loaded."""
 
     class Listener(event.Listener):
-        announced = False
+        announced = not is_wanted
 
         def on_start(self, _: Any) -> None:
             if not self.announced:

@@ -10,6 +10,7 @@ from typing import Any
 from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path
 from hydra.core.config_search_path import SearchPathQuery
+from hydra.core.config_store import ConfigStore
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -21,7 +22,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from novlex.config import schema as _schema  # noqa: F401 (registers it with Hydra)
+from novlex.config.schema import Config
 from novlex.config.sources import allow_imports_from
 from novlex.errors import UserError, require, unknown
 from novlex.support.components import options
@@ -60,6 +61,7 @@ def values_of(config: DictConfig) -> dict[str, Any]:
 class Composer:
     def __init__(self, config_dir: str | None, config_name: str | None = None) -> None:
         setbase("1.3")
+        ConfigStore.instance().store(name="schema", node=Config)
         self.config_name = config_name or "config"
         search_path = create_config_search_path("pkg://novlex.conf")
         if config_dir:

@@ -6,7 +6,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from hydra.core.config_store import ConfigStore
 from omegaconf import MISSING
 
 
@@ -40,6 +39,3 @@ class Config:
     threads: int | None = None
     force: bool = MISSING
     tracking: TrackingConfig = field(default_factory=TrackingConfig)
-
-
-ConfigStore.instance().store(name="schema", node=Config)

@@ -16,6 +16,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
+from novlex.config.fingerprints import fingerprint, has_no_file, modules_used_by
 from novlex.errors import require
 
 
@@ -32,6 +33,8 @@ _loaded: dict[str, tuple[ModuleSpec | None, Source]] = {}
 def sources_of(cls: type) -> dict[str, Source]:
     """The modules of a class and its bases, and all that they import from the user's folders."""
     waiting, found = [base.__module__ for base in cls.__mro__ if _is_own(base.__module__)], {}
+    for base in filter(has_no_file, cls.__mro__):
+        waiting += filter(_is_in_users_folders, modules_used_by(base))
     for name in waiting:
         if name not in found and (source := _source(name)):
             found[name] = source
@@ -40,9 +43,10 @@ def sources_of(cls: type) -> dict[str, Source]:
     return found
 
 
-def digest_of(sources: Mapping[str, Source]) -> str | None:
-    texts = (sources[name].text.replace(b"\r\n", b"\n") for name in sorted(sources))
-    return hashlib.sha256(b"".join(texts)).hexdigest()[:16] if sources else None
+def digest_of(sources: Mapping[str, Source], cls: type) -> str | None:
+    texts = [sources[name].text.replace(b"\r\n", b"\n") for name in sorted(sources)]
+    texts += [fingerprint(base).encode() for base in cls.__mro__ if has_no_file(base)]
+    return hashlib.sha256(b"".join(texts)).hexdigest()[:16] if texts else None
 
 
 @contextlib.contextmanager

@@ -13,11 +13,31 @@ from novlex.config.identity import key_of
 from novlex.config.sources import Source, digest_of, sources_of
 from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
-from novlex.support.components import build, flatten
+from novlex.support.components import NEEDED_METHODS, build, flatten
 from novlex.support.passwords import masked_uri
 
 PATH_SETTINGS = ("train", "test", "data")
 _MAX_THREADS = 1024
+
+
+def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = None) -> Settings:
+    """The one way from a config to settings. `objects` stand in for their groups' options."""
+    problem, selector, variation = (
+        (objects or {})[group] if group in (objects or {}) else build(group, config[group])
+        for group in NEEDED_METHODS
+    )
+    threads, tracking = config["threads"], config["tracking"]
+    require(
+        threads is None or 1 <= threads <= _MAX_THREADS,
+        f"threads must be from 1 to {_MAX_THREADS}, or null, not {threads}.",
+    )
+    require(tracking["checkpoint_seconds"] >= 0, "tracking.checkpoint_seconds must be 0 or more.")
+    require(
+        0 < len(tracking["experiment"].strip()) <= 256,
+        "tracking.experiment must be a name of 1 to 256 characters.",
+    )
+    budget, rate = Budget(**config["budget"]), config["sampling"]["rate"]
+    return Settings(problem, selector, variation, budget, config["seed"], rate)
 
 
 @dataclass(frozen=True)
@@ -29,25 +49,10 @@ class RunSpec:
     swept: str = ""  # the values that tell it from the others of its sweep
 
     @staticmethod
-    def of(config: Mapping[str, Any]) -> "RunSpec":
-        problem = build("problem", config["problem"], needs="cases")
-        selector = build("selector", config["selector"], needs="select")
-        variation = build("variation", config["variation"], needs="breed")
-        budget, rate = Budget(**config["budget"]), config["sampling"]["rate"]
-        settings = Settings(problem, selector, variation, budget, config["seed"], rate)
-        threads, tracking = config["threads"], config["tracking"]
-        require(
-            threads is None or 1 <= threads <= _MAX_THREADS,
-            f"threads must be from 1 to {_MAX_THREADS}, or null, not {threads}.",
-        )
-        require(
-            tracking["checkpoint_seconds"] >= 0, "tracking.checkpoint_seconds must be 0 or more."
-        )
-        require(
-            0 < len(tracking["experiment"].strip()) <= 256,
-            "tracking.experiment must be a name of 1 to 256 characters.",
-        )
-
+    def of(config: Mapping[str, Any], settings: Settings | None = None) -> "RunSpec":
+        """`settings` are the config's, if they are at hand."""
+        settings = settings or settings_of(config)
+        problem, selector, variation = settings.problem, settings.selector, settings.variation
         content = {
             "results_version": str(RESULTS_VERSION),
             "problem.data_digest": problem.data_digest(),
@@ -55,7 +60,7 @@ class RunSpec:
         sources: dict[str, Source] = {}
         for group, part in [("problem", problem), ("selector", selector), ("variation", variation)]:
             sources |= (own := sources_of(type(part)))
-            content[f"{group}.source_digest"] = digest_of(own)
+            content[f"{group}.source_digest"] = digest_of(own, type(part))
         paths = {
             name: str(Path(path).expanduser().absolute())
             for name in PATH_SETTINGS

@@ -3,27 +3,35 @@
 import functools
 import queue
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from novlex.errors import require
-from novlex.evaluation.measures import Answers
-from novlex.evaluation.signature import Case
+from novlex.evaluation.measures import Answers, Measure
+from novlex.evaluation.signature import Case, Signature
 from novlex.push.machine.batch import Outputs, Runner, sequence_ids
 from novlex.push.machine.cells import NOTHING, PRINT, STRING, is_sequence, length
 from novlex.push.machine.core import HEADER_SIZE
+from novlex.push.machine.memory import Limits
 from novlex.push.machine.vocabulary import Programs, Vocabulary
 from novlex.push.shortcuts import ALL_SHORTCUTS
 from novlex.push.shortcuts.lockstep import MAX_LANES
 from novlex.push.state import value_of
 from novlex.support.arrays import Array, Floats, Indices, Ints
 
-if TYPE_CHECKING:
-    from novlex.problems.problem import Problem
+
+@dataclass(frozen=True)
+class Scoring:
+    """How programs are run, and how their outputs are judged: by `case_errors`, else `measures`."""
+
+    signature: Signature
+    limits: Limits
+    measures: Sequence[Measure] = ()
+    case_errors: Callable[..., Any] | None = None
 
 
 @dataclass
@@ -38,6 +46,12 @@ class Evaluation:
     def total_errors(self) -> Floats:
         return as_rows(self.errors).sum(axis=1)
 
+    def take(self, rows: slice) -> "Evaluation":
+        outputs = None if self.outputs is None else self.outputs[rows]
+        return Evaluation(
+            self.errors[rows], self.ids[rows], outputs, self.steps[rows], self.seconds
+        )
+
 
 def as_rows(array: Array) -> Array:
     """Programs x cases x k as a row for each program, case after case."""
@@ -45,11 +59,11 @@ def as_rows(array: Array) -> Array:
 
 
 class Evaluator:
-    """Holds a problem's cases in the machine's form, and a machine for each thread."""
+    """Holds cases in the machine's form, and a machine for each thread."""
 
     def __init__(
         self,
-        problem: "Problem",
+        scoring: Scoring,
         cases: Sequence[Case],
         vocabulary: Vocabulary | None = None,
         threads: int = 1,
@@ -57,7 +71,7 @@ class Evaluator:
     ) -> None:
         self.cases = cases
         self.vocabulary = vocabulary = vocabulary or Vocabulary()
-        signature = problem.signature
+        signature = scoring.signature
         self._stacks = [STRING if stack == PRINT else stack for stack in signature.output_stacks]
         self._inputs, self._expected = signature.encode(cases, vocabulary)
         self._heap = np.concatenate([np.zeros(HEADER_SIZE, np.int64), vocabulary.constants])
@@ -67,8 +81,7 @@ class Evaluator:
                 column = self._expected[:, output].copy()
                 self._expected_ids[:, output] = sequence_ids(column, self._heap)
 
-        self._measures = problem.measures()
-        self._case_errors = getattr(problem, "case_errors", None)
+        self._measures, self._case_errors = scoring.measures, scoring.case_errors
         self._errors_a_case = len(self._measures)
         if self._case_errors and cases:
             right = [cases[0].get(f"output{n + 1}") for n in range(len(self._stacks))]
@@ -83,8 +96,7 @@ class Evaluator:
         self._runners: queue.SimpleQueue[Runner] = queue.SimpleQueue()
         stacks = signature.input_stacks, signature.output_stacks
         for _ in range(threads):
-            limits = problem.step_limit, problem.max_points
-            self._runners.put(Runner(vocabulary, *stacks, *limits, shortcuts))
+            self._runners.put(Runner(vocabulary, *stacks, scoring.limits, shortcuts))
 
     def evaluate(
         self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
@@ -109,6 +121,12 @@ class Evaluator:
             timings = list(map(work, parts))
         result.seconds = {name: sum(part[name] for part in timings) for name in ("run", "errors")}
         return result
+
+    def outputs_of(self, programs: Programs) -> Array:
+        """As users see them: programs x cases x outputs."""
+        outputs = self.evaluate(programs, keep_outputs=True).outputs
+        assert outputs is not None
+        return outputs
 
     def _shares(self, count: int) -> Iterator[range]:
         """Ever smaller shares of the programs, so that threads finish together."""
@@ -202,6 +220,4 @@ class Result:
 
         As Python values they can take gigabytes, so the programs are run again when asked.
         """
-        outputs = self._evaluator.evaluate(self._programs, keep_outputs=True).outputs
-        assert outputs is not None
-        return list(as_rows(outputs).tolist())
+        return list(as_rows(self._evaluator.outputs_of(self._programs)).tolist())

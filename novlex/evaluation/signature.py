@@ -32,6 +32,7 @@ class Signature:
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     labels_are_optional: bool = False  # whether a case may lack its expected outputs
+    names: tuple[str, ...] = ()  # the user's own for the columns, if there are any
 
     def __post_init__(self) -> None:
         for name in self.inputs:
@@ -49,12 +50,25 @@ class Signature:
         }
 
     @property
+    def input_names(self) -> list[str]:
+        return list(self.names or self.columns)[: len(self.inputs)]
+
+    @property
+    def output_names(self) -> list[str]:
+        return list(self.names or self.columns)[len(self.inputs) :]
+
+    @property
     def input_stacks(self) -> list[int]:
         return [TYPE_NAMES.index(name) for name in self.inputs]
 
     @property
     def output_stacks(self) -> list[int]:
         return [TYPE_NAMES.index(name) for name in self.outputs]
+
+    def describe(self) -> str:
+        named = [f"{n}: {t}" for n, t in zip(self.input_names, self.inputs, strict=True)]
+        outputs = [f"{n}: {t}" for n, t in zip(self.output_names, self.outputs, strict=True)]
+        return f"{', '.join(named)} -> {', '.join(outputs)}"
 
     def record(self, inputs: Sequence[Any], outputs: Sequence[Any] = ()) -> Case:
         is_unlabelled = self.labels_are_optional and len(outputs) == 0

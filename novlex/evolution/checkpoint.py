@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from novlex.errors import UserError
-from novlex.evolution.loop import Progress
+from novlex.evolution.progress import Progress
 from novlex.push import parse
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes

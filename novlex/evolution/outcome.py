@@ -6,10 +6,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from novlex.evaluation.signature import Case
-from novlex.evolution.loop import Evolution, Row
+from novlex.evaluation.solution import Solution
+from novlex.evolution.loop import Evolution
+from novlex.evolution.progress import Row
 from novlex.evolution.sampling import solves
 from novlex.evolution.simplification import simplify
 from novlex.problems import Problem
+from novlex.problems.problem import solution_of
 from novlex.push import Program
 from novlex.support.streams import Stream, generator
 
@@ -26,6 +29,8 @@ class Outcome:
     simplified: Program | None
     metrics: dict[str, int]
     digest: str
+    best: Solution  # simplified if there is that
+    errors: dict[str, float]  # of `best`. They follow from the rest, so the digest leaves them out
 
 
 def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Outcome:
@@ -56,7 +61,19 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
         str(simplified),
     ]
     digest = hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()
-    return Outcome(progress.best, simplified, metrics, digest)
+    best = solution_of(settings.problem, simplified or progress.best)
+    errors = mean_errors(settings.problem, best.program, evolution.train, evolution.test)
+    return Outcome(progress.best, simplified, metrics, digest, best, errors)
+
+
+def mean_errors(
+    problem: Problem, program: Program, train: Sequence[Case], test: Sequence[Case]
+) -> dict[str, float]:
+    """The mean over the cases of a case's total error."""
+    return {
+        name: float(problem.evaluate([program], cases).errors.sum() / len(cases))
+        for name, cases in [("train_error", train), ("test_error", test)]
+    }
 
 
 def which_solve(problem: Problem, programs: Sequence[Program], cases: Sequence[Case]) -> list[bool]:

@@ -58,5 +58,9 @@ class Settings:
             check_outputs(self.output_kinds)
 
     @property
+    def needs_outputs(self) -> bool:
+        return bool(getattr(self.selector, "needs_outputs", False))
+
+    @property
     def output_kinds(self) -> list[str]:
         return [_OUTPUT_KINDS.get(name, "sequence") for name in self.problem.outputs]

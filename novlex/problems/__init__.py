@@ -14,7 +14,7 @@ from novlex.problems.psb1.syllables import Syllables
 from novlex.problems.psb1.vector_average import VectorAverage
 from novlex.problems.psb1.x_word_lines import XWordLines
 from novlex.problems.tables.file_problem import FileProblem
-from novlex.support.components import build, option
+from novlex.support.components import GIVEN_CONFIG, build, option
 
 __all__ = [
     "CompareStringLengths", "DoubleLetters", "FileProblem", "Kind", "LastIndexOfZero",
@@ -25,5 +25,8 @@ __all__ = [
 
 def load_problem(name: str, /, **settings: Any) -> Problem:
     """The problem that `problem=NAME` gives. Keywords override its settings."""
-    problem: Problem = build("problem", option("problem", name) | settings, needs="cases")
+    config = option("problem", name) | settings
+    problem: Problem = build("problem", config)
+    # What the problem works out for itself is no part of a run's identity.
+    vars(problem)[GIVEN_CONFIG] = config
     return problem

@@ -8,13 +8,14 @@ from typing import Any, ClassVar
 from numpy.random import Generator
 
 from novlex.errors import UserError, require, require_choice
-from novlex.evaluation.evaluator import Evaluator, Result
+from novlex.evaluation.evaluator import Evaluator, Result, Scoring
 from novlex.evaluation.measures import MEASURES, Measure
 from novlex.evaluation.signature import Case, Signature
+from novlex.evaluation.solution import Solution
 from novlex.push import Program, parse
 from novlex.push.instructions.registry import names_for
 from novlex.push.machine.cells import STACK_NAMES, TYPE_NAMES
-from novlex.push.machine.memory import check_limits
+from novlex.push.machine.memory import Limits
 from novlex.support.streams import Stream, generator
 
 MAX_CASES = 100_000
@@ -58,7 +59,7 @@ class Problem:
                 hasattr(self, name),
                 f'{type(self).__name__} has no {name}. Add a line such as {name} = ("integer",).',
             )
-        check_limits(self.step_limit, self.max_points)
+        limits_of(self)  # checks them
         for name in self.types:
             require_choice("type in problem.types", name, TYPE_NAMES)
         require(
@@ -148,9 +149,23 @@ class Problem:
     def evaluate(self, programs: Sequence[Program | str], cases: Sequence[Case]) -> Result:
         """Run every program on every case, as evolution does."""
         require(not isinstance(programs, str | Program), "evaluate takes a list of programs.")
-        evaluator = Evaluator(self, cases)
+        evaluator = Evaluator(scoring_of(self), cases)
         parsed = [parse(program) if isinstance(program, str) else program for program in programs]
         return Result(evaluator, evaluator.vocabulary.encode(parsed))
+
+
+# These are no methods, so that a subclass is free to use their names.
+def limits_of(problem: Problem) -> Limits:
+    return Limits(problem.step_limit, problem.max_points)
+
+
+def scoring_of(problem: Problem) -> Scoring:
+    case_errors = getattr(problem, "case_errors", None)
+    return Scoring(problem.signature, limits_of(problem), problem.measures(), case_errors)
+
+
+def solution_of(problem: Problem, program: Program) -> Solution:
+    return Solution(program, problem.name, problem.signature, limits_of(problem))
 
 
 def usual_measure(output_type: str) -> str:

@@ -32,7 +32,7 @@ from novlex.push.machine.cells import (
 )
 from novlex.push.machine.core import OUT_OF_MEMORY, Machine
 from novlex.push.machine.interpreter import begin, load_program
-from novlex.push.machine.memory import Memory
+from novlex.push.machine.memory import Limits, Memory
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.syntax import NAMES, Program, parse, typed, write_value
 from novlex.support.arrays import Ints
@@ -54,7 +54,7 @@ def run(
     max_points: int = DEFAULT_MAX_POINTS,
 ) -> State:
     """Run a program until `exec` is empty or it has taken `step_limit` steps."""
-    return _Run(program, inputs, step_limit, max_points).state_at(step_limit)
+    return _Run(program, inputs, Limits(step_limit, max_points)).state_at(step_limit)
 
 
 def trace(
@@ -64,7 +64,7 @@ def trace(
     max_points: int = DEFAULT_MAX_POINTS,
 ) -> Iterator[State]:
     """The state at the start and after each step."""
-    running = _Run(program, inputs, step_limit, max_points)
+    running = _Run(program, inputs, Limits(step_limit, max_points))
     for step in range(step_limit + 1):
         state = running.state_at(step)
         yield state
@@ -73,9 +73,7 @@ def trace(
 
 
 class _Run:
-    def __init__(
-        self, program: str | Program, inputs: Sequence[Any], step_limit: int, max_points: int
-    ) -> None:
+    def __init__(self, program: str | Program, inputs: Sequence[Any], limits: Limits) -> None:
         self._vocabulary = vocabulary = Vocabulary()
         self._tokens = vocabulary.encode([parse(program) if isinstance(program, str) else program])[
             0
@@ -86,7 +84,7 @@ class _Run:
         ]
         self._inputs = span(vocabulary.store(literals), len(literals))
         self._lane = span(vocabulary.store([0]), 1)
-        self._memory = Memory(vocabulary, step_limit, max_points)
+        self._memory = Memory(vocabulary, limits)
         self._restart()
 
     def _restart(self) -> None:

@@ -35,6 +35,7 @@ from novlex.push.machine.text import CHAR_NAMES, STRING_ESCAPES
 from novlex.support.text import shorten
 
 MAX_PROGRAM_POINTS = 500_000
+_DEEPEST_INDENT = 30
 
 # The atoms that end in a number, by what comes before it.
 NUMBERED = {"in": INPUT, "tagged_": TAGGED} | {
@@ -87,6 +88,18 @@ class Program:
             parts.append(token if previous == "(" or token == ")" else " " + token)
             previous = token
         return "".join(parts)
+
+    def indented(self) -> str:
+        """The same program, with each block on lines of its own."""
+        lines: list[str] = []
+        nesting, previous = 0, ")"
+        for token in self.tokens:
+            if token == "(" or (previous == ")" and token != ")"):
+                lines.append("  " * min(nesting, _DEEPEST_INDENT) + token)
+            else:
+                lines[-1] += token if previous == "(" or token == ")" else " " + token
+            nesting, previous = nesting + (token == "(") - (token == ")"), token
+        return "\n".join(lines)
 
     def __repr__(self) -> str:
         return f"push.parse({str(self)!r})"

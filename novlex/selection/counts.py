@@ -7,12 +7,13 @@ import numpy as np
 
 from novlex.compiled.hashing import first_slot, hash_term, table_size
 from novlex.compiled.jit import entry
-from novlex.selection.scored import with_archive
+from novlex.selection.scored import as_matrix, with_archive
 from novlex.support.arrays import Array, Indices, Ints
 
 
-def output_counts(behaviors: Array, archive: Array | None = None) -> Ints:
+def output_counts(behaviors: Array | None, archive: Array | None = None) -> Ints:
     """For each output, how many members of population and archive gave it, itself included."""
+    behaviors = as_matrix("behaviors", behaviors)
     return _count_in_columns(as_ids(with_archive(behaviors, archive)), len(behaviors))
 
 

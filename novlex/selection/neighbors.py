@@ -9,16 +9,17 @@ from novlex.compiled.jit import entry, kernel
 from novlex.errors import require
 from novlex.selection.counts import as_ids, group_rows, output_counts
 from novlex.selection.distances import NO_NUMBER, as_numbers, edit_distances, resolve
-from novlex.selection.scored import with_archive
+from novlex.selection.scored import as_matrix, with_archive
 from novlex.support.arrays import Array, Floats, Indices
 
 _ROWS, _TILE = 16, 128  # so many distances at a time stay in the fastest cache
 
 
 def behavior_novelty(
-    behaviors: Array, archive: Array | None = None, k: int = 25, distance: str = "auto"
+    behaviors: Array | None, archive: Array | None = None, k: int = 25, distance: str = "auto"
 ) -> Floats:
     """One score for each individual, from distances summed over its outputs. Higher is novel."""
+    behaviors = as_matrix("behaviors", behaviors)
     pool, k, distance = _neighborhood(behaviors, archive, k, distance)
     if distance == "levenshtein":
         totals = np.zeros((len(behaviors), len(pool)))
@@ -33,9 +34,10 @@ def behavior_novelty(
 
 
 def output_novelty(
-    behaviors: Array, archive: Array | None = None, k: int = 25, distance: str = "auto"
+    behaviors: Array | None, archive: Array | None = None, k: int = 25, distance: str = "auto"
 ) -> Floats:
     """One score for each output, among the outputs on the same case. Higher is novel."""
+    behaviors = as_matrix("behaviors", behaviors)
     pool, k, distance = _neighborhood(behaviors, archive, k, distance)
     if distance == "hamming":
         return np.maximum(0, k - output_counts(behaviors, archive)) / k

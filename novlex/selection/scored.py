@@ -17,25 +17,28 @@ class Scored:
 
     `errors`: lower is better, and NaN or infinity is worst. `behaviors`: a column for each output
     on each case, equal where the outputs are; among floats, NaN is "no output". `archive`: the
-    behaviours of archived individuals. A selector may put numbers in `trace` to have them logged.
+    behaviours of archived individuals. Evolution gives all three; a caller with a selector that
+    reads only errors may leave out the others. A selector may put numbers in `trace` to have
+    them logged.
     """
 
     errors: Array
-    behaviors: Array = None  # type: ignore[assignment]
-    archive: Array = None  # type: ignore[assignment]
+    behaviors: Array | None = None
+    archive: Array | None = None
     trace: dict[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "errors", as_matrix("errors", self.errors))
         if self.behaviors is not None:
-            object.__setattr__(self, "behaviors", as_matrix("behaviors", self.behaviors))
+            behaviors = as_matrix("behaviors", self.behaviors)
+            object.__setattr__(self, "behaviors", behaviors)
             require(
-                len(self.behaviors) == len(self.errors),
-                f"errors has {len(self.errors)} rows but behaviors has {len(self.behaviors)}. "
+                len(behaviors) == len(self.errors),
+                f"errors has {len(self.errors)} rows but behaviors has {len(behaviors)}. "
                 "Both need a row for each individual.",
             )
             if self.archive is None:
-                object.__setattr__(self, "archive", self.behaviors[:0])
+                object.__setattr__(self, "archive", behaviors[:0])
 
 
 class Selector(Protocol):

@@ -1,6 +1,8 @@
 """Problems, selectors and variations as conf/ states them: a `_target_` class and its settings."""
 
+import copy
 import dataclasses
+import functools
 import importlib
 import inspect
 import json
@@ -11,10 +13,13 @@ from collections.abc import Mapping
 from importlib import resources
 from typing import Any
 
+import numpy as np
 import yaml
 
 from novlex.errors import UserError, require, require_choice, unknown
 
+GIVEN_CONFIG = "_given_config"  # the attribute in which an object may keep what it was built from
+NEEDED_METHODS = {"problem": "cases", "selector": "select", "variation": "breed"}
 _TYPE_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
 
 
@@ -24,11 +29,21 @@ def options(group: str) -> list[str]:
     return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
 
 
+def read_conf(name: str) -> dict[str, Any]:
+    """A file of conf/, by its path without the ending."""
+    return copy.deepcopy(_parsed(name))
+
+
+@functools.cache
+def _parsed(name: str) -> dict[str, Any]:
+    file = resources.files("novlex.conf") / f"{name}.yaml"
+    return yaml.safe_load(file.read_text(encoding="utf-8"))
+
+
 def option(group: str, name: str) -> dict[str, Any]:
     """A built-in option's settings, read without Hydra. It may build on others of its group."""
     require_choice(group, name, options(group))
-    file = resources.files("novlex.conf") / group / f"{name}.yaml"
-    own = yaml.safe_load(file.read_text(encoding="utf-8"))
+    own = read_conf(f"{group}/{name}")
     settings: dict[str, Any] = {}
     for base in own.pop("defaults", []):
         settings |= option(group, base) if base != "_self_" else {}
@@ -53,9 +68,10 @@ def find_class(group: str, settings: Mapping[str, Any]) -> type:
     return typing.cast(type, found)
 
 
-def build(group: str, settings: Mapping[str, Any], needs: str) -> Any:
-    """Make the `_target_` class, which must have the method `needs`, from its settings."""
+def build(group: str, settings: Mapping[str, Any]) -> Any:
+    """Make the `_target_` class from its settings."""
     cls = find_class(group, settings)
+    needs = NEEDED_METHODS[group]
     require(hasattr(cls, needs), f"{settings['_target_']} is no {group}: it has no {needs} method.")
     arguments = {key: value for key, value in settings.items() if key != "_target_"}
     if "name" not in inspect.signature(cls).parameters:
@@ -79,10 +95,11 @@ def construct(cls: type, group: str, arguments: Mapping[str, Any]) -> Any:
             key in arguments or parameter.default is not parameter.empty,
             f"{group}.{key} has no value. Set it in the {group}'s YAML.",
         )
-    return cls(**{k: _checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()})
+    return cls(**{k: checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()})
 
 
-def _checked(key: str, value: Any, hint: Any) -> Any:
+def checked(key: str, value: Any, hint: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
         choices = [each for each in typing.get_args(hint) if each is not types.NoneType]
         if len(choices) > 1 or (value is None and len(choices) < len(typing.get_args(hint))):
@@ -90,7 +107,7 @@ def _checked(key: str, value: Any, hint: Any) -> Any:
         hint = choices[0]
     if typing.get_origin(hint) is list:
         require(isinstance(value, list | tuple), f"{key} must be a list like [a,b], not {value!r}.")
-        return [_checked(key, item, typing.get_args(hint)[0]) for item in value]
+        return [checked(key, item, typing.get_args(hint)[0]) for item in value]
     if hint is str and (isinstance(value, os.PathLike) or type(value) in (int, float)):
         return str(value)
     if hint is float and type(value) is int:

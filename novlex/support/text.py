@@ -14,3 +14,8 @@ def count_of(number: int, thing: str) -> str:
 def printable(text: str) -> str:
     """Evolved strings and users' names can hold control characters, which a terminal would obey."""
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: f"\\x{ord(match[0]):02x}", text)
+
+
+def normal_name(name: str) -> str:
+    """Letter case, spaces, hyphens and underscores do not tell columns apart."""
+    return re.sub(r"[\s_\-\u200b\ufeff]+", "", name).casefold()

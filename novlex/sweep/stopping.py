@@ -8,8 +8,8 @@ import threading
 import time
 from collections.abc import Iterator
 
+from novlex.evolution.watcher import StopRequestedError
 from novlex.sweep.board import Board
-from novlex.tracking.recording import StopRequestedError
 
 _busy = threading.Lock()
 _SECONDS_TO_WRAP_UP = 10

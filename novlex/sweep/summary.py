@@ -10,7 +10,7 @@ from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_result, say
 from novlex.sweep.plan import Plan
 from novlex.tracking.delivery import describe_refusal
-from novlex.tracking.server import runs_page
+from novlex.tracking.view import runs_page
 
 
 def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> None:
@@ -32,7 +32,7 @@ def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> No
 
     spec = plan.jobs[0].spec
     if plan.store.is_server:
-        say(f"See the runs at {runs_page(str(plan.store), experiment_id)}")
+        say(f"See the runs at {runs_page(str(plan.store), plan.store, experiment_id)}")
         return
     command = ["python", "-m", "novlex.ui"]
     command += [f"tracking.uri={spec.public_config['tracking']['uri']}"] * bool(
@@ -47,9 +47,14 @@ def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
     say(f"{plan.jobs[0].spec.name}: {describe_result(status)}")
     if status.state == "skipped":
         say("Skipped, since the store has this run already. force=true runs it again.")
-    if status.program:
+    if status.program and not status.metrics["solved_train"]:
+        say(f"The best program:\n\n    {status.program}\n")
+    elif status.program:
         sizes = status.metrics["program_size"], status.metrics["simplified_size"]
         say(f"Simplified from {sizes[0]:g} to {sizes[1]:g} points:\n\n    {status.program}\n")
+    if "test_error" in status.metrics:
+        train, test = status.metrics["train_error"], status.metrics["test_error"]
+        say(f"Mean error a case: {train:.6g} in training, {test:.6g} in testing")
     if status.run_id:
         say(f"Run ID: {status.run_id}")
     if status.digest:

@@ -23,14 +23,16 @@ from novlex.sweep.plan import Job, Plan
 from novlex.sweep.summary import summarize
 from novlex.sweep.worker import skipped
 from novlex.tracking import names
-from novlex.tracking.delivery import deliver_leftovers
-from novlex.tracking.reading import finished_runs, read_artifact
+from novlex.tracking.defaults import mlflow_defaults
+from novlex.tracking.delivery import deliver_leftovers, open_experiment
+from novlex.tracking.reading import finished_runs, read_best_program
 from novlex.tracking.store import Store
 
 _SECONDS_TO_STOP = 8
 _SECONDS_TO_DELIVER = 20
 
 
+@mlflow_defaults()
 def supervise(plan: Plan) -> int:
     """Gives the exit status: 0 only if the store has every run, finished."""
     check_launcher(plan)
@@ -40,18 +42,15 @@ def supervise(plan: Plan) -> int:
     say(f"{what}, logged to {store}")
     _check_problems(plan.jobs)
 
+    experiment_id = open_experiment(store, first.experiment, say)
     with store.explaining_failure():
-        store.prepare()
-        experiment_id = store.experiment_id(first.experiment)
-        deliver_leftovers(store, say)
         unforced = {job.key for job in plan.jobs if not job.spec.config["force"]}
         finished = finished_runs(store, experiment_id, unforced)
     statuses = {job.key: Status(job.key) for job in plan.jobs}
     statuses |= {key: skipped(key, run) for key, run in finished.items()}
-    if not plan.is_sweep and finished and finished[first.key].metrics.get("solved_train"):
+    if not plan.is_sweep and finished:
         with contextlib.suppress(UserError):
-            program = read_artifact(store, finished[first.key], names.SIMPLIFIED)
-            statuses[first.key].program = program.strip()
+            statuses[first.key].program = read_best_program(store, finished[first.key])
 
     stopped_by = None
     if to_run := [job for job in plan.jobs if job.key not in finished]:
@@ -96,7 +95,7 @@ def _leaving_bugs_to_the_run() -> Iterator[None]:
 
 def _compile(jobs: list[Job]) -> None:
     """Take one tiny generation of each problem, so that the workers find the kernels cached."""
-    variation = build("variation", option("variation", "paper"), needs="breed")
+    variation = build("variation", option("variation", "paper"))
     tiny = {"selector": NoveltyLexicase(), "variation": variation, "budget": Budget(4, 0, 0)}
     with announce_compiling():
         push.run("()")

@@ -17,13 +17,14 @@ from novlex.config.sources import Source, allow_imports_from, importing_from
 from novlex.config.spec import RunSpec
 from novlex.errors import RunWarning, require
 from novlex.evolution.loop import Evolution
+from novlex.evolution.watcher import StopRequestedError, Watcher
 from novlex.support.commands import collect_garbage_less_often
 from novlex.sweep.board import Board, Status
 from novlex.sweep.stopping import StopWatch, exit_with_parent
 from novlex.tracking import names
-from novlex.tracking.provenance import COMMAND_TAG
+from novlex.tracking.provenance import origin
 from novlex.tracking.reading import StoredRun
-from novlex.tracking.recording import Recording, StopRequestedError, Watcher, describe_failure
+from novlex.tracking.recording import Recording, describe_failure
 from novlex.tracking.store import Store
 
 _SECONDS_BETWEEN_POSTS = 0.2
@@ -76,7 +77,9 @@ class Worker(Watcher):
 
     def __init__(self, spec: RunSpec, task: Task, stop: StopWatch, threads: int) -> None:
         self._board, self._stop, self._status = task.board, stop, Status(spec.key)
-        self._recording = Recording(task.store, spec, threads, {COMMAND_TAG: task.command}, self)
+        self._recording = Recording(
+            task.store, spec, threads, origin("novlex.run", task.command), self
+        )
         self._posted = time.monotonic()
 
     def run(self) -> Status:
@@ -94,7 +97,7 @@ class Worker(Watcher):
                 return status
             status.state, status.metrics = "finished", record.metrics
             status.digest = result.digest
-            status.program = str(result.simplified) if result.simplified else None
+            status.program = str(result.best.program)
         status.run_id, status.undelivered = courier.run_id, courier.trouble
         status.is_refused = courier.is_refused
         status.forced_attempt = record.attempt if record.forced else None

@@ -1,18 +1,22 @@
 """Making the store match a run's record. This can be cut off and repeated at any point."""
 
 import contextlib
+import json
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from filelock import Timeout
 
 from novlex.errors import require
 from novlex.support.text import count_of, shorten
 from novlex.tracking import names
+from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.reading import is_whole, runs_with_key
 from novlex.tracking.record import Record, RunFolder, now
 from novlex.tracking.store import Store, is_outage
+from novlex.tracking.view import save_view
 
 SECONDS_BETWEEN_DELIVERIES = 10.0
 
@@ -47,6 +51,7 @@ class Courier:
             over.set()
             thread.join()
 
+    @mlflow_defaults()
     def deliver(self, final: bool = False) -> bool:
         """`final` also sends the artifacts, and last of all the status."""
         try:
@@ -92,6 +97,8 @@ class Courier:
         params = [Param(*item) for item in named.items() if item[0] not in run.data.params]
         changed = [RunTag(*item) for item in tags.items() if run.data.tags.get(item[0]) != item[1]]
         client.log_batch(self.run_id, params=params, tags=changed, synchronous=True)
+        if names.DATASET_TAG in tags and not (run.inputs and run.inputs.dataset_inputs):
+            client.log_inputs(self.run_id, [_dataset(tags[names.DATASET_TAG])])
         if (config := self._folder.artifacts / names.CONFIG).exists():
             client.log_artifact(self.run_id, str(config))
         self._points = {
@@ -132,6 +139,24 @@ class Courier:
                 record.status != "FINISHED" or is_whole(client.get_run(self.run_id)),
                 f"{self._store} accepted the run but does not have it. Check the store.",
             )
+
+
+def _dataset(description: str) -> Any:
+    from mlflow.entities import Dataset, DatasetInput, InputTag
+
+    return DatasetInput(
+        Dataset(**json.loads(description)), [InputTag("mlflow.data.context", "training")]
+    )
+
+
+def open_experiment(store: Store, name: str, warn: Callable[[str], None]) -> str:
+    """Get the store ready for new runs, and give the experiment's ID."""
+    with store.explaining_failure():
+        store.prepare()
+        experiment_id = store.experiment_id(name)
+        save_view(store, experiment_id)
+        deliver_leftovers(store, warn)
+    return experiment_id
 
 
 def deliver_leftovers(store: Store, warn: Callable[[str], None]) -> dict[str, Courier]:

@@ -9,6 +9,8 @@ FORMAT_TAG = "novlex.format"
 DIGEST_TAG = "novlex.digest"
 KEY_TAG = "novlex.key"
 LOCATING_TAG = "novlex.locating"
+DATASET_TAG = "novlex.dataset"
+SOURCE_TAG = "mlflow.source.name"
 ATTEMPT_TAG = "novlex.attempt"
 ERROR_TAG = "novlex.error"
 DESCRIPTION_TAG = "mlflow.note.content"
@@ -21,6 +23,7 @@ TRACE_PREFIX = "selection_"
 
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
 PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
+SOLUTION = "solution.json"
 TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
 
 

@@ -2,12 +2,17 @@
 
 import functools
 import json
+import os
 import platform
 import subprocess
 from importlib import metadata
 from pathlib import Path
 
 import novlex
+from novlex.config.identity import key_of
+from novlex.config.spec import PATH_SETTINGS, RunSpec
+from novlex.support.text import shorten
+from novlex.tracking.names import SOURCE_TAG
 
 COMMAND_TAG = "novlex.command"
 _LIBRARIES = ("numpy", "numba", "llvmlite", "hydra-core", "omegaconf", "mlflow")
@@ -26,6 +31,29 @@ def environment() -> dict[str, str]:
     return {f"novlex.{name}": value for name, value in facts.items()}
 
 
+def origin(source: str, command: str) -> dict[str, str]:
+    """Tags for what started a run. The UI shows `source` in its column of that name."""
+    return {SOURCE_TAG: source, "mlflow.source.type": "LOCAL", COMMAND_TAG: command}
+
+
+def dataset_of(spec: RunSpec) -> str:
+    """The run's cases as MLflow describes a data set, in JSON."""
+    problem = spec.config["problem"]
+    paths = [problem.get(name) for name in PATH_SETTINGS if name in spec.settings.problem.locating]
+    path = next((path for path in paths if path and os.path.exists(path)), None)
+    own = {name: text for name, text in spec.params.items() if name.startswith("problem")}
+    digest = own.get("problem.data_digest") or key_of(own, ())
+    source = {"uri": path} if path else {"tags": {"problem": problem["name"]}}
+    return json.dumps(
+        {
+            "name": shorten(problem["name"], 500),
+            "digest": digest[:8],
+            "source_type": "local" if path else "code",
+            "source": json.dumps(source),
+        }
+    )
+
+
 def _git() -> dict[str, str]:
     root = Path(novlex.__file__).resolve().parent.parent
 
@@ -38,7 +66,7 @@ def _git() -> dict[str, str]:
             dirty = bool(git("status", "--porcelain", "--untracked-files=no"))
             return {"git_commit": git("rev-parse", "HEAD"), "git_dirty": str(dirty).lower()}
         # pip notes the commit when it installs from a repository.
-        origin = json.loads(metadata.distribution("novlex").read_text("direct_url.json") or "{}")
-        return {"git_commit": origin["vcs_info"]["commit_id"], "git_dirty": "false"}
+        noted = json.loads(metadata.distribution("novlex").read_text("direct_url.json") or "{}")
+        return {"git_commit": noted["vcs_info"]["commit_id"], "git_dirty": "false"}
     except (OSError, subprocess.CalledProcessError, metadata.PackageNotFoundError, KeyError):
         return {}

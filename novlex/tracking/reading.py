@@ -118,6 +118,11 @@ def read_artifact(store: Store, run: StoredRun, name: str) -> str:
     return (gzip.decompress(content) if name.endswith(".gz") else content).decode()
 
 
+def read_best_program(store: Store, run: StoredRun) -> str:
+    name = names.SIMPLIFIED if run.metrics["solved_train"] else names.PROGRAM
+    return read_artifact(store, run, name).strip()
+
+
 def read_history(store: Store, run: StoredRun) -> list[dict[str, str]]:
     return list(csv.DictReader(io.StringIO(read_artifact(store, run, names.HISTORY))))
 

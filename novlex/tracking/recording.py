@@ -15,33 +15,15 @@ from novlex.errors import UserError, describe_os_error
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import Outcome, conclude
+from novlex.evolution.watcher import StopRequestedError, Watcher
 from novlex.support.text import printable, shorten
 from novlex.tracking import names
+from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.delivery import Courier
-from novlex.tracking.provenance import environment
+from novlex.tracking.provenance import dataset_of, environment
 from novlex.tracking.reading import StoredRun, finished_runs
 from novlex.tracking.record import Record, RunFolder, now
 from novlex.tracking.store import Store
-
-
-class StopRequestedError(Exception):
-    pass
-
-
-class Watcher:
-    """Whoever waits for a run."""
-
-    def check(self) -> None:
-        """Called where the run can stop and resume. Raise StopRequestedError to stop it."""
-
-    def show(self, state: str, evolution: Evolution | None = None) -> None:
-        """The run is waiting, running or simplifying."""
-
-    def after_generation(self, evolution: Evolution) -> None:
-        """Its row is the last of the history."""
-
-    def note(self, text: str) -> None:
-        """Something for the user to read."""
 
 
 def describe_failure(error: BaseException) -> str:
@@ -60,12 +42,14 @@ class Recording:
         self._folder = RunFolder.of(store, spec.experiment, spec.key)
         locating = json.dumps(list(spec.settings.problem.locating))
         tags = {**environment(), **tags, names.LOCATING_TAG: locating}
+        tags[names.DATASET_TAG] = dataset_of(spec)
         params = spec.params | {"threads": str(threads)}
         self.record = Record(
             spec.key, spec.experiment, spec.name, params, tags, spec.config["force"]
         )
         self.courier = Courier(store, self._folder, self.record)
 
+    @mlflow_defaults()
     def run(self) -> Outcome | StoredRun:
         """Gives the store's run if it has this one. What ends a run early is stored and raised."""
         had_to_wait = self._take_lock()
@@ -167,13 +151,14 @@ class Recording:
     def _keep(self, outcome: Outcome) -> None:
         record = self.record
         self._folder.write(names.PROGRAM, f"{outcome.program}\n")
+        self._folder.write(names.SOLUTION, outcome.best.to_json())
         if outcome.simplified:
             self._folder.write(names.SIMPLIFIED, f"{outcome.simplified}\n")
             # The UI previews no .push file. In the description, indenting keeps the text as it is.
             text = shorten(printable(str(outcome.simplified)), 5000)
             record.tags[names.DESCRIPTION_TAG] = f"Simplified solution:\n\n    {text}"
         record.tags[names.DIGEST_TAG] = outcome.digest
-        record.metrics = dict(outcome.metrics)
+        record.metrics = outcome.metrics | outcome.errors
         for name in dict.fromkeys(name for row in record.history for name in row):
             if names.storable(name) != name:
                 self._watcher.note(f"MLflow has {name!r} as {names.storable(name)!r}.")

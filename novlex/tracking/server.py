@@ -13,16 +13,12 @@ from collections.abc import Iterator, Sequence
 
 from novlex.errors import UserError
 from novlex.support.passwords import without_password
+from novlex.tracking.defaults import DEFAULTS
 
 _SECONDS_TO_START = 180
 _OTHER_SERVERS_SETTINGS = (
     "MLFLOW_UVICORN_OPTS", "GUNICORN_CMD_ARGS", "MLFLOW_SERVER_JOB_EXECUTION_ENGINE",
 )  # fmt: skip
-
-
-def runs_page(address: str, experiment_id: str) -> str:
-    # Without the last part, MLflow opens its view for language models, which shows no runs.
-    return f"{address}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
 
 
 def free_port(candidates: Sequence[int] = (0,)) -> int | None:
@@ -44,10 +40,15 @@ def serve(store_uri: str, port: int, *options: str) -> Iterator["subprocess.Pope
     command += ["--workers", "1", "--gunicorn-opts", "--threads 4 --no-control-socket", *options]
     # One worker and no job runner take a fifth of the memory. The URI may hold a password, so it
     # is kept off the command line.
-    settings = {k: v for k, v in os.environ.items() if k not in _OTHER_SERVERS_SETTINGS} | {
-        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
-        "MLFLOW_BACKEND_STORE_URI": store_uri,
-    }
+    inherited = {k: v for k, v in os.environ.items() if k not in _OTHER_SERVERS_SETTINGS}
+    settings = (
+        DEFAULTS
+        | inherited
+        | {
+            "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+            "MLFLOW_BACKEND_STORE_URI": store_uri,
+        }
+    )
     with tempfile.TemporaryFile() as log:
         process = subprocess.Popen(
             command,

@@ -27,6 +27,7 @@ from novlex.tracking.database import (
     require_current_tables,
     sqlite_uri,
 )
+from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.names import KEY_TAG
 
 _SERVER_SCHEMES = ("http", "https")
@@ -78,6 +79,7 @@ class Store:
         )
 
     @functools.cached_property
+    @mlflow_defaults()
     def client(self) -> Any:
         # MLflow would add its tables to whatever database it is pointed at.
         require(
@@ -95,7 +97,8 @@ class Store:
     @contextlib.contextmanager
     def explaining_failure(self) -> Iterator[None]:
         try:
-            yield
+            with mlflow_defaults():
+                yield
         except UserError:
             raise
         except Exception as error:
@@ -129,6 +132,7 @@ class Store:
         reason = describe_os_error(error) if isinstance(error, OSError) else shorten(text, 300)
         return f"cannot use the tracking store at {self}: {reason}{advice}"
 
+    @mlflow_defaults()
     def prepare(self) -> None:
         """Create the store if there is none. Only commands that make runs do this."""
         if self.is_server:

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from benchmarks.stores import copy_run
-from novlex.analysis import figures, load_runs
+from novlex import evolve
+from novlex.analysis import curves, load_runs
 from novlex.analysis.__main__ import main
-from novlex.analysis.figures import mean_curve
+from novlex.analysis.curves import mean_curve
 from novlex.errors import UserError
 from novlex.sweep.board import Board
 from novlex.sweep.plan import plan_from
@@ -83,6 +84,7 @@ def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp
     for figure in (
         "diversity-larger-20",
         "trace-mirror-image-6",
+        "error-mirror-image-6",
         "accumulated-20",
         "generalization-20",
     ):
@@ -128,9 +130,43 @@ def test_at_generation_reads_runs_as_if_they_had_stopped(tmp_path):
 def test_at_generation_cuts_the_curves(project, tmp_path, monkeypatch):
     make_run(project, *TINY, "selector.trace=true")
     lengths = []
-    monkeypatch.setattr(figures, "mean_curve", lambda x: lengths.append(len(x[0])) or mean_curve(x))
+    monkeypatch.setattr(curves, "mean_curve", lambda x: lengths.append(len(x[0])) or mean_curve(x))
     analyse(tmp_path, f"tracking.uri={store_in(project).uri}", "at_generation=2")
     assert set(lengths) == {3}
+
+
+def test_errors_compare_runs_that_all_fail_and_leave_out_those_without(tmp_path):
+    errors = {"lex": [1, 2, 3, 4, 5, 6, 7, 8, 9, None], "tourn": range(10, 19), "novlex": [None]}
+    rows = [
+        ["syllables", selector, 300, seed, 0, "", 0.5, error]
+        for selector, each in errors.items()
+        for seed, error in enumerate(each)
+    ]
+    columns = "problem selector generations seed generalized settings train_error test_error"
+    pd.DataFrame(rows, columns=columns.split()).to_csv(tmp_path / "in.csv", index=False)
+    analyse(tmp_path, f"source={tmp_path / 'in.csv'}", "figures=false")
+    table = pd.read_csv(tmp_path / "errors.csv")
+    shown = table[["selector", "runs", "test_error", "test_error_low", "test_error_high", "bold"]]
+    assert shown.to_numpy().tolist() == [["lex", 9, 5, 2, 8, True], ["tourn", 9, 14, 11, 17, False]]
+    (pair,) = pd.read_csv(tmp_path / "errors_significance.csv").itertuples()
+    assert pair.a_is_lower == 1 and pair.p == pytest.approx(0.000412, abs=1e-6)
+    analyse(tmp_path, f"source={tmp_path / 'in.csv'}", "figures=false", "at_generation=9")
+    assert pd.read_csv(tmp_path / "errors.csv").empty
+
+
+def test_every_success_has_its_solution_and_own_traces_are_drawn(project, tmp_path):
+    class Tracing:
+        def select(self, scored, count, rng):
+            scored.trace["$élite %"] = -1.0
+            return rng.integers(count // 2, size=count)
+
+    store = store_in(project)
+    copy_run(store.database, make_run(project, *EASY), [{"seed": n} for n in range(1, 5)])
+    assert load_runs(tracking_uri=store.uri).solution.str.contains("integer_max").sum() == 5
+    evolve(selector=Tracing(), population=10, generations=2, tracking_uri=store.uri)
+    for _ in ("fetched", "cached"):
+        analyse(tmp_path, f"tracking.uri={store.uri}")
+        (tmp_path / "trace-mirror-image-2.png").unlink()
 
 
 def test_only_runs_at_the_papers_settings_enter_the_replication(tmp_path):

@@ -9,6 +9,7 @@ from novlex import push
 from novlex.compiled.cache import BOUNDS_CHECKS
 from novlex.evolution.genes import GeneSource
 from novlex.push.machine.batch import Runner
+from novlex.push.machine.memory import Limits
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import translate_all
 from novlex.push.shortcuts import ALL_SHORTCUTS, NO_SHORTCUTS
@@ -27,7 +28,11 @@ genomes = GeneSource(Everything.with_limits(2000, 400), vocabulary).genomes(
 
 def run(programs, inputs, shortcuts, step_limit=2000):
     runner = Runner(
-        vocabulary, signature.input_stacks, signature.output_stacks, step_limit, 4000, shortcuts
+        vocabulary,
+        signature.input_stacks,
+        signature.output_stacks,
+        Limits(step_limit, 4000),
+        shortcuts,
     )
     return sum(len(outputs.ids) for outputs in runner.run(programs, range(len(programs)), inputs))
 

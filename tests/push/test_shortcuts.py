@@ -6,6 +6,7 @@ import pytest
 from novlex import load_problem, push
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.genes import GeneSource
+from novlex.problems.problem import scoring_of
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import translate_all
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
@@ -14,9 +15,13 @@ from tests.support import PROBLEMS, recording
 
 
 def assert_same_as_plain(problem, cases, vocabulary, programs, variants=(ALL_SHORTCUTS,)):
-    plain = Evaluator(problem, cases, vocabulary, shortcuts=NO_SHORTCUTS).evaluate(programs)
+    plain = Evaluator(scoring_of(problem), cases, vocabulary, shortcuts=NO_SHORTCUTS).evaluate(
+        programs
+    )
     for shortcuts in variants:
-        tuned = Evaluator(problem, cases, vocabulary, shortcuts=shortcuts).evaluate(programs)
+        tuned = Evaluator(scoring_of(problem), cases, vocabulary, shortcuts=shortcuts).evaluate(
+            programs
+        )
         for name in ("ids", "steps", "errors"):
             np.testing.assert_array_equal(getattr(tuned, name), getattr(plain, name))
 

@@ -2,7 +2,6 @@
 
 import shutil
 import sqlite3
-import tarfile
 
 import pytest
 
@@ -13,7 +12,6 @@ from novlex.tracking import names
 from novlex.tracking.database import local_path
 from novlex.tracking.reading import read_artifact, read_cases, read_history
 from tests.support import (
-    DATA,
     EASY,
     PLUGINS,
     TINY,
@@ -77,7 +75,7 @@ def test_a_run_stores_everything_and_survives_a_move(project, capsys):
     assert first.tags["novlex.digest"] == again.tags["novlex.digest"]
     for each in (first, again):
         assert local_path(each.artifact_uri).is_relative_to(copied.database.parent)
-        assert len(copied.client.list_artifacts(each.run_id)) == 5
+        assert len(copied.client.list_artifacts(each.run_id)) == 6
 
     arguments = [f"run={run.run_id}", f"tracking.uri={copied.uri}"]
     assert verify.main(arguments) == 0
@@ -85,13 +83,6 @@ def test_a_run_stores_everything_and_survives_a_move(project, capsys):
     (local_path(first.artifact_uri) / "simplified.push").write_text("(in1)")
     assert verify.main(arguments) == 1
     assert "fails the training set" in capsys.readouterr().out
-
-
-@pytest.fixture
-def format_1(tmp_path):
-    with tarfile.open(DATA / "store-format-1.tar.gz") as archive:
-        archive.extractall(tmp_path, filter="data")
-    return store_in(tmp_path)
 
 
 def test_a_store_in_format_1_opens(format_1):

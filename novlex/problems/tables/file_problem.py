@@ -1,5 +1,6 @@
 """A problem whose cases are the rows of the user's files."""
 
+import dataclasses
 import functools
 import hashlib
 import itertools
@@ -16,13 +17,13 @@ from novlex.problems import draws
 from novlex.problems.problem import MAX_CASES, Problem, usual_measure
 from novlex.problems.tables.columns import Reading, typed_rows
 from novlex.problems.tables.decoding import read_text
-from novlex.problems.tables.parsing import Columns, Row, Table, normal_name, parse_table
+from novlex.problems.tables.parsing import Columns, Row, Table, parse_table
 from novlex.push import Char
 from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.cells import LITERAL, TAG, TYPE_NAMES
 from novlex.push.syntax import read_atom
 from novlex.support.streams import Stream, generator
-from novlex.support.text import count_of
+from novlex.support.text import count_of, normal_name
 
 MAX_FILE_BYTES = 100 * 10**6
 
@@ -117,7 +118,7 @@ class FileProblem(Problem):
         stated += _stated_types("output", self.output_types, first.outputs)
         mark = {"point": ".", "comma": ","}.get(self.decimal or "")
         types, rows = typed_rows(tables, stated, Reading(mark, self.newline_escapes))
-        signature = Signature(tuple(types[:count]), tuple(types[count:]))
+        signature = Signature(tuple(types[:count]), tuple(types[count:]), names=tuple(first.names))
         sets = [[signature.record(row[:count], row[count:]) for row in each] for each in rows]
 
         named = [f"{name}: {kind}" for name, kind in zip(first.names, types, strict=True)]
@@ -125,6 +126,11 @@ class FileProblem(Problem):
         for table in tables:
             notes += _notes_on(table, self.newline_escapes)
         return signature, sets[0], sets[1] if self.test else [], notes
+
+    @property
+    def signature(self) -> Signature:
+        optional = hasattr(self, "case_errors")
+        return dataclasses.replace(self._contents[0], labels_are_optional=optional)
 
     def _read(self, name: str, notes: list[str]) -> Table:
         path, columns = Path(name).expanduser(), Columns(self.input_columns, self.output_columns)

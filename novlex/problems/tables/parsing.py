@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from novlex.errors import UserError, require
-from novlex.support.text import count_of, shorten
+from novlex.support.text import count_of, normal_name, shorten
 
 Row = tuple[int, Any]  # a row's number in its file, and what it holds
 Choose = Callable[[Iterable[Row]], list[Row]]
@@ -60,11 +60,6 @@ def parse_table(path: Path, text: TextIO, columns: Columns, choose: Choose) -> T
         table = _from_delimited(path, head, lines, columns, choose)
     require(table.rows, f"{path} has a header but no rows. Add a row for each case.")
     return table
-
-
-def normal_name(name: str) -> str:
-    """Letter case, spaces, hyphens and underscores do not tell columns apart."""
-    return re.sub(r"[\s_\-\u200b\ufeff]+", "", name).casefold()
 
 
 def _find_columns(path: Path, header: list[str], columns: Columns) -> tuple[list[int], list[int]]:

@@ -30,7 +30,7 @@ from novlex.push.machine.core import (
     store,
 )
 from novlex.push.machine.interpreter import begin, load_program
-from novlex.push.machine.memory import Memory, untouched_cells
+from novlex.push.machine.memory import Limits, Memory, untouched_cells
 from novlex.push.machine.vocabulary import Programs, Vocabulary
 from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP
 from novlex.push.shortcuts.lockstep import MAX_LANES, in_lane, resume_postponed, varies, varying
@@ -62,15 +62,14 @@ class Runner:
         vocabulary: Vocabulary,
         input_stacks: Sequence[int],
         output_stacks: Sequence[int],
-        step_limit: int,
-        max_points: int,
+        limits: Limits,
         shortcuts: int = ALL_SHORTCUTS,
     ) -> None:
         self._vocabulary = vocabulary
-        self._memory = Memory(vocabulary, step_limit, max_points)
+        self._memory = Memory(vocabulary, limits)
         self._input_stacks = np.array(input_stacks, np.int64)
         self._output_stacks = np.array(output_stacks, np.int64)
-        self._step_limit, self._shortcuts = step_limit, shortcuts
+        self._step_limit, self._shortcuts = limits.step_limit, shortcuts
         self._heap = untouched_cells(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(output_stacks))
 
     def run(self, programs: Programs, rows: range, inputs: Ints) -> Iterator[Outputs]:

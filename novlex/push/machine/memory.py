@@ -2,6 +2,7 @@
 
 import ctypes
 import mmap
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,15 +31,20 @@ _FIRST_ARENA, _LARGEST_ARENA = 1 << 22, 1 << 26
 _ARENA_PER_STACK = 4
 
 
-def check_limits(step_limit: int, max_points: int) -> None:
-    for name, value, low, high in [
-        ("step_limit", step_limit, 0, MAX_STEP_LIMIT),
-        ("max_points", max_points, 1, MAX_PROGRAM_POINTS),
-    ]:
-        require(
-            isinstance(value, int | np.integer) and low <= value <= high,
-            f"{name} must be a whole number from {low} to {high:,}, not {value!r}.",
-        )
+@dataclass(frozen=True)
+class Limits:
+    step_limit: int
+    max_points: int
+
+    def __post_init__(self) -> None:
+        for name, value, low, high in [
+            ("step_limit", self.step_limit, 0, MAX_STEP_LIMIT),
+            ("max_points", self.max_points, 1, MAX_PROGRAM_POINTS),
+        ]:
+            require(
+                isinstance(value, int | np.integer) and low <= value <= high,
+                f"{name} must be a whole number from {low} to {high:,}, not {value!r}.",
+            )
 
 
 def untouched_cells(count: int) -> Ints:
@@ -62,10 +68,8 @@ _FLOAT_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))(_format
 class Memory:
     """One thread's machine. It starts modest, and `enlarge` makes room for greedy programs."""
 
-    def __init__(self, vocabulary: Vocabulary, step_limit: int, max_points: int) -> None:
-        check_limits(step_limit, max_points)
-        self._vocabulary = vocabulary
-        self._step_limit, self._max_points = step_limit, max_points
+    def __init__(self, vocabulary: Vocabulary, limits: Limits) -> None:
+        self._vocabulary, self._limits = vocabulary, limits
         self._arena_size = _FIRST_ARENA
         self._longest = self._constants_room = self._constants_copied = 0
 
@@ -73,7 +77,7 @@ class Memory:
         """The machine, with the vocabulary's constants and room for so many tokens."""
         constants = self._vocabulary.constants
         if longest_program > self._longest or len(constants) > self._constants_room:
-            self._longest = max(self._longest, longest_program, 2 * self._max_points)
+            self._longest = max(self._longest, longest_program, 2 * self._limits.max_points)
             self._constants_room = 2 * len(constants)
             self._lay_out()
         begin = self._constants_copied
@@ -103,7 +107,7 @@ class Memory:
 
     def _lay_out(self) -> None:
         # A list gains at most one item, and code at most two levels, in a step.
-        longest_list = self._longest + self._step_limit
+        longest_list = self._longest + self._limits.step_limit
         stack_limit = self._arena_size // _ARENA_PER_STACK
         # Past the limit: one bulk push, every step's few plain pushes, or a walk's three a level.
         stack_size = stack_limit + MAX_LENGTH + 6 * longest_list
@@ -119,7 +123,7 @@ class Memory:
         self._constants_copied = 0
         self.machine = self.cells[:TOPS].view(REGISTERS)[0]
         for register, value in {
-            "max_points": self._max_points,
+            "max_points": self._limits.max_points,
             "names": self._vocabulary.names,
             "size": len(self.cells),
             "stack_limit": stack_limit,

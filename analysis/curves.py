@@ -1,0 +1,131 @@
+"""Figures by generation: error, diversity, and what selectors trace."""
+
+import json
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+from scipy import stats
+
+from novlex.analysis.artifacts import History
+from novlex.analysis.cells import Cell, budget_title
+from novlex.analysis.drawing import Picture, Styles, file_name, finish, line, new_figure, wrap
+from novlex.support.arrays import Floats
+from novlex.support.text import count_of
+from novlex.tracking.names import TRACE_PREFIX
+
+Curves = dict[str, list[Floats]]  # by the label of a cell, a curve for each of its runs
+
+_STOPPED_RUNS = (
+    "The mean over the runs still going: a run drops out once it solves the training set. The band "
+    "is a 95% t interval, given three runs or more. A line turns thin where under half are left."
+)
+_ALL_RUNS = (
+    "The median over all runs, and their middle half. A run that has solved the training set keeps "
+    "its last error. With down-sampling, the error on the sample is scaled up to the whole set."
+)
+_TRACE_LABELS = {
+    "columns_used": "columns used, a selection",
+    "removed_by_errors": "removed by errors, a selection",
+    "removed_by_novelty": "removed by novelty, a selection",
+}
+_PANELS_A_ROW, _MOST_PANELS = 3, 24
+
+
+def curve_figures(
+    row: list[Cell], histories: Mapping[str, History], styles: Styles
+) -> Iterator[Picture]:
+    known = {
+        cell.label: [histories[run_id] for run_id in cell.runs.run_id if run_id in histories]
+        for cell in row
+    }
+
+    def curves(column: str) -> Curves:
+        end = row[0].generations + 1  # with at_generation, histories go on past the budget
+        found = {k: [each[column][:end] for each in v if column in each] for k, v in known.items()}
+        return {label: each for label, each in found.items() if each}
+
+    def figure(
+        section: str,
+        prefix: str,
+        panels: dict[str, Curves],
+        plot: Callable[..., None],
+        caption: str,
+    ) -> Picture:
+        columns, rows = min(len(panels), _PANELS_A_ROW), math.ceil(len(panels) / _PANELS_A_ROW)
+        sheet = new_figure(7 if columns == 1 else 10, 0.9 + 2.9 * rows)
+        for number, (name, panel) in enumerate(panels.items(), 1):
+            axes = sheet.add_subplot(rows, columns, number, xlabel="generation")
+            axes.set_ylabel(wrap(name, 40))
+            axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+            plot(axes, panel, styles)
+        counts = {label: len(each) for panel in panels.values() for label, each in panel.items()}
+        legend = {f"{k}, {count_of(n, 'run')}": line(styles[k]) for k, n in counts.items()}
+        title = f"{section}: {row[0].problem}, {budget_title(row[0])}"
+        name = file_name(prefix, row[0].problem, row[0].generations)
+        return finish(sheet, section, name, title, legend, caption)
+
+    if errors := curves("best_total_error"):
+        whole = {c.label: _whole_errors(c, errors[c.label]) for c in row if c.label in errors}
+        yield figure("Training error", "error", {"best total error": whole}, _medians, _ALL_RUNS)
+        panels = {"distinct behaviours / population": curves("behavioral_diversity")}
+        yield figure("Behavioural diversity", "diversity", panels, _shares, _STOPPED_RUNS)
+    columns = dict.fromkeys(name for runs in known.values() for each in runs for name in each)
+    traced = [name.removeprefix(TRACE_PREFIX) for name in columns if name.startswith(TRACE_PREFIX)]
+    if traced:
+        panels = {_TRACE_LABELS.get(x, x): curves(TRACE_PREFIX + x) for x in traced[:_MOST_PANELS]}
+        cut = f" Only the first {_MOST_PANELS} values are drawn." * (len(traced) > _MOST_PANELS)
+        yield figure("Selection trace", "trace", panels, _means, _STOPPED_RUNS + cut)
+
+
+def _whole_errors(cell: Cell, curves: list[Floats]) -> list[Floats]:
+    """On all cases and for all generations."""
+    rate = float(json.loads(cell.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
+    return [np.pad(each, (0, cell.generations + 1 - len(each)), "edge") / rate for each in curves]
+
+
+def mean_curve(histories: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
+    """By generation: the mean of the runs that reach it, its margin of error, and their number."""
+    values = np.full((len(histories), max(map(len, histories))), np.nan)
+    for row, history in zip(values, histories, strict=True):
+        row[: len(history)] = history
+    frame = pd.DataFrame(np.where(np.isfinite(values), values, np.nan))
+    counts = frame.count().to_numpy()
+    margin = stats.t.ppf(0.975, np.where(counts >= 3, counts - 1, np.nan)) * frame.sem().to_numpy()
+    return frame.mean().to_numpy(), margin, counts
+
+
+def _means(axes: Any, curves: Curves, styles: Styles) -> None:
+    for label, runs in curves.items():
+        mean, margin, counts = mean_curve(runs)
+        _draw(axes, mean, mean - margin, mean + margin, styles[label], 0.6)
+        well_founded = np.where(2 * counts >= counts.max(), mean, np.nan)
+        axes.plot(well_founded, **line(styles[label]), linewidth=2)
+
+
+def _shares(axes: Any, curves: Curves, styles: Styles) -> None:
+    _means(axes, curves, styles)
+    axes.set_ylim(0, 1.02)
+
+
+def _medians(axes: Any, curves: Curves, styles: Styles) -> None:
+    medians = []
+    for label, runs in curves.items():
+        values = pd.DataFrame(runs).ffill(axis=1).to_numpy()
+        low, high = np.quantile(values, [0.25, 0.75], axis=0, method="nearest")
+        medians.append(np.median(values, axis=0))
+        _draw(axes, medians[-1], low, high, styles[label], 2)
+    positive = [value for value in np.concatenate(medians) if 0 < value < np.inf]
+    if positive and max(positive) > 100 * min(positive):
+        axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(min(positive))))
+    axes.set_ylim(bottom=0)
+
+
+def _draw(
+    axes: Any, middle: Floats, low: Floats, high: Floats, style: Mapping[str, Any], width: float
+) -> None:
+    axes.plot(middle, **(style if len(middle) == 1 else line(style)), linewidth=width)
+    axes.fill_between(np.arange(len(middle)), low, high, color=style["color"], alpha=0.15, lw=0)

@@ -1,0 +1,84 @@
+"""How good the runs got, solved or not."""
+
+import math
+from collections.abc import Sequence
+
+import pandas as pd
+
+from novlex.analysis.cells import Cell, by_row
+from novlex.analysis.formats import Bold, Table
+from novlex.analysis.sources import ERRORS
+from novlex.analysis.statistics import compare_samples, median_interval, wins_all
+from novlex.analysis.tables import Record, listing, number, p_value
+
+_COLUMNS = [
+    "generations", "problem", "selector", "runs",
+    *(f"{name}{part}" for name in ERRORS for part in ("", "_low", "_high")), "bold",
+]  # fmt: skip
+_PAIR_COLUMNS = "generations problem selector_a selector_b a_is_lower p p_holm significant".split()
+_UNKNOWN = "No run has its errors. They are unknown for older runs, and with at_generation."
+
+
+def error_tables(cells: Sequence[Cell]) -> list[Table]:
+    known = [cell for cell in cells if cell.runs.test_error.notna().any()]
+    medians, pairs = [], []
+    for row in by_row(known):
+        comparisons = compare_samples([cell.runs.test_error.dropna().tolist() for cell in row])
+        for cell, is_best in zip(row, wins_all(comparisons, len(row)), strict=True):
+            medians.append(cell.identity | _medians(cell) | {"bold": is_best})
+        for each in comparisons:
+            a, b = row[each.first], row[each.second]
+            values = [a.generations, a.problem, a.label, b.label, (1 + each.difference) / 2]
+            values += [each.p, each.adjusted_p, each.winner is not None]
+            pairs.append(dict(zip(_PAIR_COLUMNS, values, strict=True)))
+    return [_median_table(known, medians), _pair_table(known, pairs)]
+
+
+def _medians(cell: Cell) -> dict[str, object]:
+    record: dict[str, object] = {"runs": int(cell.runs.test_error.count())}
+    for name in ERRORS:
+        errors = cell.runs[name].dropna()
+        low, high = median_interval(errors.tolist())
+        record |= {name: errors.median(), f"{name}_low": low, f"{name}_high": high}
+    return record
+
+
+def _median_table(cells: list[Cell], records: Sequence[Record]) -> Table:
+    def with_interval(record: Record, name: str) -> str:
+        median, low, high = (record[name + part] for part in ("", "_low", "_high"))
+        return number(median, ".4g") + ("" if math.isnan(low) else f" ({low:.4g}–{high:.4g})")
+
+    def show(record: Record) -> list[str]:
+        train, test = (with_interval(record, name) for name in ERRORS)
+        test = Bold(test) if record["bold"] else test
+        return [record["problem"], record["selector"], str(record["runs"]), train, test]
+
+    explanation = (
+        "The mean error a case of each run's best program: the median over the runs that have it, "
+        "with its 95% interval from six runs on. Bold: significantly lower than every other on its "
+        "problem, by Mann-Whitney tests adjusted by Holm."
+    )
+    grids = listing(cells, records, ["problem", "selector", "runs", "training", "test"], show, 2)
+    data = pd.DataFrame(records, columns=_COLUMNS)
+    return Table("errors", "Errors", explanation if cells else _UNKNOWN, data, grids)
+
+
+def _pair_table(cells: list[Cell], records: Sequence[Record]) -> Table:
+    def show(record: Record) -> list[str]:
+        adjusted = p_value(record["p_holm"])
+        return [
+            record["problem"], record["selector_a"], record["selector_b"],
+            f"{record['a_is_lower']:.0%}", p_value(record["p"]),
+            Bold(adjusted) if record["significant"] else adjusted,
+        ]  # fmt: skip
+
+    explanation = (
+        "How often a run of A has a lower test error than one of B, a tie counting half. "
+        "Mann-Whitney, adjusted by Holm within each problem; bold is under 0.05. A pair whose "
+        "errors are all equal is not tested."
+        if records
+        else "No problem has two columns with errors to compare."
+    )
+    grids = listing(cells, records, ["problem", "A", "B", "A is lower", "p", "Holm p"], show, 3)
+    data = pd.DataFrame(records, columns=_PAIR_COLUMNS)
+    return Table("errors_significance", "Differences in test error", explanation, data, grids)

@@ -1,0 +1,21 @@
+"""A run between two generations."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from novlex.push import Program
+from novlex.push.plush import Genomes
+
+Row = dict[str, Any]
+
+
+@dataclass
+class Progress:
+    """With its settings, this is all that a run needs to go on."""
+
+    genomes: Genomes
+    archive: list[Program] = field(default_factory=list)
+    history: list[Row] = field(default_factory=list)
+    executions: int = 0  # of one program on one case
+    best: Program = Program(("(", ")"))
+    solved: bool = False

@@ -1,0 +1,31 @@
+"""The list of runs in the MLflow UI, with the columns that matter."""
+
+import contextlib
+import json
+
+from novlex.errors import UserError
+from novlex.tracking.store import Store
+
+_KEY = "novlex"
+_TAG = f"mlflow.sharedViewState.{_KEY}"
+_COLUMNS = [
+    *(f"params.`{name}`" for name in ("problem", "selector", "seed")),
+    *(f"metrics.`{name}`" for name in ("generalized", "solution_generation", "test_error")),
+    "attributes.`Dataset`",
+]
+
+
+def save_view(store: Store, experiment_id: str) -> bool:
+    """Give the experiment the view unless it has it, and say whether it has it now."""
+    with contextlib.suppress(UserError), store.explaining_failure():
+        if _TAG not in store.client.get_experiment(experiment_id).tags:
+            view = json.dumps({"selectedColumns": _COLUMNS})
+            store.client.set_experiment_tag(experiment_id, _TAG, view)
+        return True
+    return False
+
+
+def runs_page(address: str, store: Store, experiment_id: str) -> str:
+    # Without workflowType, MLflow opens its view for language models, which shows no runs.
+    page = f"{address}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
+    return page + f"&viewStateShareKey={_KEY}" * save_view(store, experiment_id)
