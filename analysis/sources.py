@@ -16,7 +16,8 @@ from novlex.analysis.settings import differences_from_paper
 from novlex.analysis.spreadsheet import unguarded
 from novlex.errors import UserError, require
 from novlex.problems.tables.decoding import read_text
-from novlex.problems.tables.parsing import Columns, find_header
+from novlex.problems.tables.delimited import find_header
+from novlex.problems.tables.header import Layout
 from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
@@ -99,8 +100,8 @@ def runs_in_file(path: Path) -> pd.DataFrame:
 def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
     advice = "Use a runs.csv that `python -m novlex.analysis` wrote."
     lines = text.readlines()
-    require(lines, f"{path} is empty. {advice}")
-    skipped, delimiter = find_header(lines[:50], Columns(outputs=["generalized"]))
+    require(any(map(str.strip, lines[:50])), f"{path} is empty. {advice}")
+    skipped, delimiter = find_header(lines[:50], Layout(outputs=["generalized"]))
     reader = csv.reader(lines[skipped:], delimiter=delimiter)
     header = [re.sub(r"\s+", "_", name.strip().lower()) for name in next(reader)]
     # Without `settings`, runs that differ would be pooled.

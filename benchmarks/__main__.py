@@ -23,6 +23,7 @@ OF_COMMANDS = {
     "tracking": commands.tracking,
     "planning": commands.planning,
     "analysis": commands.analysis,
+    "large-tables": commands.large_tables,
     "official-data": commands.official_data,
 }
 

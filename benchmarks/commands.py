@@ -10,6 +10,9 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
+import pandas as pd
+
 from benchmarks.measuring import print_table
 from benchmarks.stores import copy_run
 from benchmarks.workloads import PROBLEMS
@@ -121,6 +124,26 @@ def _params_of(problem: str, selector: str) -> dict[str, str]:
         | built_in("selector", selector)
         | {"problem": problem, "selector": selector}
     )
+
+
+def large_tables() -> None:
+    rng, rows = np.random.default_rng(0), {}
+    floats = pd.DataFrame(rng.normal(size=(10**6, 10)), columns=[*"abcdefghi", "y"])
+    few = floats[["a", "b", "y"]].round(4).assign(c=rng.integers(99, size=10**6))
+    vectors = pd.DataFrame({"x": list(rng.integers(999, size=(10**6, 10))), "y": few.c})
+    with tempfile.TemporaryDirectory() as folder:
+        floats.to_csv(f"{folder}/ten-long-floats.csv", index=False)
+        floats.to_parquet(f"{folder}/ten-long-floats.parquet")
+        few.to_csv(f"{folder}/four-numbers.csv", index=False)
+        vectors.assign(x=vectors.x.map(lambda x: str(x.tolist()))).to_csv(f"{folder}/vectors.csv")
+        vectors.to_json(f"{folder}/vectors.jsonl", orient="records", lines=True)
+        names = sorted(os.listdir(folder))
+        (Path(folder) / "sample.py").write_text(
+            "import sys, novlex; problem = novlex.load_problem('file', train=sys.argv[1], "
+            "train_size=200, test_size=2000); problem.data_digest(), problem.cases(0)"
+        )
+        rows = {name: _command(folder, "sample", name) for name in names}
+    print_table("Sampling from a table of a million rows", rows, False)
 
 
 def official_data() -> None:

@@ -20,7 +20,7 @@ def require(condition: object, message: str) -> None:
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> UserError:
     """The error for a name that is not among `choices`. Long lists give way to near matches."""
-    choices = sorted(choices)
+    choices = sorted(map(str, choices))
     near = difflib.get_close_matches(str(name), choices, n=3 if len(choices) > 30 else 1)
     message = f"unknown {kind} {name!r}."
     if near:

@@ -56,6 +56,9 @@ def main(arguments: list[str]) -> int:
     )
     spec = RunSpec.of(config)
 
+    if run.params.get("problem.data_digest") != spec.content_params.get("problem.data_digest"):
+        print(printable(_why_the_data_differs(run, spec)))
+        return 1
     print(printable(f"Repeating {run.tags.get('mlflow.runName', spec.name)}..."), flush=True)
     with announce_compiling():
         solution_holds = _retest(store, run, spec)
@@ -75,6 +78,18 @@ def main(arguments: list[str]) -> int:
         else "The environment is the same."
     )
     return 0 if solution_holds and not difference else 1
+
+
+def _why_the_data_differs(run: StoredRun, spec: RunSpec) -> str:
+    lines = ["Cannot repeat it: its problem.data_digest differs, so its data is not the same now."]
+    if notes := spec.settings.problem.notes():
+        if names.NOTES_TAG not in run.tags:
+            lines.append(
+                f"Either the file has changed, or novlex {run.tags.get('novlex.version')} misread "
+                "it and that has been corrected; only that version repeats such a run."
+            )
+        lines += ["It is now read like this:", *(f"  {note}" for note in notes)]
+    return "\n".join(lines)
 
 
 def _retest(store: Store, run: StoredRun, spec: RunSpec) -> bool:

@@ -23,9 +23,11 @@ PAGES = sorted(path.name for path in (ROOT / "docs").glob("*.md"))
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if code_blocks(p, "python") and "instruction" not in p]
 )
-def test_python_examples(page):
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": __name__}
     for block in code_blocks(page, "python"):
-        exec(block, {"__name__": __name__})
+        exec(block, names)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "sh")])
@@ -44,11 +46,8 @@ def test_shell_examples(page, project, monkeypatch, capsys):
         with pytest.raises(SystemExit) as ended:
             runpy.run_module(module, run_name="__main__")
         assert ended.value.code == 0 and capsys.readouterr().out
-    if page == "add-a-problem.md":
-        assert [run.params["problem"] for run in runs_in(store_in(project))] == [
-            "smallest",
-            "spread",
-        ]
+    if problem := {"tables.md": "smallest", "add-a-problem.md": "spread"}.get(page):
+        assert [run.params["problem"] for run in runs_in(store_in(project))] == [problem]
 
 
 def test_the_notebook_runs_and_shows_its_results():
@@ -71,7 +70,15 @@ def test_the_notebook_runs_and_shows_its_results():
 
 def test_the_python_page_has_every_promised_name():
     page = (ROOT / "docs" / "python.md").read_text()
-    for package in ("", ".push", ".problems", ".selection", ".evolution", ".analysis"):
+    for package in (
+        "",
+        ".push",
+        ".problems",
+        ".selection",
+        ".evolution",
+        ".analysis",
+        ".estimator",
+    ):
         for name in importlib.import_module(f"novlex{package}").__all__:
             is_benchmark = f"novlex.problems.{name}" in map(target_of, PROBLEMS)
             assert is_benchmark or re.search(rf"\b{name}\b", page), name
@@ -101,6 +108,7 @@ def test_links_lead_somewhere():
             assert file.exists(), (page, target)
             if anchor:
                 titles = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
-                assert anchor in [t.lower().replace(" ", "-").replace("'", "") for t in titles], (
-                    anchor
-                )
+                assert anchor in [
+                    t.lower().replace(" ", "-").replace("'", "").replace("`", "").replace(".", "")
+                    for t in titles
+                ], anchor

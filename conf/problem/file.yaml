@@ -1,14 +1,19 @@
-# Cases from your own files. What is left at null follows from them. See docs/add-a-problem.md.
+# Cases from your own tables. What is left at null follows from them. See docs/tables.md.
 _target_: novlex.problems.FileProblem
 name: null # the training file's name
 train: null
 test: null
 test_share: 0.2 # held back if there is no test file
+train_size: null # so many rows are drawn by the seed; by default all
+test_size: null
 
 input_columns: null # input1, input2, ...
-output_columns: null # output1, output2, ...
+output_columns: null # output1, output2, ..., else target, y, label or class
 input_types: null # one for each column, such as [float, auto]
-output_types: null # the same; print means the printed text
+output_types: null # the same; print means the printed text, and class labels
+header: null # false if the first row is a case
+sheet: null # of an Excel workbook; by default the first
+missing: null # drop leaves out rows with gaps
 encoding: null # UTF-8 or UTF-16, else Windows-1252
 decimal: null # point or comma
 newline_escapes: false # in CSV and TSV, whether \n stands for a newline
@@ -17,6 +22,7 @@ types: null # the stacks whose instructions are used, besides exec and integer
 instructions: null # or the instructions themselves
 constants: null # literals, and random_integer, _float, _boolean, _char or _string
 errors: null # for each output: mismatch, difference or levenshtein
+decimals: null # of a difference between floats: 4, or more for tiny targets
 
 step_limit: 1000
 max_points: 1600

@@ -10,6 +10,7 @@ from typing import Any
 import joblib
 
 from novlex.config.identity import key_of
+from novlex.config.keywords import STAND_IN
 from novlex.config.sources import Source, digest_of, sources_of
 from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
@@ -62,9 +63,11 @@ class RunSpec:
             sources |= (own := sources_of(type(part)))
             content[f"{group}.source_digest"] = digest_of(own, type(part))
         paths = {
-            name: str(Path(path).expanduser().absolute())
+            name: str(Path(str(path)).expanduser().absolute())
             for name in PATH_SETTINGS
-            if name in problem.locating and (path := config["problem"].get(name))
+            if name in problem.locating
+            and (path := config["problem"].get(name))
+            and not STAND_IN.match(str(path))
         }
         named = {**config, "problem": config["problem"] | paths | {"name": problem.name}}
         return RunSpec(

@@ -71,7 +71,7 @@ class Evaluator:
     ) -> None:
         self.cases = cases
         self.vocabulary = vocabulary = vocabulary or Vocabulary()
-        signature = scoring.signature
+        signature = self._signature = scoring.signature
         self._stacks = [STRING if stack == PRINT else stack for stack in signature.output_stacks]
         self._inputs, self._expected = signature.encode(cases, vocabulary)
         self._heap = np.concatenate([np.zeros(HEADER_SIZE, np.int64), vocabulary.constants])
@@ -200,7 +200,10 @@ class Evaluator:
             )
             distinct = np.empty(len(firsts), object)
             for index, cell in enumerate(outputs.cells[:, :, output].ravel()[firsts].tolist()):
-                distinct[index] = None if cell == NOTHING else value_of(outputs.heap, stack, cell)
+                if cell != NOTHING:
+                    distinct[index] = self._signature.shown(
+                        output, value_of(outputs.heap, stack, cell)
+                    )
             values[:, :, output] = distinct[inverse].reshape(outputs.steps.shape)
         return values
 

@@ -11,6 +11,8 @@ from novlex.compiled.jit import entry, kernel
 from novlex.push.machine.cells import FLOAT, MAX_LENGTH, NOTHING, length, start
 from novlex.support.arrays import Array, Ints
 
+USUAL_DECIMALS = 4
+
 
 @dataclass(frozen=True)
 class Answers:
@@ -46,12 +48,12 @@ def mismatch(answers: Answers) -> Array:
     return answers.ids != answers.expected_ids
 
 
-def difference(answers: Answers) -> Array:
-    """The absolute difference; for floats, rounded half up to four decimals."""
+def difference(answers: Answers, decimals: int = USUAL_DECIMALS) -> Array:
+    """The absolute difference; for floats, rounded half up."""
     if answers.stack != FLOAT:
         return np.abs(answers.cells - answers.expected_cells)
     gap = np.abs(answers.cells.view(np.float64) - answers.expected_cells.view(np.float64))
-    return np.floor(gap * 10_000 + 0.5) / 10_000
+    return np.floor(gap * 10**decimals + 0.5) / 10**decimals
 
 
 def levenshtein(answers: Answers) -> Array:
@@ -90,7 +92,7 @@ def _levenshtein(ids: Ints, cells: Ints, heap: Ints, expected: Ints, expected_he
     return errors
 
 
-MEASURES = {
+MEASURES: dict[str, tuple[Callable[[Answers], Array], int]] = {
     "mismatch": (mismatch, 1),
     "difference": (difference, 1_000_000),
     "levenshtein": (levenshtein, MAX_LENGTH),

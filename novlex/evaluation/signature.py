@@ -20,7 +20,7 @@ from novlex.push.machine.cells import (
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.syntax import typed
 from novlex.support.arrays import Ints
-from novlex.support.text import count_of, shorten
+from novlex.support.text import count_of, listed, shorten
 
 Case = dict[str, Any]
 
@@ -33,6 +33,7 @@ class Signature:
     outputs: tuple[str, ...]
     labels_are_optional: bool = False  # whether a case may lack its expected outputs
     names: tuple[str, ...] = ()  # the user's own for the columns, if there are any
+    labels: tuple[tuple[Any, ...], ...] = ()  # each output's classes, in the order of their codes
 
     def __post_init__(self) -> None:
         for name in self.inputs:
@@ -68,7 +69,7 @@ class Signature:
     def describe(self) -> str:
         named = [f"{n}: {t}" for n, t in zip(self.input_names, self.inputs, strict=True)]
         outputs = [f"{n}: {t}" for n, t in zip(self.output_names, self.outputs, strict=True)]
-        return f"{', '.join(named)} -> {', '.join(outputs)}"
+        return f"{listed(named, 30)} -> {listed(outputs, 30)}"
 
     def record(self, inputs: Sequence[Any], outputs: Sequence[Any] = ()) -> Case:
         is_unlabelled = self.labels_are_optional and len(outputs) == 0
@@ -98,12 +99,27 @@ class Signature:
                 try:
                     if key not in case:
                         raise UserError(f"it is missing. A case has {', '.join(self.columns)}.")
-                    if (value := conform(case[key], kind)) is None:
+                    if (value := conform(self._coded(column, case[key]), kind)) is None:
                         raise UserError(f"{shorten(repr(case[key]))} is not of type {kind}.")
                 except UserError as error:
                     raise UserError(f"case {row + 1}, {key}: {error}") from None
                 cells[row, column] = vocabulary.cell(STRING if stack == PRINT else stack, value)
         return cells[:, : len(self.inputs)].copy(), cells[:, len(self.inputs) :].copy()
+
+    def _coded(self, column: int, value: Any) -> Any:
+        output = column - len(self.inputs)
+        if output < 0 or not self.labels or not (labels := self.labels[output]):
+            return value
+        require_choice("class", value, labels)
+        return (
+            bool(labels.index(value)) if self.outputs[output] == "boolean" else labels.index(value)
+        )
+
+    def shown(self, output: int, value: Any) -> Any:
+        """An output as users see it: a code as its label, or None if no class has that code."""
+        if not self.labels or not (labels := self.labels[output]):
+            return value
+        return labels[value] if 0 <= value < len(labels) else None
 
 
 def conform(value: Any, kind: str) -> Any:

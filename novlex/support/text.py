@@ -1,6 +1,7 @@
 """Small helpers for messages."""
 
 import re
+from collections.abc import Sequence
 
 
 def shorten(text: str, length: int = 60) -> str:
@@ -19,3 +20,8 @@ def printable(text: str) -> str:
 def normal_name(name: str) -> str:
     """Letter case, spaces, hyphens and underscores do not tell columns apart."""
     return re.sub(r"[\s_\-\u200b\ufeff]+", "", name).casefold()
+
+
+def listed(things: Sequence[object], most: int = 12) -> str:
+    more = f" and {len(things) - most:,} more" if len(things) > most else ""
+    return ", ".join(shorten(str(thing)) for thing in things[:most]) + more

@@ -1,16 +1,20 @@
 """A solution as an MLflow `pyfunc` model."""
 
 import importlib
+import itertools
 import os
 import shutil
 import tempfile
 import warnings
+from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
 import novlex
 from novlex.evaluation.solution import Solution
+from novlex.push.machine.cells import TYPE_NAMES
+from novlex.push.syntax import typed
 from novlex.tracking import model_loader
 from novlex.tracking.defaults import mlflow_defaults
 
@@ -26,7 +30,11 @@ def save_model(solution: Solution, out: Path, run_id: str) -> None:
 
     signature = solution.signature
     inputs = _schema(signature.input_names, signature.inputs)
-    outputs = _schema(signature.output_names, signature.outputs)
+    shown = [
+        TYPE_NAMES[typed(labels[0])[0]] if labels else kind
+        for kind, labels in itertools.zip_longest(signature.outputs, signature.labels)
+    ]
+    outputs = _schema(signature.output_names, shown)
     out.parent.mkdir(parents=True, exist_ok=True)
     with (
         tempfile.TemporaryDirectory(prefix=".novlex-", dir=out.parent) as scratch,
@@ -59,7 +67,7 @@ def _copy_novlex(target: Path) -> None:
         )
 
 
-def _schema(names: list[str], types: tuple[str, ...]) -> Any:
+def _schema(names: list[str], types: Sequence[str]) -> Any:
     from mlflow.types import ColSpec, DataType, Schema
     from mlflow.types.schema import Array
 

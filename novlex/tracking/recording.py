@@ -84,6 +84,9 @@ class Recording:
     def _run_and_record(self) -> Outcome:
         self._watcher.show("running")
         self._folder.write(names.CONFIG, yaml.safe_dump(self._spec.public_config, sort_keys=False))
+        if notes := "\n".join(self._spec.settings.problem.notes()):
+            self._folder.write(names.NOTES, notes + "\n")
+            self.record.tags[names.NOTES_TAG] = shorten(notes, 5000)
         self._folder.save(self.record)
         try:
             with self.courier.in_background(), self._noting_the_end():

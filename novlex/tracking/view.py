@@ -8,19 +8,26 @@ from novlex.tracking.store import Store
 
 _KEY = "novlex"
 _TAG = f"mlflow.sharedViewState.{_KEY}"
-_COLUMNS = [
-    *(f"params.`{name}`" for name in ("problem", "selector", "seed")),
-    *(f"metrics.`{name}`" for name in ("generalized", "solution_generation", "test_error")),
-    "attributes.`Dataset`",
-]
+_WIDTHS = {
+    "params.`problem`": 150,
+    "params.`selector`": 90,
+    "params.`seed`": 65,
+    "metrics.`generalized`": 105,
+    "metrics.`solution_generation`": 155,
+    "metrics.`test_error`": 100,
+}
+_VIEW = {
+    "selectedColumns": [*_WIDTHS, "attributes.`Dataset`", "attributes.`Source`"],
+    "columnOrder": [*_WIDTHS, "attributes.`Dataset`", "attributes.`Source`", "duration"],
+    "columnWidths": _WIDTHS,
+}
 
 
 def save_view(store: Store, experiment_id: str) -> bool:
     """Give the experiment the view unless it has it, and say whether it has it now."""
     with contextlib.suppress(UserError), store.explaining_failure():
         if _TAG not in store.client.get_experiment(experiment_id).tags:
-            view = json.dumps({"selectedColumns": _COLUMNS})
-            store.client.set_experiment_tag(experiment_id, _TAG, view)
+            store.client.set_experiment_tag(experiment_id, _TAG, json.dumps(_VIEW))
         return True
     return False
 

@@ -5,7 +5,7 @@ import pytest
 
 from novlex import load_problem
 from novlex.errors import UserError
-from novlex.problems.tables import file_problem
+from novlex.problems.tables import reading
 
 CLEAN = (
     "input1,input2,input3,output1\n"
@@ -95,9 +95,11 @@ def test_what_is_wrong_is_named_with_its_place(load, content, parts):
 
 
 def test_there_are_limits_on_rows_and_bytes(load, monkeypatch):
-    with pytest.raises(UserError, match="100,000 rows"):
+    with pytest.raises(UserError, match="100,000 rows.*problem.train_size"):
         load("input1,output1\n" + "1,2\n" * 100_001)
-    monkeypatch.setattr(file_problem, "MAX_FILE_BYTES", 10**6)
+    with pytest.raises(UserError, match="50,000 columns, and the limit is 10,000.{,40}$"):
+        load(",".join(f"x{n}" for n in range(49_999)) + ",y\n" + "1," * 49_999 + "1\n")
+    monkeypatch.setattr(reading, "MAX_FILE_BYTES", 10**6)
     with pytest.raises(UserError, match="1 MB"):
         load(gzip.compress(b"input1,output1\n" + b" " * 10**6))
 

@@ -75,7 +75,7 @@ def test_a_run_stores_everything_and_survives_a_move(project, capsys):
     assert first.tags["novlex.digest"] == again.tags["novlex.digest"]
     for each in (first, again):
         assert local_path(each.artifact_uri).is_relative_to(copied.database.parent)
-        assert len(copied.client.list_artifacts(each.run_id)) == 6
+        assert len(copied.client.list_artifacts(each.run_id)) == 7
 
     arguments = [f"run={run.run_id}", f"tracking.uri={copied.uri}"]
     assert verify.main(arguments) == 0

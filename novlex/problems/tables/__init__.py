@@ -1,1 +1,1 @@
-"""Cases in files: bytes → text → table → typed cases."""
+"""Users' data: a file or a DataFrame → a table of cells → typed cases."""

@@ -1,115 +1,85 @@
-"""Tables as typed values. A column's type is inferred from all the tables together."""
+"""A column's type and classes, found from all the tables together."""
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
-from novlex.errors import UserError
-from novlex.evaluation.signature import conform
-from novlex.problems.tables.parsing import Table
-from novlex.problems.tables.spelling import decimal_mark, kind_of, read_cell
-from novlex.support.text import shorten
+import numpy as np
 
-_TEXT_TYPES = ("string", "print", "char")
-_KINDS = {bool: "boolean", int: "number", float: "number", list: "vector"}
+from novlex.errors import UserError, require
+from novlex.problems.tables.spelling import Kind
+from novlex.problems.tables.table import MOST_CLASSES, Table
+from novlex.support.text import listed
 
-
-@dataclass(frozen=True)
-class Reading:
-    """How to read what text files leave open."""
-
-    decimal_mark: str | None = None
-    newline_escapes: bool = False  # whether a backslash and n stand for a newline
-
-
-def typed_rows(
-    tables: Sequence[Table], types: Sequence[str | None], reading: Reading
-) -> tuple[list[str], list[list[list[Any]]]]:
-    """Each column's type (given, or inferred where None), and each table's rows of values."""
-    families = [kind or _family(tables, column) for column, kind in enumerate(types)]
-    if any(family not in _TEXT_TYPES for family in families):
-        # Spreadsheets save an empty row as empty cells. Among strings alone, that is a case.
-        for table in tables:
-            table.rows = [row for row in table.rows if not _is_blank(table, row[1])]
-            if not table.rows:
-                raise UserError(f"{table.path} has only empty rows. Add a row for each case.")
-    final_types = []
-    columns: list[list[list[Any]]] = [[] for _ in tables]
-    for column, family in enumerate(families):
-        values = [_read_column(table, column, family, reading) for table in tables]
-        final_types.append(types[column] or _narrowest(family, values))
-        for index, table in enumerate(tables):
-            columns[index].append(_conform_column(table, column, values[index], final_types[-1]))
-    return final_types, [list(map(list, zip(*each, strict=True))) for each in columns]
+CLASS = "class"
+TEXT_TYPES = ("string", "print", "char")
+GAPS = (Kind.BLANK, Kind.MARKED, Kind.NULL)
+FAMILIES = {
+    "number": (Kind.INTEGER, Kind.FLOAT),
+    "boolean": (Kind.BOOLEAN,),
+    "vector": (Kind.INTEGERS, Kind.FLOATS),
+}
+_FEW_CLASSES = 26
 
 
-def _is_blank(table: Table, cells: list[Any]) -> bool:
-    return table.delimiter is not None and not "".join(cells).strip()
+def types_key(table: Table, column: int) -> str:
+    return "problem.input_types" if column < table.header.input_count else "problem.output_types"
 
 
-def _kind(table: Table, cell: Any) -> str:
-    return kind_of(cell) if table.delimiter else _KINDS.get(type(cell), "text")
-
-
-def _family(tables: Sequence[Table], column: int) -> str:
-    """boolean, number, vector or string: whichever most cells are. The others are errors."""
-    kinds = Counter(_kind(table, cells[column]) for table in tables for _, cells in table.rows)
-    filled = kinds.total() - kinds["blank"]
-    if not filled:
+def found_type(tables: Sequence[Table], column: int) -> str:
+    """The type that most cells have. The others are gaps, or errors."""
+    kinds = sum(np.bincount(each.columns[column].kinds, minlength=len(Kind)) for each in tables)
+    count = Counter(dict(enumerate(np.asarray(kinds).tolist())))
+    filled = count.total() - count[Kind.BLANK] - count[Kind.NULL]
+    if filled == count[Kind.MARKED]:
         # As strings, an unfilled output column would make almost any program a success.
         table = tables[0]
         raise UserError(
-            f"{table.path}: column {table.names[column]} has no values. Fill it, or if every "
-            f"value is the empty string, set string in {_types_key(table, column)}."
+            f"{table.place(0, column)}: the column has no values. Fill it, or if "
+            f"its cells are meant as text, set string in {types_key(table, column)}."
         )
-    family = max(("number", "boolean", "vector"), key=lambda kind: kinds[kind])
-    is_text = kinds["padded"] > 0 or 2 * kinds["text"] > filled
-    return "string" if is_text else family
-
-
-def _types_key(table: Table, column: int) -> str:
-    return "problem.input_types" if column < len(table.inputs) else "problem.output_types"
-
-
-def _narrowest(family: str, tables: list[list[Any]]) -> str:
-    values = [value for table in tables for value in table]
-    if family == "number":
-        return "float" if float in map(type, values) else "integer"
+    texts = count[Kind.TEXT] and count[Kind.TEXT] + count[Kind.MARKED]
+    if count[Kind.PADDED] or 2 * texts > filled or any(t.columns[column].is_quoted for t in tables):
+        return "string"
+    family = max(FAMILIES, key=lambda name: sum(count[kind] for kind in FAMILIES[name]))
     if family == "vector":
-        has_floats = any(isinstance(each, list) and float in map(type, each) for each in values)
-        return "vector_float" if has_floats else "vector_integer"
-    return family
+        return "vector_float" if count[Kind.FLOATS] else "vector_integer"
+    return family if family == "boolean" else "float" if count[Kind.FLOAT] else "integer"
 
 
-def _read_column(table: Table, column: int, family: str, reading: Reading) -> list[Any]:
-    cells = [cells[column] for _, cells in table.rows]
-    if table.delimiter is None:
-        return cells
-    if family in _TEXT_TYPES:
-        return [cell.replace("\\n", "\n") for cell in cells] if reading.newline_escapes else cells
-    mark = reading.decimal_mark or decimal_mark(cells, table.delimiter)
-    values: list[Any] = []
-    try:
-        for cell in cells:
-            values.append(read_cell(cell, mark))
-    except UserError as error:
-        raise UserError(f"{table.place(table.rows[len(values)][0], column)}: {error}") from None
-    return values
+def value_counts(tables: Sequence[Table], column: int) -> Counter[Any] | None:
+    """None if there are too many different ones for classes."""
+    counts = [table.columns[column].counts for table in tables]
+    return None if None in counts else sum(filter(None, counts), Counter())
 
 
-def _conform_column(table: Table, column: int, values: list[Any], kind: str) -> list[Any]:
-    conformed = []
-    for (row, _), value in zip(table.rows, values, strict=True):
-        try:
-            result = conform(value, kind)
-        except UserError as error:
-            raise UserError(f"{table.place(row, column)}: {error} Change or remove it.") from None
-        if result is None:
-            found = "the cell is empty" if value == "" else f"it holds {shorten(repr(value))}"
-            raise UserError(
-                f"{table.place(row, column)}: {found}, but the column's type is {kind}. "
-                f"Mend the cell, or set another type in {_types_key(table, column)}."
-            )
-        conformed.append(result)
-    return conformed
+def looks_like_classes(tables: Sequence[Table], column: int, found: str) -> bool:
+    """A few strings that each recur in training."""
+    if not (value_counts(tables, column) and (counts := value_counts(tables[:1], column))):
+        return False
+    are_few = 2 <= len(counts) <= _FEW_CLASSES and min(counts.values()) > 1
+    return tables[0].columns[column].is_categorical or (found == "string" and are_few)
+
+
+def require_classes(tables: Sequence[Table], column: int) -> None:
+    require(
+        value_counts(tables, column),
+        f"{tables[0].source}: column {tables[0].header.names[column]} holds vectors, or over "
+        f"{MOST_CLASSES} different values, so they are no classes. Check problem.output_types.",
+    )
+
+
+def doubt_about_strings(tables: Sequence[Table], column: int) -> str | None:
+    """For a column that was found to hold strings, though it is nearly something else."""
+    table, counts = tables[0], value_counts(tables[:1], column) or Counter()
+    name, own = table.header.names[column], table.columns[column]
+    if not own.is_quoted and np.isin(own.kinds, FAMILIES["number"]).mean() >= 0.2:
+        return f"{name} mixes numbers and text, so it is read as strings."
+    rare = [repr(value) for value, count in counts.items() if count == 1]
+    is_output = column >= table.header.input_count
+    if is_output and len(counts) <= _FEW_CLASSES and 0 < len(rare) <= counts.total() / 10:
+        return (
+            f"{name} is read as strings and not as classes, since these occur only once: "
+            f"{listed(rare)}. Mend them, or set class in problem.output_types."
+        )
+    return None

@@ -64,7 +64,7 @@ def read_text(
                 f"{advice}.",
             )
         notes.append(
-            f"{path.name} is not UTF-8, so it is read as Windows-1252. If it is in another code "
+            "it is not UTF-8, so it is read as Windows-1252. If it is in another code "
             "page, set problem.encoding, such as cp1251."
         )
         return _parse(path, parse, "cp1252")

@@ -1,55 +1,39 @@
-"""A problem whose cases are the rows of the user's files."""
+"""A problem whose cases are the rows of the user's tables."""
 
 import dataclasses
 import functools
-import hashlib
 import itertools
-import json
-from collections.abc import Iterable
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from novlex.errors import require, require_choice
-from novlex.evaluation.measures import MEASURES, Measure
+from novlex.evaluation.measures import MEASURES, USUAL_DECIMALS, Measure, difference
 from novlex.evaluation.signature import Case, Signature
-from novlex.problems import draws
 from novlex.problems.problem import MAX_CASES, Problem, usual_measure
-from novlex.problems.tables.columns import Reading, typed_rows
-from novlex.problems.tables.decoding import read_text
-from novlex.problems.tables.parsing import Columns, Row, Table, parse_table
-from novlex.push import Char
+from novlex.problems.tables.columns import CLASS
+from novlex.problems.tables.constants import USUAL_CONSTANTS, read_constant
+from novlex.problems.tables.dataset import Dataset, Reading
+from novlex.problems.tables.header import Layout
+from novlex.problems.tables.reading import is_frame, read_table
+from novlex.problems.tables.scale import check_magnitudes, fitting_decimals
 from novlex.push.instructions.registry import INSTRUCTIONS
-from novlex.push.machine.cells import LITERAL, TAG, TYPE_NAMES
-from novlex.push.syntax import read_atom
+from novlex.push.machine.cells import TYPE_NAMES
+from novlex.push.syntax import literal
 from novlex.support.streams import Stream, generator
-from novlex.support.text import count_of, normal_name
+from novlex.support.text import count_of, listed, normal_name
 
-MAX_FILE_BYTES = 100 * 10**6
-
-MAKERS = {
-    "random_integer": lambda rng: draws.integer(rng, -100, 100),
-    "random_float": lambda rng: rng.uniform(-100, 100),
-    "random_boolean": draws.boolean,
-    "random_char": draws.visible_char,
-    "random_string": lambda rng: draws.text(rng, 0, 20),
-}
-_USUAL_CONSTANTS: dict[str, list[Any]] = {
-    "integer": [0, 1, MAKERS["random_integer"]],
-    "float": [0.0, 1.0, MAKERS["random_float"]],
-    "boolean": [MAKERS["random_boolean"]],
-    "char": [Char(" "), MAKERS["random_char"]],
-    "string": [""],
-    "vector_integer": [[]],
-    "vector_float": [[]],
-}
+_LARGEST_UNASKED_TEST = 10_000
 _BRINGS = {"string": ["char"], "vector_float": ["float"], "print": ["string", "char"]}
 _FITS = {
     "mismatch": TYPE_NAMES,
     "difference": ("integer", "float", "char"),
     "levenshtein": ("string", "print", "vector_integer", "vector_float"),
 }
-_ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson")
+_ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,10 +41,10 @@ class FileProblem(Problem):
     """conf/problem/file.yaml explains the settings. Those left at None follow from the files."""
 
     locating = ("train", "test", "encoding", "decimal", "newline_escapes", "input_columns",
-                "output_columns")  # fmt: skip
+                "output_columns", "header", "sheet", "missing")  # fmt: skip
 
-    train: str | None
-    test: str | None
+    train: Any = field(repr=False)  # a path or a DataFrame
+    test: Any = field(repr=False)
     test_share: float
     name: str | None  # type: ignore[assignment]
     input_columns: list[str] | None
@@ -74,93 +58,173 @@ class FileProblem(Problem):
     encoding: str | None
     decimal: str | None
     newline_escapes: bool
-    train_size: int = field(init=False, default=0)
-    test_size: int = field(init=False, default=0)
+    train_size: int | None = None  # type: ignore[assignment]
+    test_size: int | None = None  # type: ignore[assignment]
+    header: bool | None = None
+    sheet: str | None = None
+    missing: str | None = None
+    decimals: int | None = None
 
     def __post_init__(self) -> None:
-        require(self.train, "problem=file needs its cases. Add problem.train=FILE.")
+        require(self.train is not None, "problem=file needs its cases. Add problem.train=FILE.")
         require(0 < self.test_share < 1, "problem.test_share must lie between 0 and 1.")
-        if self.decimal is not None:
-            require_choice("problem.decimal", self.decimal, ["point", "comma"])
-        signature, train, test, _ = self._contents
-        held_back = 0 if test else min(len(train) - 1, max(1, round(self.test_share * len(train))))
-        require(
-            test or held_back,
-            f"{self.train} has one case, so none can be held back. Add more, or give problem.test.",
-        )
-        in_files = {*signature.inputs, *signature.outputs, "boolean"}
-        in_files.update(*(_BRINGS.get(kind, []) for kind in list(in_files)))
+        require(0 <= (self.decimals or 0) <= 15, "problem.decimals must be from 0 to 15.")
+        require_choice("problem.decimal", self.decimal or "point", ["point", "comma"])
+        require_choice("problem.missing", self.missing or "drop", ["drop", "refuse"])
+        signature = self.signature
+        in_tables = {*signature.inputs, *signature.outputs, "boolean"}
+        in_tables.update(*(_BRINGS.get(kind, []) for kind in list(in_tables)))
+        train_size, test_size = self._sizes()
         for key, value in {
-            "name": self.name or _stem(str(self.train)),
+            "name": self.name or ("table" if is_frame(self.train) else _stem(str(self.train))),
             "inputs": signature.inputs,
             "outputs": signature.outputs,
-            "types": [t for t in TYPE_NAMES if t in in_files] if self.types is None else self.types,
-            "train_size": len(train) - held_back,
-            "test_size": len(test) or held_back,
+            "types": [t for t in TYPE_NAMES if t in in_tables]
+            if self.types is None
+            else self.types,
+            "train_size": train_size,
+            "test_size": test_size,
         }.items():
             object.__setattr__(self, key, value)
         super().__post_init__()
+        for name, (key, kind) in zip(signature.names, signature.columns.items(), strict=True):
+            if "float" in kind:
+                check_magnitudes(f"{self._data.tables[0].source}, column {name}", self._column(key))
         # Fail now, before a run is started.
         self.instruction_set(), self.literals(), self.measures()
 
     @functools.cached_property
-    def _contents(self) -> tuple[Signature, list[Case], list[Case], list[str]]:
-        notes: list[str] = []
-        tables = [self._read(path, notes) for path in (self.train, self.test) if path]
-        first, count = tables[0], len(tables[0].inputs)
-        for table in tables[1:]:
+    def _data(self) -> Dataset:
+        layout = Layout(
+            self.input_columns, self.output_columns, self.header, self.sheet, self.encoding
+        )
+        sources = [self.train, self.test][: 1 if self.test is None or _is_blank(self.test) else 2]
+        first, *others = tables = [read_table(_checked_source(each), layout) for each in sources]
+        names, count = first.header.names, first.header.input_count
+        for table in others:
             require(
-                list(map(normal_name, table.names)) == list(map(normal_name, first.names)),
-                f"{table.path} has the columns {', '.join(table.names)}, but {first.path} has "
-                f"{', '.join(first.names)}. Give both files the same columns.",
+                list(map(normal_name, table.header.names)) == list(map(normal_name, names)),
+                f"{table.source} has the columns {listed(table.header.names)}, but {first.source} "
+                f"has {listed(names)}. Give both the same columns.",
             )
-        stated = _stated_types("input", self.input_types, first.inputs)
-        stated += _stated_types("output", self.output_types, first.outputs)
+        stated = _stated_types("input", self.input_types, names[:count])
+        stated += _stated_types("output", self.output_types, names[count:])
+        # Whoever asks for edit distances or gives strings as constants means strings.
+        means_strings = "levenshtein" in (self.errors or ()) or any(
+            str(each).startswith('"') for each in self.constants or ()
+        )
         mark = {"point": ".", "comma": ","}.get(self.decimal or "")
-        types, rows = typed_rows(tables, stated, Reading(mark, self.newline_escapes))
-        signature = Signature(tuple(types[:count]), tuple(types[count:]), names=tuple(first.names))
-        sets = [[signature.record(row[:count], row[count:]) for row in each] for each in rows]
+        reading = Reading(mark, self.newline_escapes, self.missing == "drop", not means_strings)
+        return Dataset(tables, stated, reading)
 
-        named = [f"{name}: {kind}" for name, kind in zip(first.names, types, strict=True)]
-        notes.insert(0, f"{', '.join(named[:count])} -> {', '.join(named[count:])}")
-        for table in tables:
-            notes += _notes_on(table, self.newline_escapes)
-        return signature, sets[0], sets[1] if self.test else [], notes
+    def _sizes(self) -> tuple[int, int]:
+        source, (rows, *test_rows) = self._data.tables[0].source, map(len, self._data.rows)
+        require(
+            test_rows or rows > 1,
+            f"{source} has one case, so none can be held back. Add more, or give problem.test.",
+        )
+        train, test = self.train_size, self.test_size
+        if test is None:
+            share = min(max(1, round(self.test_share * rows)), max(1, rows - (train or 1)))
+            test = test_rows[0] if test_rows else share
+            test = test if train is None else min(test, _LARGEST_UNASKED_TEST)
+        held_back = 0 if test_rows else test
+        if train is None:
+            require(
+                rows <= MAX_CASES,
+                f"{source} has over {MAX_CASES:,} rows, the most that a run takes. Have the seed "
+                "sample them, as with problem.train_size=200.",
+            )
+            train = max(1, rows - held_back)
+        require(
+            train + held_back <= rows and test <= (test_rows or [test])[0],
+            f"{source} has too few rows for {train:,} training cases and {test:,} test cases. "
+            "Lower problem.train_size or problem.test_size.",
+        )
+        return train, test
+
+    def _column(self, key: str) -> list[Any]:
+        return [case[key] for cases in self._data.inspected for case in cases]
+
+    @functools.cached_property
+    def _decimals(self) -> list[int]:
+        """Of each output's difference."""
+        if self.decimals is not None:
+            return [self.decimals] * len(self.outputs)
+        return [
+            fitting_decimals(self._column(f"output{number}"))
+            if (kind, measure) == ("float", "difference")
+            else USUAL_DECIMALS
+            for number, (kind, measure) in enumerate(
+                zip(self.outputs, self._measures, strict=True), 1
+            )
+        ]
+
+    @functools.cached_property
+    def _measures(self) -> list[str]:
+        names = self.errors or [
+            "mismatch" if labels else usual_measure(kind)
+            for kind, labels in itertools.zip_longest(self.outputs, self.signature.labels)
+        ]
+        require(
+            len(names) == len(self.outputs),
+            f"problem.errors needs {count_of(len(self.outputs), 'measure')}, one for each output.",
+        )
+        for name, kind in zip(names, self.outputs, strict=True):
+            fitting = [measure for measure, kinds in _FITS.items() if kind in kinds]
+            require_choice(f"error measure for an output of type {kind}:", name, fitting)
+        return names
 
     @property
     def signature(self) -> Signature:
         optional = hasattr(self, "case_errors")
-        return dataclasses.replace(self._contents[0], labels_are_optional=optional)
-
-    def _read(self, name: str, notes: list[str]) -> Table:
-        path, columns = Path(name).expanduser(), Columns(self.input_columns, self.output_columns)
-
-        def all_rows(rows: Iterable[Row]) -> list[Row]:
-            taken = list(itertools.islice(rows, MAX_CASES + 1))
-            require(
-                len(taken) <= MAX_CASES,
-                f"{path} has over {MAX_CASES:,} rows, the limit. Use a sample of them.",
-            )
-            return taken
-
-        parse = functools.partial(parse_table, path, columns=columns, choose=all_rows)
-        return read_text(path, parse, notes, self.encoding, MAX_FILE_BYTES, can_name_encoding=True)
+        return dataclasses.replace(self._data.signature, labels_are_optional=optional)
 
     def cases(self, seed: int = 0) -> tuple[list[Case], list[Case]]:
-        _, train, test, _ = self._contents
-        if test:
-            return list(train), list(test)
-        held = set(generator(seed, Stream.DATA).permutation(len(train))[: self.test_size].tolist())
-        return [c for i, c in enumerate(train) if i not in held], [train[i] for i in sorted(held)]
+        data, rng = self._data, generator(seed, Stream.DATA)
+        orders = [rng.permutation(len(rows)) for rows in data.rows]
+        test = orders[-1][: self.test_size]
+        train = orders[0][len(test) if len(orders) == 1 else 0 :][: self.train_size]
+        return data.cases(0, np.sort(train)), data.cases(len(orders) - 1, np.sort(test))
 
     def data_digest(self) -> str:
-        return hashlib.sha256(json.dumps(self._contents[1:3]).encode()).hexdigest()
+        is_usual = self.decimals is not None or set(self._decimals) == {USUAL_DECIMALS}
+        return self._data.digest([] if is_usual else self._decimals)
 
     def notes(self) -> list[str]:
+        signature, notes = self.signature, [self.signature.describe()]
+        for index, (name, measure) in enumerate(
+            zip(signature.output_names, self._measures, strict=True)
+        ):
+            if (self.outputs[index], measure) == ("float", "difference"):
+                measure += f", to {self._decimals[index]} decimals"
+            own_errors = "that of case_errors" if signature.labels_are_optional else None
+            notes.append(f"the error on {name} is {own_errors or measure}.")
+            if signature.labels and (labels := signature.labels[index]):
+                codes = [False, True] if self.outputs[index] == "boolean" else range(len(labels))
+                coded = [
+                    f"{x!r} is {literal(code)}" for x, code in zip(labels, codes, strict=False)
+                ]
+                notes.append(
+                    f"{name} holds classes. For the program {listed(coded)}. "
+                    "To evolve text instead, set string in problem.output_types."
+                )
+        for table, cases in zip(self._data.tables, self._data.inspected, strict=True):
+            own = list(table.notes)
+            if table.delimiter and not self.newline_escapes and _has_escapes(cases):
+                own.append(
+                    "\\n is read as two characters. If it means a newline, set "
+                    "problem.newline_escapes=true."
+                )
+            notes += [f"{Path(table.source).name}: {note}" for note in own]
         sizes = f"{self.train_size:,} training cases, {self.test_size:,} test cases"
-        if not self.test:
+        if (rows := sum(map(len, self._data.rows))) > (self.train_size or 0) + (
+            self.test_size or 0
+        ):
+            sizes += f", drawn by the seed from {rows:,} rows"
+        elif len(self._data.tables) == 1:
             sizes += ", held back at random by the seed because there is no problem.test"
-        return [*self._contents[3], sizes + "."]
+        return [*notes, sizes + "."]
 
     def instruction_set(self) -> list[str]:
         if self.instructions is None:
@@ -171,19 +235,35 @@ class FileProblem(Problem):
 
     def literals(self) -> list[Any]:
         if self.constants is None:
-            return [each for kind in self.all_types for each in _USUAL_CONSTANTS.get(kind, [])]
-        return [_constant(each) for each in self.constants]
+            usual = [each for kind in self.all_types for each in USUAL_CONSTANTS.get(kind, [])]
+            classes = max(map(len, self.signature.labels), default=0)
+            return [*usual, *range(2, classes)]  # the codes besides 0 and 1
+        return [read_constant(each) for each in self.constants]
 
     def measures(self) -> list[Measure]:
-        names = self.errors or [usual_measure(kind) for kind in self.outputs]
-        require(
-            len(names) == len(self.outputs),
-            f"problem.errors needs {count_of(len(self.outputs), 'measure')}, one for each output.",
-        )
-        for name, kind in zip(names, self.outputs, strict=True):
-            fitting = [measure for measure, kinds in _FITS.items() if kind in kinds]
-            require_choice(f"error measure for an output of type {kind}:", name, fitting)
-        return [Measure(*MEASURES[name], output=index) for index, name in enumerate(names)]
+        measures = []
+        for index, name in enumerate(self._measures):
+            compare, penalty = MEASURES[name]
+            if compare is difference:
+                compare = functools.partial(difference, decimals=self._decimals[index])
+            measures.append(Measure(compare, penalty, index))
+        return measures
+
+
+def _is_blank(source: Any) -> bool:
+    return isinstance(source, str) and not source
+
+
+def _checked_source(source: Any) -> Any:
+    require(
+        is_frame(source) or isinstance(source, str | int | os.PathLike),
+        f"problem.train and problem.test take a path or a DataFrame, not {type(source).__name__}.",
+    )
+    return source if is_frame(source) else str(source)
+
+
+def _has_escapes(cases: list[Case]) -> bool:
+    return any("\\n" in cell for case in cases for cell in case.values() if isinstance(cell, str))
 
 
 def _stem(path: str) -> str:
@@ -198,40 +278,9 @@ def _stated_types(role: str, types: list[str] | None, names: list[str]) -> list[
         return [None] * len(names)
     require(
         len(types) == len(names),
-        f"problem.{role}_types needs one type, or auto, for each of: {', '.join(names)}.",
+        f"problem.{role}_types needs one type, or auto, for each of: {listed(names)}.",
     )
-    choices = ["auto", *TYPE_NAMES[1 : None if role == "output" else -1]]
+    choices = ["auto", *TYPE_NAMES[1:-1], *(["print", CLASS] if role == "output" else [])]
     for kind in types:
         require_choice(f"type in problem.{role}_types", kind, choices)
     return [None if kind == "auto" else kind for kind in types]
-
-
-def _constant(entry: Any) -> Any:
-    if not isinstance(entry, str):
-        return entry
-    if entry in MAKERS:
-        return MAKERS[entry]
-    advice = (
-        f"cannot read {entry!r} in problem.constants. Write a number, true, false, a vector, "
-        f"""'"a string"', '\\c' for a character, or one of {", ".join(MAKERS)}."""
-    )
-    require(entry[:1] in tuple('"\\[+-0123456789') or entry in ("true", "false"), advice)
-    atom = read_atom(entry)
-    require(LITERAL <= atom.opcode < TAG, advice)
-    return atom.value
-
-
-def _notes_on(table: Table, newline_escapes: bool) -> list[str]:
-    notes = []
-    if table.ignored:
-        notes.append(f"{table.path.name}: these columns are not used: {', '.join(table.ignored)}.")
-    if table.delimiter:
-        if empty := [row for row, cells in table.rows if not any(cells)]:
-            rows = ", ".join(map(str, empty[:5])) + (", ..." if len(empty) > 5 else "")
-            notes.append(f"{table.path.name}: row {rows} counts as a case of empty strings.")
-        if not newline_escapes and any("\\n" in cell for _, cells in table.rows for cell in cells):
-            notes.append(
-                f"{table.path.name}: \\n is read as two characters. "
-                "If it means a newline, set problem.newline_escapes=true."
-            )
-    return notes

@@ -7,13 +7,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 from numpy.random import Generator
 
 from novlex.errors import UserError, require
 from novlex.evaluation.signature import Case, Signature
-from novlex.problems.tables.columns import Reading, typed_rows
-from novlex.problems.tables.decoding import read_text
-from novlex.problems.tables.parsing import Choose, Columns, Row, parse_table
+from novlex.problems.tables.dataset import Dataset, Reading
+from novlex.problems.tables.header import Layout
+from novlex.problems.tables.reading import read_table
+from novlex.problems.tables.table import Choose, Row
 from novlex.support.streams import Stream, generator
 
 # JSON first: in the CSV files, a real backslash before an n looks like a newline.
@@ -54,13 +56,11 @@ def find_files(folder: str, problem: str) -> Files:
     return Files(find("edge"), find("random"))
 
 
-def read_cases(path: Path, signature: Signature, choose: Choose = list) -> list[Case]:
+def read_cases(path: Path, signature: Signature, choose: Choose = iter) -> list[Case]:
     names, count = list(signature.columns), len(signature.inputs)
-    columns = Columns(names[:count], names[count:])
-    table = read_text(path, lambda text: parse_table(path, text, columns, choose), [])
-    types = list(signature.columns.values())
-    _, (rows,) = typed_rows([table], types, Reading(newline_escapes=True))
-    return [signature.record(row[:count], row[count:]) for row in rows]
+    table = read_table(path, Layout(names[:count], names[count:], has_header=True), choose)
+    data = Dataset([table], list(signature.columns.values()), Reading(newline_escapes=True))
+    return data.cases(0, np.arange(len(data.rows[0])))
 
 
 def sample(

@@ -1,35 +1,93 @@
-"""How numbers, booleans and vectors are spelled in the cells of a CSV or TSV file."""
+"""What kind of value a cell holds, and how text files spell numbers, booleans and vectors."""
 
+import enum
+import operator
 import re
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from novlex.errors import UserError
+import numpy as np
 
-_NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+from novlex.errors import UserError
+from novlex.support.arrays import Array
+
+
+class Kind(enum.IntEnum):
+    TEXT = 0
+    INTEGER = 1
+    FLOAT = 2
+    BOOLEAN = 3
+    INTEGERS = 4
+    FLOATS = 5
+    PADDED = 6  # such as 007, which is text
+    BLANK = 7
+    MARKED = 8  # such as NA: a gap among numbers, and text among texts
+    NULL = 9  # a gap anywhere
+    OTHER = 10  # such as a date
+
+
+NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:[.,' ]\d{3})+(?:[.,]\d+)?"
+# The first that fits counts.
 _PATTERNS = {
-    "blank": "",
-    "boolean": "(?i:true|false)",
-    "padded": r"0\d+",  # such as 007, which is text
-    "number": f"{_NUMBER}|{_GROUPED}",
-    "vector": r"\[[-+\d\s.,;eE]*\]",
+    Kind.INTEGER: r"0|[1-9]\d*|[-+]\d+",
+    Kind.PADDED: r"0\d+",
+    Kind.FLOAT: f"{NUMBER}|{_GROUPED}",
+    Kind.INTEGERS: r"\[[-+\d\s,;]*\]",
+    Kind.FLOATS: r"\[[-+\d\s.,;eE]*\]",
+    Kind.BOOLEAN: "(?i:true|false)",
+    Kind.BLANK: "",
+    Kind.MARKED: r"(?i:na|n/a|#n/a|<na>|nan|null|none|missing|\?|\.|-)",
 }
-_KIND = re.compile("|".join(f"(?P<{kind}>{text})" for kind, text in _PATTERNS.items()), re.ASCII)
-_LOOK_ALIKES = str.maketrans({"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": None})
+_LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": ""}
+_PLAINLY = str.maketrans(_LOOK_ALIKES)
+_KINDS_OF_TYPES = {
+    str: Kind.TEXT, int: Kind.INTEGER, float: Kind.FLOAT, bool: Kind.BOOLEAN, list: Kind.INTEGERS,
+    type(None): Kind.NULL,
+}  # fmt: skip
 
 
 def _tidy(cell: str) -> str:
-    return cell.translate(_LOOK_ALIKES).strip()
+    return cell.translate(_PLAINLY).strip()
 
 
-def kind_of(cell: str) -> str:
-    """blank, boolean, padded, number, vector or text."""
-    match = _KIND.fullmatch(_tidy(cell))
-    return match.lastgroup or "text" if match else "text"
+def kinds_of_texts(cells: Sequence[str]) -> Array:
+    import pyarrow  # slow to import, and only tables need it
+    import pyarrow.compute as compute
+
+    plain = cells if "".join(cells).isascii() else list(map(_tidy, cells))
+    texts = compute.utf8_trim_whitespace(pyarrow.array(plain, pyarrow.string()))
+    kinds, left = np.full(len(cells), Kind.TEXT, np.uint8), np.arange(len(cells))
+    for kind, pattern in _PATTERNS.items():
+        if len(left):
+            fits = np.asarray(compute.match_substring_regex(texts, f"^(?:{pattern})$"))
+            kinds[left[fits]] = kind
+            left, texts = (left[~fits], texts.filter(~fits)) if fits.any() else (left, texts)
+    return kinds
 
 
-def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
+def kinds_of_values(cells: Sequence[Any]) -> Array:
+    of_type = defaultdict(lambda: Kind.OTHER, _KINDS_OF_TYPES).__getitem__
+    kinds = np.frombuffer(bytearray(map(of_type, map(type, cells))), np.uint8)
+    kinds[np.frombuffer(bytes(map(operator.ne, cells, cells)), bool)] = Kind.NULL  # NaN
+    for row in np.flatnonzero(kinds == Kind.INTEGERS).tolist():
+        if float in map(type, cells[row]):
+            kinds[row] = Kind.FLOATS
+    return kinds
+
+
+def decimal_marks(columns: Mapping[int, Sequence[str]], delimiter: str) -> dict[int, str | None]:
+    marks = {key: _decimal_mark(cells, delimiter) for key, cells in columns.items()}
+    if "," in marks.values():  # then 2.000 is no 2.0
+        for key, cells in columns.items():
+            with_points = [_tidy(cell) for cell in cells if "." in cell]
+            if with_points and all(re.fullmatch(_GROUPED, cell) for cell in with_points):
+                marks[key] = ","
+    return marks
+
+
+def _decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
     """The mark in a column of numbers or vectors, or None if its commas could mean two things."""
     with_commas = [cell for cell in map(_tidy, cells) if re.search(r"\d,\d", cell)]
     if not with_commas:
@@ -43,26 +101,26 @@ def decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
     return "." if is_list or delimiter != ";" else None
 
 
-def read_cell(cell: str, mark: str | None) -> Any:
+def read_cell(cell: str, kind: int, mark: str | None) -> Any:
     """The boolean, number or vector in a cell; text as it is."""
-    text, kind = _tidy(cell), kind_of(cell)
-    if kind == "boolean":
-        return text.lower() == "true"
-    if kind in ("blank", "text"):
+    if kind in (Kind.BLANK, Kind.MARKED, Kind.TEXT):
         return cell
+    text = _tidy(cell)
+    if kind == Kind.BOOLEAN:
+        return text.lower() == "true"
     if mark is None and re.search(r"\d,\d", text):
         raise UserError(
             f"the comma in {text} may or may not be a decimal mark. "
             "Say which with problem.decimal=comma or problem.decimal=point."
         )
-    if kind != "vector":
+    if kind not in (Kind.INTEGERS, Kind.FLOATS):
         return _read_number(text, mark or ".")
     separator = r"(?:[\s;]|,(?!\d)|(?<!\d),)+" if mark == "," else r"[\s;,]+"
     return [_read_number(part, mark or ".") for part in re.split(separator, text[1:-1]) if part]
 
 
 def _read_number(text: str, mark: str) -> int | float:
-    if not re.fullmatch(_NUMBER, text) or ("," if mark == "." else ".") in text:
+    if not re.fullmatch(NUMBER, text) or ("," if mark == "." else ".") in text:
         raise UserError(
             f"{text} is not a number written like 1234{mark}5. "
             "Use one decimal mark in a column, and no thousands separators."

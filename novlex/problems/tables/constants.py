@@ -1,0 +1,41 @@
+"""The constants that genomes for a table may hold."""
+
+from typing import Any
+
+from novlex.errors import require
+from novlex.problems import draws
+from novlex.push import Char
+from novlex.push.machine.cells import LITERAL, TAG
+from novlex.push.syntax import read_atom
+
+MAKERS = {
+    "random_integer": lambda rng: draws.integer(rng, -100, 100),
+    "random_float": lambda rng: rng.uniform(-100, 100),
+    "random_boolean": draws.boolean,
+    "random_char": draws.visible_char,
+    "random_string": lambda rng: draws.text(rng, 0, 20),
+}
+USUAL_CONSTANTS: dict[str, list[Any]] = {
+    "integer": [0, 1, MAKERS["random_integer"]],
+    "float": [0.0, 1.0, MAKERS["random_float"]],
+    "boolean": [MAKERS["random_boolean"]],
+    "char": [Char(" "), MAKERS["random_char"]],
+    "string": [""],
+    "vector_integer": [[]],
+    "vector_float": [[]],
+}
+
+
+def read_constant(entry: Any) -> Any:
+    if not isinstance(entry, str):
+        return entry
+    if entry in MAKERS:
+        return MAKERS[entry]
+    advice = (
+        f"cannot read {entry!r} in problem.constants. Write a number, true, false, a vector, "
+        f"""'"a string"', '\\c' for a character, or one of {", ".join(MAKERS)}."""
+    )
+    require(entry[:1] in tuple('"\\[+-0123456789') or entry in ("true", "false"), advice)
+    atom = read_atom(entry)
+    require(LITERAL <= atom.opcode < TAG, advice)
+    return atom.value

@@ -1,0 +1,96 @@
+"""Which of a table's columns are the inputs, and which the outputs."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from novlex.errors import require
+from novlex.problems.tables.spelling import NUMBER
+from novlex.support.text import listed, normal_name
+
+MAX_COLUMNS = 10_000
+USUAL_OUTPUTS = ("target", "y", "label", "class")
+_INDEX = re.compile(r"|unnamed:\d+(\.\d+)*|indexlevel\d+")  # as pandas leaves it, in normal form
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the user has said of a table. None is for finding out."""
+
+    inputs: Sequence[str] | None = None
+    outputs: Sequence[str] | None = None
+    has_header: bool | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]  # of the inputs, then the outputs
+    places: list[int]  # where those are among all the columns
+    input_count: int
+    notes: list[str]
+
+
+def key_of(name: str) -> str:
+    """NumPy writes `# ` before the header."""
+    return normal_name(name.removeprefix("# "))
+
+
+def check_width(source: str, count: int) -> None:
+    require(
+        count <= MAX_COLUMNS,
+        f"{source} has {count:,} columns, and the limit is {MAX_COLUMNS:,}. Keep fewer.",
+    )
+
+
+def find_columns(source: str, names: Sequence[str], layout: Layout) -> Header:
+    check_width(source, len(names))
+    keys, notes = list(map(key_of, names)), []
+    counts, places = Counter(keys), {key: place for place, key in enumerate(keys)}
+    found = f"Its columns are {listed(names)}."
+    if any(re.fullmatch(NUMBER, name.strip()) for name in names):
+        found += " If that is a case and no header, set problem.header=false."
+
+    def place(name: str, fix: str) -> int:
+        count = counts[key_of(name)]
+        require(count > 0, f"{source} has no column {name}. {found} {fix}")
+        require(count == 1, f"{source} has {count} columns called {name}. Rename all but one.")
+        return places[key_of(name)]
+
+    def named(role: str, stated: Sequence[str] | None) -> list[int]:
+        if stated is not None:
+            return [place(name, f"Check problem.{role}_columns.") for name in stated]
+        numbered = [key for key in counts if re.fullmatch(rf"{role}\d+", key)]
+        fix = f"Number them from {role}1 without gaps."
+        return [place(f"{role}{number + 1}", fix) for number in range(len(numbered))]
+
+    inputs, outputs = named("input", layout.inputs), named("output", layout.outputs)
+    usual = [at for at, key in enumerate(keys) if key in USUAL_OUTPUTS and at not in inputs]
+    if not outputs and layout.outputs is None and len(usual) == 1:
+        outputs = usual
+        notes.append(f"{names[usual[0]].strip()} is taken for the output, by its name.")
+    require(
+        outputs,
+        f"{source} has {'more than one likely' if usual else 'no'} output column. {found} "
+        "Call one output1, or name it with 'problem.output_columns=[NAME]'.",
+    )
+    if not inputs and layout.inputs is None:
+        inputs = [
+            at for at, key in enumerate(keys) if at not in outputs and not _INDEX.fullmatch(key)
+        ]
+    require(
+        inputs,
+        f"{source} has no input column. {found} "
+        "Call one input1, or name it with 'problem.input_columns=[NAME]'.",
+    )
+    require(
+        not set(inputs) & set(outputs),
+        f"a column of {source} is both an input and an output. Check problem.input_columns.",
+    )
+    if unused := sorted(set(range(len(names))) - {*inputs, *outputs}):
+        shown = [names[at].strip() or f"number {at + 1}, which has no name" for at in unused]
+        notes.append(f"these columns are not used: {listed(shown)}.")
+    chosen = inputs + outputs
+    return Header([names[at].strip() for at in chosen], chosen, len(inputs), notes)

@@ -1,0 +1,120 @@
+"""Tables whose cells are values already: JSON, DataFrames and Parquet."""
+
+import decimal
+import itertools
+import json
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from novlex.errors import UserError, require
+from novlex.problems.tables.header import Layout, find_columns
+from novlex.problems.tables.table import Choose, Row, Table, chunks, rows_a_chunk
+from novlex.support.text import normal_name
+
+_PLAIN = {str, int, float, bool, type(None)}
+
+
+def is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "//"))
+
+
+def read_json_lines(source: str, lines: Iterator[str], layout: Layout, choose: Choose) -> Table:
+    filled = (row for row in enumerate(lines, 1) if not row[1].isspace() and not is_comment(row[1]))
+    parts = (_load_lines(source, chunk) for chunk in chunks(choose(filled), 1))
+    return _from_records(source, itertools.chain.from_iterable(parts), layout)
+
+
+def _load_lines(source: str, rows: list[Row]) -> list[Row]:
+    numbers, lines = zip(*rows, strict=True)
+    try:  # all at once is quicker
+        return list(zip(numbers, json.loads(f"[{','.join(lines)}]"), strict=True))
+    except (ValueError, RecursionError):
+        return [(row, _load_json(source, line, row)) for row, line in rows]
+
+
+def read_json_array(source: str, lines: Iterator[str], layout: Layout, choose: Choose) -> Table:
+    text = "".join("\n" if is_comment(line) else line for line in lines)
+    return _from_records(source, choose(enumerate(_load_json(source, text, 1), 1)), layout)
+
+
+def _load_json(source: str, text: str, first_line: int) -> Any:
+    try:
+        return json.loads(text.rstrip())
+    except json.JSONDecodeError as error:
+        raise UserError(
+            f"{source}, row {first_line + error.lineno - 1}, character {error.colno}: not valid "
+            f"JSON ({error.msg}). Write one object on each line, or one array of objects."
+        ) from None
+    except (ValueError, RecursionError):
+        raise UserError(
+            f"{source}, row {first_line}: a number is too long or lists nest too deeply. Remove it."
+        ) from None
+
+
+def _from_records(source: str, records: Iterable[Row], layout: Layout) -> Table:
+    parts = chunks(records, 1)
+    opening = next(parts, [])
+    require(opening, f"{source} has no rows. Add an object for each case.")
+    spellings = [key for _, record in opening if isinstance(record, dict) for key in record]
+    names = list({normal_name(key): key for key in dict.fromkeys(spellings)}.values())
+    _respelled(source, opening[0], names)  # if it is no object, say that and not "no columns"
+    table = Table(source, find_columns(source, names, layout))
+    usual = set(names)
+    for chunk in itertools.chain([opening], parts):
+        rows = [
+            row[1]
+            if type(row[1]) is dict and row[1].keys() == usual
+            else _respelled(source, row, names)
+            for row in chunk
+        ]
+        columns = ([row[names[place]] for row in rows] for place in table.header.places)
+        table.extend([number for number, _ in chunk], columns)
+    return table
+
+
+def _respelled(source: str, row: Row, names: list[str]) -> dict[str, Any]:
+    number, record = row
+    require(
+        isinstance(record, dict),
+        f'{source}, row {number}: not an object. Write each case as {{"input1": 1, "output1": 2}}.',
+    )
+    cells = {normal_name(key): value for key, value in record.items()}
+    require(len(cells) == len(record), f"{source}, row {number}: two keys are alike. Remove one.")
+    return {name: cells.get(normal_name(name)) for name in names}
+
+
+def read_frames(source: str, frames: Iterable[Any], layout: Layout) -> Table:
+    """The parts of one table. Their index is not used."""
+    table = None
+    for frame in frames:
+        table = table or Table(source, find_columns(source, list(map(str, frame.columns)), layout))
+        places, size = table.header.places, rows_a_chunk(frame.shape[1])
+        for column, place in zip(table.columns, places, strict=True):
+            column.is_categorical = frame.dtypes.iloc[place] == "category"
+        for first in range(0, len(frame), size):
+            part = frame.iloc[first : first + size]
+            numbers = len(table.numbers) + 1 + np.arange(len(part))
+            table.extend(numbers.tolist(), (_values(part.iloc[:, place]) for place in places))
+    require(table, f"{source} has no rows. Add a row for each case.")
+    assert table
+    return table
+
+
+def _values(series: Any) -> list[Any]:
+    cells = series.tolist()
+    if set(map(type, cells)) <= _PLAIN:
+        return list(cells)
+    return [None if gap else _plain(cell) for cell, gap in zip(cells, series.isna(), strict=True)]
+
+
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, np.generic | np.ndarray) and cell.dtype.kind in "biufU":
+        return cell.tolist()
+    if isinstance(cell, list | tuple | np.ndarray):
+        return list(map(_plain, cell))
+    if isinstance(cell, decimal.Decimal):
+        return float(cell)
+    # A dict is no Push value either, and can be shown in the message.
+    return cell if type(cell) in _PLAIN else {type(cell).__name__: str(cell)}
