@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import json
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +17,7 @@ from novlex.support.arrays import Floats
 from novlex.support.folders import cache_folder, write_atomically
 from novlex.support.text import count_of
 from novlex.tracking import names
-from novlex.tracking.reading import StoredRun, read_best_program, read_history
+from novlex.tracking.reading import StoredRun, read_artifact, read_best_program, read_history
 from novlex.tracking.store import Store
 
 History = dict[str, Floats]  # some columns of history.csv, by generation of the budget
@@ -60,6 +61,18 @@ def fetch_histories(
 
     fetched, troubles = _fetch_all(store, new, fetch)
     return cached | fetched, _note_on(troubles, "The curves lack", "run")
+
+
+def fetch_grids(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Floats], list[str]]:
+    """The final grids of the runs that have filled one."""
+
+    def fetch(store: Store, run: StoredRun) -> Floats:
+        return np.array(json.loads(read_artifact(store, run, names.MEMORY)).get("grid", []), float)
+
+    filling = [run for run in runs if f"{names.TRACE_PREFIX}cells_filled" in run.metrics]
+    grids, troubles = _fetch_all(store, filling, fetch)
+    grids = {run_id: grid for run_id, grid in grids.items() if grid.ndim == 2}
+    return grids, _note_on(troubles, "The report lacks", "grid")
 
 
 def _fetch_all(

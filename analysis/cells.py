@@ -10,6 +10,7 @@ import pandas as pd
 from novlex.analysis.runs import CELL
 from novlex.analysis.settings import built_in
 from novlex.analysis.statistics import Count
+from novlex.support.components import flatten, read_conf
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
 
@@ -23,6 +24,7 @@ class Cell:
     at_paper_settings: bool
     runs: pd.DataFrame
     label: str = ""  # the selector, and whatever tells its column from the others
+    variant: str = ""  # what the label has after the selector
     shared: str = ""  # the settings that all cells of this budget have
 
     @property
@@ -84,7 +86,7 @@ def _label(cells: list[Cell]) -> None:
     for cell, settings in zip(cells, shown, strict=True):
         own = _spell({name: value for name, value in settings.items() if name not in shared})
         cell.label = f"{cell.selector} ({own})" if own else cell.selector
-        cell.shared = _spell(shared)
+        cell.variant, cell.shared = own, _spell(shared)
 
 
 def _goes_with_name(setting: str, cell: Cell, cells: list[Cell]) -> bool:
@@ -97,6 +99,9 @@ def _goes_with_name(setting: str, cell: Cell, cells: list[Cell]) -> bool:
 
 
 def _spell(settings: dict[str, str]) -> str:
+    """Informed sampling's other keys go without saying while they are as in conf/."""
+    usual = flatten({"sampling": read_conf("config")["sampling"]})
+    settings = {name: value for name, value in settings.items() if usual.get(name) != value}
     return ", ".join(
         f"{name}={str(value)[:8] if name.endswith('_digest') else value}"
         for name, value in settings.items()

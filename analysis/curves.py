@@ -1,5 +1,6 @@
 """Figures by generation: error, diversity, and what selectors trace."""
 
+import itertools
 import json
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -10,9 +11,20 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
+from novlex.analysis import drawing
 from novlex.analysis.artifacts import History
 from novlex.analysis.cells import Cell, budget_title
-from novlex.analysis.drawing import Picture, Styles, file_name, finish, line, new_figure, wrap
+from novlex.analysis.drawing import (
+    MOST_LINES,
+    Picture,
+    Styles,
+    file_name,
+    finish,
+    line,
+    new_figure,
+    styles_for,
+    wrap,
+)
 from novlex.support.arrays import Floats
 from novlex.support.text import count_of
 from novlex.tracking.names import TRACE_PREFIX
@@ -27,6 +39,7 @@ _ALL_RUNS = (
     "The median over all runs, and their middle half. A run that has solved the training set keeps "
     "its last error. With down-sampling, the error on the sample is scaled up to the whole set."
 )
+_GREY = " Grey lines are the other panels'."
 _TRACE_LABELS = {
     "columns_used": "columns used, a selection",
     "removed_by_errors": "removed by errors, a selection",
@@ -55,17 +68,20 @@ def curve_figures(
         plot: Callable[..., None],
         caption: str,
     ) -> Picture:
+        title = f"{section}: {row[0].problem}, {budget_title(row[0])}"
+        name = file_name(prefix, row[0].problem, row[0].generations)
+        if len(panels) == 1 and len(*panels.values()) > MOST_LINES:
+            sheet, legend = _by_selector(row, *next(iter(panels.items())), plot)
+            return finish(sheet, section, name, title, legend, caption + _GREY)
         columns, rows = min(len(panels), _PANELS_A_ROW), math.ceil(len(panels) / _PANELS_A_ROW)
         sheet = new_figure(7 if columns == 1 else 10, 0.9 + 2.9 * rows)
-        for number, (name, panel) in enumerate(panels.items(), 1):
+        for number, (quantity, panel) in enumerate(panels.items(), 1):
             axes = sheet.add_subplot(rows, columns, number, xlabel="generation")
-            axes.set_ylabel(wrap(name, 40))
+            axes.set_ylabel(wrap(quantity, 40))
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
             plot(axes, panel, styles)
         counts = {label: len(each) for panel in panels.values() for label, each in panel.items()}
         legend = {f"{k}, {count_of(n, 'run')}": line(styles[k]) for k, n in counts.items()}
-        title = f"{section}: {row[0].problem}, {budget_title(row[0])}"
-        name = file_name(prefix, row[0].problem, row[0].generations)
         return finish(sheet, section, name, title, legend, caption)
 
     if errors := curves("best_total_error"):
@@ -79,6 +95,28 @@ def curve_figures(
         panels = {_TRACE_LABELS.get(x, x): curves(TRACE_PREFIX + x) for x in traced[:_MOST_PANELS]}
         cut = f" Only the first {_MOST_PANELS} values are drawn." * (len(traced) > _MOST_PANELS)
         yield figure("Selection trace", "trace", panels, _means, _STOPPED_RUNS + cut)
+
+
+def _by_selector(
+    row: list[Cell], quantity: str, curves: Curves, plot: Callable[..., None]
+) -> tuple[Any, Styles]:
+    """Too many curves for one panel get one for each selector, and a colour for each variant."""
+    cells = [cell for cell in row if cell.label in curves]
+    looks = styles_for(cell.variant for cell in cells)
+    styles = {cell.label: looks[cell.variant] for cell in cells}
+    selectors = list(dict.fromkeys(cell.selector for cell in cells))
+    sheet, all_axes = drawing.panels(2.5, selectors, sharex=True, sharey=True)
+    middles = []
+    for axes, selector in zip(all_axes, selectors, strict=True):
+        plot(axes, {c.label: curves[c.label] for c in cells if c.selector == selector}, styles)
+        middles += [each.get_ydata() for each in axes.lines]
+        axes.set_xlabel("generation", fontsize=7.5)
+    for axes, middle in itertools.product(all_axes, middles):
+        axes.plot(middle, color="0.85", linewidth=0.5, zorder=0)
+    if plot is _medians:
+        _fit_errors(all_axes[0], middles)
+    sheet.supylabel(quantity, fontsize=9)
+    return sheet, {variant or "plain": line(look) for variant, look in looks.items()}
 
 
 def _whole_errors(cell: Cell, curves: list[Floats]) -> list[Floats]:
@@ -118,10 +156,14 @@ def _medians(axes: Any, curves: Curves, styles: Styles) -> None:
         low, high = np.quantile(values, [0.25, 0.75], axis=0, method="nearest")
         medians.append(np.median(values, axis=0))
         _draw(axes, medians[-1], low, high, styles[label], 2)
-    positive = [value for value in np.concatenate(medians) if 0 < value < np.inf]
-    if positive and max(positive) > 100 * min(positive):
+    _fit_errors(axes, medians)
+
+
+def _fit_errors(axes: Any, medians: list[Floats]) -> None:
+    positive = [value for value in np.concatenate(medians) if 0 < value < np.inf] or [1.0]
+    if max(positive) > 100 * min(positive):
         axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(min(positive))))
-    axes.set_ylim(bottom=0)
+    axes.set_ylim(0, 1.2 * max(positive))
 
 
 def _draw(

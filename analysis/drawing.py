@@ -3,10 +3,11 @@
 import hashlib
 import io
 import itertools
+import math
 import re
 import textwrap
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,6 +21,8 @@ _MARKERS = "os^DvPX"
 _DASHES = ("-", "--", "-.", ":")
 
 Styles = Mapping[str, Mapping[str, Any]]
+
+MOST_LINES = 8  # that one panel can tell apart
 
 STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's name is text
@@ -39,6 +42,7 @@ class Picture:
     title: str
     png: bytes
     pdf: bytes
+    is_small: bool
 
 
 def styles_for(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
@@ -72,6 +76,19 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure((width, height), layout="constrained")
 
 
+def panels(figure_width: float, titles: Sequence[str], **shared: bool) -> tuple[Figure, list[Any]]:
+    """Small multiples."""
+    columns = min(len(titles), 4 if len(titles) <= 16 else 6)
+    rows = math.ceil(len(titles) / columns)
+    figure = new_figure(figure_width + 2.2 * columns, 1.1 + 1.9 * rows)
+    axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel()  # type: ignore[call-overload]
+    for each, title in itertools.zip_longest(axes, titles):
+        each.set_title(wrap(title, 30), fontsize=8.5) if title is not None else each.remove()
+    for each in axes[len(titles) - columns : len(titles)]:
+        each.tick_params(labelbottom=True)
+    return figure, list(axes[: len(titles)])
+
+
 def finish(
     figure: Figure, section: str, name: str, title: str, legend: Mapping[str, Any], caption: str
 ) -> Picture:
@@ -81,10 +98,11 @@ def finish(
     figure.supxlabel(wrap(caption, 17 * width), fontsize=7.5, x=0.01, ha="left")
     handles = [Line2D([], [], **style) for style in legend.values()]
     labels = [wrap(label, 28) for label in legend]
-    figure.legend(handles, labels, loc="outside right center", frameon=False)
+    if legend:
+        figure.legend(handles, labels, loc="outside right center", frameon=False)
     png, pdf = io.BytesIO(), io.BytesIO()
     with warnings.catch_warnings(), matplotlib.rc_context(STYLE):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(png, format="png", dpi=130)
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Picture(section, name, title, png.getvalue(), pdf.getvalue())
+    return Picture(section, name, title, png.getvalue(), pdf.getvalue(), width <= 7)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import matplotlib
 import numpy as np
-import pandas as pd
+from matplotlib.colors import SymLogNorm
 from matplotlib.ticker import PercentFormatter
 
 from novlex.analysis import drawing
@@ -20,14 +20,19 @@ from novlex.analysis.cells import (
 )
 from novlex.analysis.curves import curve_figures
 from novlex.analysis.drawing import Picture, Styles, file_name, finish, line, new_figure, points
+from novlex.analysis.formats import Table
 from novlex.analysis.statistics import Count, wilson_interval
 from novlex.analysis.tables import generalizing
+from novlex.support.arrays import Floats
+
+_PAPERS_PROBLEMS = 10
 
 
 def draw_all(
     cells: Sequence[Cell],
     histories: Mapping[str, History],
-    replication: pd.DataFrame,
+    replications: Sequence[Table],
+    grids: Mapping[str, Floats],
     published: bool,
 ) -> list[Picture]:
     """`published` runs only stand in for counts, so they have no generations to plot."""
@@ -36,36 +41,63 @@ def draw_all(
     with matplotlib.rc_context(drawing.STYLE):
         for row in by_row(cells):
             pictures += curve_figures(row, histories, styles)
+            if gridded := [cell for cell in row if grids.keys() & set(cell.runs.run_id)]:
+                pictures.append(_grids(gridded, grids))
         for _, budget in by_budget(cells):
             if not published:
                 pictures.append(_accumulated_successes(budget))
             if any(generalizing(cell)[1] for cell in budget):
                 pictures.append(_generalization(budget, styles))
-        if len(replication):
-            pictures.append(_against_published(replication, styles))
+        pictures += [_against_published(each, styles) for each in replications if each.grids]
     return pictures
+
+
+def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
+    figure = new_figure(1 + 3.6 * min(3, len(cells)), 1.1 + 2.9 * math.ceil(len(cells) / 3))
+    for number, cell in enumerate(cells, 1):
+        axes = figure.add_subplot(math.ceil(len(cells) / 3), min(3, len(cells)), number)
+        own = np.ma.masked_invalid([grids[x] for x in cell.runs.run_id if x in grids])
+        errors = np.ma.median(own, axis=0).T
+        image = axes.imshow(errors, norm=SymLogNorm(1), origin="lower", extent=(0, 1, 0, 1))
+        axes.set(title=drawing.wrap(cell.label, 36), xlabel="genome length", ylabel="entropy")
+        axes.grid(False)
+        figure.colorbar(image, ax=axes, label="total error")
+    caption = (
+        "Each cell's lowest error at the end of a run, with down-sampling on the last sample: the "
+        "median over the runs that filled it. Both axes are shares of the most possible."
+    )
+    title = f"Final grids: {cells[0].problem}, {budget_title(cells[0])}"
+    name = file_name("grid", cells[0].problem, cells[0].generations)
+    return finish(figure, "Final grids", name, title, {}, caption)
 
 
 def _accumulated_successes(cells: list[Cell]) -> Picture:
     labels, last = column_labels(cells), cells[0].generations
-    styles = drawing.styles_for(cell.problem for cell in cells)
-    columns = min(2, len(labels))
-    rows = math.ceil(len(labels) / columns)
-    figure = new_figure(3.2 + 3.6 * columns, 1 + 2.7 * rows)
-    panels = {label: figure.add_subplot(rows, columns, n) for n, label in enumerate(labels, 1)}
+    problems = list(dict.fromkeys(cell.problem for cell in cells))
+    # The paper has a panel for each selector and a line for each problem, unless those are many.
+    by_problem = len(problems) > max(_PAPERS_PROBLEMS, len(labels))
+    titles, lines = (problems, labels) if by_problem else (labels, problems)
+    styles = drawing.styles_for(lines)
+    if len(titles) > 4:
+        figure, all_axes = drawing.panels(2.5, titles, sharex=True, sharey=True)
+    else:
+        columns, rows = min(2, len(titles)), math.ceil(len(titles) / 2)
+        figure = new_figure(3.2 + 3.6 * columns, 1 + 2.7 * rows)
+        all_axes = [
+            figure.add_subplot(rows, columns, n, title=drawing.wrap(title, 40), ylabel="runs")
+            for n, title in enumerate(titles, 1)
+        ]
+    panels = dict(zip(titles, all_axes, strict=True))
     for cell in cells:
         found = np.sort(cell.successful.solution_budget_generation.dropna().to_numpy(int))
         shares = np.array([*range(len(found) + 1), len(found)]) / len(cell.runs)
-        panels[cell.label].step(
-            [0, *found, last], shares, where="post", **line(styles[cell.problem])
-        )
-    for label, axes in panels.items():
-        axes.set(
-            title=drawing.wrap(label, 40), xlabel="generation", ylabel="runs", ylim=(-0.02, 1.02)
-        )
+        title, curve = (cell.problem, cell.label) if by_problem else (cell.label, cell.problem)
+        panels[title].step([0, *found, last], shares, where="post", **line(styles[curve]))
+    for axes in all_axes:
+        axes.set(xlabel="generation", ylim=(-0.02, 1.02))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     section = "Accumulated successes"
-    legend = {problem: line(style) for problem, style in styles.items()}
+    legend = {name: line(style) for name, style in styles.items()}
     caption = "The share of runs that have found a solution which, simplified, solves the test set."
     title = f"{section}: {budget_title(cells[0])}"
     return finish(figure, section, file_name("accumulated", last), title, legend, caption)
@@ -81,7 +113,7 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
     rows = list(by_row(solved))
     figure = new_figure(8, 1.9 + 0.2 * (len(solved) + len(rows)))
     axes = figure.add_subplot()
-    place, middles = 0, []
+    place, middles, places = 0, [], []
     for row in rows:
         middles.append(place + (len(row) - 1) / 2)
         for cell in row:
@@ -92,6 +124,7 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
                 before / total, place, **points(styles[cell.label]), fillstyle="none", markersize=9
             )
             axes.text(1.04, place, f"{generalizing(cell)[0]}/{total}", va="center", fontsize=7.5)
+            places.append(place)
             place += 1
         place += 1
     axes.set_yticks(middles, [drawing.wrap(row[0].problem, 30) for row in rows])
@@ -103,6 +136,10 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False, axis="y")
     legend = {label: points(styles[label]) for label in column_labels(solved)}
+    if len(legend) > drawing.MOST_LINES:
+        axes.set_yticks(places, [f"{cell.problem}: {cell.label}" for cell in solved], fontsize=7.5)
+        figure.set_figwidth(11)
+        legend = {}
     caption = (
         "Filled: after simplifying, with the 95% Wilson interval and the count. Hollow: before."
     )
@@ -110,22 +147,31 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
     return finish(figure, "Generalization rates", name, f"Generalization: {title}", legend, caption)
 
 
-def _against_published(replication: pd.DataFrame, styles: Styles) -> Picture:
-    budgets = list(replication.groupby("generations"))
-    figure = new_figure(2 + 4 * len(budgets), 4.6)
-    panels = figure.subplots(1, len(budgets), squeeze=False)[0]
+def _against_published(table: Table, styles: Styles) -> Picture:
+    """A row for each problem, since points on one diagonal would hide each other's names."""
+    data, labels = table.data, list(dict.fromkeys(table.data.selector))
+    styles = styles if set(labels) <= set(styles) else drawing.styles_for(labels)
+    budgets, problems = list(data.groupby("generations")), sorted(set(data.problem))
+    figure = new_figure(3.5 + 4 * len(budgets), 1.5 + len(problems) * (0.1 + 0.11 * len(labels)))
+    panels = figure.subplots(1, len(budgets), squeeze=False, sharey=True)[0]
     for axes, (generations, budget) in zip(panels, budgets, strict=True):
-        axes.plot([0, 1], [0, 1], color="grey", linewidth=0.8)
         for cell in budget.itertuples():
+            offset = (labels.index(cell.selector) + 1) / (len(labels) + 1) - 0.5
+            place, style = problems.index(cell.problem) + offset, points(styles[cell.selector])
             rate, bar = _error_bar((cell.successes, cell.runs))
-            published, style = cell.published_successes / cell.published_runs, styles[cell.selector]
-            axes.errorbar(published, rate, yerr=bar, **points(style), elinewidth=0.7, markersize=5)
-        axes.set(
-            title=f"{generations:,} generations", xlabel="the paper's success rate", ylabel="ours"
-        )
-        for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(PercentFormatter(1))
-    legend = {label: points(styles[label]) for label in replication.selector}
-    caption = "A point for each problem and selector, with the 95% Wilson interval of our rate."
-    title = "Our success rates against the paper's"
-    return finish(figure, title, "replication", title, legend, caption)
+            axes.errorbar(rate, place, xerr=bar, **style, elinewidth=0.7, markersize=4)
+            axes.plot(cell.published_successes / cell.published_runs, place, "k|", markersize=7)
+        axes.set(title=f"{generations:,} generations", xlabel="success rate", xlim=(-0.03, 1.03))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.set_yticks(range(len(problems)), problems)
+        axes.set_yticks(np.arange(len(problems)) + 0.5, minor=True)
+        axes.grid(False, axis="y")
+        axes.grid(True, "minor", axis="y")
+        axes.set_ylim(len(problems) - 0.5, -0.5)
+    legend = {label: points(styles[label]) for label in labels}
+    legend["published"] = {"color": "black", "marker": "|", "linestyle": ""}
+    caption = "Our rate with its 95% Wilson interval, and the published one."
+    title = f"{table.title}: our success rates and the published ones"
+    return finish(
+        figure, "Our success rates against the published", table.name, title, legend, caption
+    )

@@ -9,7 +9,7 @@ from novlex.analysis.formats import Table, html_table
 from novlex.analysis.runs import Runs
 from novlex.support.text import count_of
 
-_LONG_TABLE = 30  # rows; a longer one starts folded
+_LONG_TABLE, _MANY_PICTURES = 60, 10  # rows, and pictures in a section; more start folded
 _SOLUTIONS_A_PROBLEM = 3
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1b1b1b; background: #fff;
@@ -36,10 +36,17 @@ def report_page(
     sections.update({table.title: _table(table) for table in results})
     for picture in pictures:
         data = base64.b64encode(picture.png).decode()
-        size = "half" if picture.name.startswith(("diversity", "error")) else "whole"
+        size = "half" if picture.is_small else "whole"
         sections[picture.section].append(
             f'<img class="{size}" alt="{escape(picture.title)}" src="data:image/png;base64,{data}">'
         )
+    for title in dict.fromkeys(picture.section for picture in pictures):
+        if len(parts := sections[title]) > _MANY_PICTURES:
+            sections[title] = [
+                f"<details><summary>{len(parts)} figures</summary>",
+                *parts,
+                "</details>",
+            ]
     if solutions := _solutions(runs):
         sections["Shortest solutions"] = solutions
     sections.update({table.title: _table(table) for table in setup})

@@ -1,5 +1,6 @@
 """Our cells beside the paper's."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -19,34 +20,78 @@ _COLUMNS = (
     "generations problem selector runs successes published_runs published_successes expected "
     "mean_generation published_mean_generation p p_holm differs"
 ).split()
+_PSB2_DOUBTS = (
+    " The 2021 counts come from transcriptions of that paper, and twitter's is unconfirmed, as are "
+    "its genomes, UMAD rate and simplification. It may have had other instructions on camel-case, "
+    "indices-of-substring, mastermind, solve-boolean, spin-words, substitution-cipher and twitter. "
+    "Runs at sampling.rate=0.25 stand beside Hernandez and others (2025), who used the official "
+    "data and no string_contains, and on paired-digits perhaps four times the budget."
+)
+_NO_PSB2_CELLS = "No run is at the settings of preset=psb2, with or without sampling.rate=0.25."
+_PSB2_STUDIES = {
+    "helmuth-kelly-2021": {"variation": "umad"},
+    "hernandez-2025": {"variation": "umad", "sampling.rate": "0.25"},
+}
 
 
 def replication(cells: Sequence[Cell]) -> list[Table]:
     """Cell by cell, and pooled."""
     counts = published_counts().to_dict("records")
     published = {(row["generations"], row["problem"], row["selector"]): row for row in counts}
-    comparable, records = [], []
-    for cell in cells:
-        paper = published.get((cell.generations, cell.problem, cell.selector))
-        if paper and cell.at_paper_settings:
-            comparable.append(replace(cell, shared=""))
-            records.append(
-                cell.identity
-                | {
-                    "runs": len(cell.runs),
-                    "successes": cell.successes[0],
-                    "published_runs": paper["runs"],
-                    "published_successes": paper["successes"],
-                    "expected": len(cell.runs) * paper["successes"] / paper["runs"],
-                    "mean_generation": mean_of(cell.successful.solution_budget_generation),
-                    "published_mean_generation": paper["mean_generation"],
-                    "p": fisher_p(cell.successes, (paper["successes"], paper["runs"])),
-                }
-            )
+    pairs = [
+        (cell, published[key])
+        for cell in cells
+        if (key := (cell.generations, cell.problem, cell.selector)) in published
+        and cell.at_paper_settings
+    ]
+    by_cell, pooled = _compare(pairs)
+    if not pairs:
+        by_cell.explanation = pooled.explanation = _NO_CELLS
+    return [by_cell, pooled]
+
+
+def psb2_replication(cells: Sequence[Cell]) -> list[Table]:
+    pairs = [
+        (replace(cell, label=f"lex ({row['study']})"), row)
+        for row in published_counts("published-psb2.csv").to_dict("records")
+        for cell in cells
+        if (cell.generations, cell.problem, cell.selector) == (300, row["problem"], "lex")
+        and _apart_from_data(cell) == _PSB2_STUDIES[row["study"]]
+    ]
+    tables = _compare(pairs)
+    for table in tables:
+        table.name = table.name.replace("replication", "replication_psb2")
+        table.title = table.title.replace("Replication", "Replication of PSB2")
+        table.explanation = table.explanation + _PSB2_DOUBTS if pairs else _NO_PSB2_CELLS
+    return tables
+
+
+def _apart_from_data(cell: Cell) -> dict[str, str]:
+    """Official and drawn cases are alike enough to stand beside the same counts."""
+    settings = json.loads(cell.runs.settings.iloc[0] or "{}")
+    return {name: value for name, value in settings.items() if name != "problem.data_digest"}
+
+
+def _compare(pairs: Sequence[tuple[Cell, Record]]) -> list[Table]:
+    records = [
+        cell.identity
+        | {
+            "runs": len(cell.runs),
+            "successes": cell.successes[0],
+            "published_runs": paper["runs"],
+            "published_successes": paper["successes"],
+            "expected": len(cell.runs) * paper["successes"] / paper["runs"],
+            "mean_generation": mean_of(cell.successful.solution_budget_generation),
+            "published_mean_generation": paper.get("mean_generation"),
+            "p": fisher_p(cell.successes, (paper["successes"], paper["runs"])),
+        }
+        for cell, paper in pairs
+    ]
     data = pd.DataFrame(records, columns=_COLUMNS)
     data["p_holm"] = holm(data.p.tolist())
     data["differs"] = data.p_holm < ALPHA
-    return [_by_cell(comparable, data), _pooled(comparable, data)]
+    cells = [replace(cell, shared="") for cell, _ in pairs]
+    return [_by_cell(cells, data), _pooled(cells, data)]
 
 
 def _by_cell(cells: list[Cell], data: pd.DataFrame) -> Table:
@@ -65,7 +110,7 @@ def _by_cell(cells: list[Cell], data: pd.DataFrame) -> Table:
         "they differ, adjusted by Holm over all cells; bold is under 0.05. Generations are means."
     )
     grids = listing(cells, data.to_dict("records"), header, show, 2)
-    return Table("replication", "Replication", explanation if cells else _NO_CELLS, data, grids)
+    return Table("replication", "Replication", explanation, data, grids)
 
 
 def _pooled(cells: list[Cell], data: pd.DataFrame) -> Table:
@@ -94,7 +139,7 @@ def _pooled(cells: list[Cell], data: pd.DataFrame) -> Table:
     return Table(
         "replication_totals",
         "Replication, pooled",
-        explanation if cells else _NO_CELLS,
+        explanation,
         pd.DataFrame(records, columns=columns),
         listing(cells, records, columns[1:], show, 1),
     )

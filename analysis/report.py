@@ -5,14 +5,15 @@ import json
 from pathlib import Path
 
 from novlex.analysis import formats, setup_tables, tables
-from novlex.analysis.artifacts import History, fetch_histories
+from novlex.analysis.artifacts import History, fetch_grids, fetch_histories
 from novlex.analysis.cells import cells_of
 from novlex.analysis.error_tables import error_tables
 from novlex.analysis.figures import draw_all
 from novlex.analysis.page import report_page
-from novlex.analysis.replication import replication
+from novlex.analysis.replication import psb2_replication, replication
 from novlex.analysis.runs import Runs
 from novlex.analysis.spreadsheet import to_csv
+from novlex.support.arrays import Floats
 from novlex.support.folders import write_atomically
 
 _LAST_FIGURES = ".figures.json"
@@ -23,7 +24,7 @@ def write_report(
 ) -> formats.Table:
     """Gives the table of successes. A `source` that lies in `out` is left as it is."""
     cells = cells_of(runs.table)
-    by_cell, pooled = replication(cells)
+    paper, psb2 = replication(cells), psb2_replication(cells)
     results = [
         tables.successes(cells),
         tables.significance(cells),
@@ -31,24 +32,38 @@ def write_report(
         tables.generalization(cells),
         tables.generalization_significance(cells),
         *error_tables(cells),
-        by_cell,
-        pooled,
+        *paper,
+        *psb2,
     ]
-    setup = [setup_tables.problems(), setup_tables.parameters()]
+    setup = [
+        setup_tables.problems(
+            {cell.problem for cell in cells if "problem._target_" not in cell.settings}
+        ),
+        setup_tables.parameters(),
+    ]
     histories: dict[str, History] = {}
+    grids: dict[str, Floats] = {}
     if figures and runs.store:
-        histories, notes = fetch_histories(runs.store, [runs.stored[x] for x in runs.table.run_id])
-        runs.notes += notes
+        stored = [runs.stored[run_id] for run_id in runs.table.run_id]
+        histories, notes = fetch_histories(runs.store, stored)
+        grids, more_notes = fetch_grids(runs.store, stored)
+        runs.notes += notes + more_notes
     elif figures:
         runs.notes.append("There are no curves by generation, since those need the runs' store.")
-    pictures = draw_all(cells, histories, by_cell.data, runs.are_published) if figures else []
+    pictures = (
+        draw_all(cells, histories, [paper[0], psb2[0]], grids, runs.are_published)
+        if figures
+        else []
+    )
 
     texts = {"runs.csv": to_csv(runs.table), "tables.tex": formats.latex_document(results + setup)}
     for table in results + setup:
         texts[f"{table.name}.csv"] = to_csv(table.data)
         texts[f"{table.name}.md"] = formats.markdown(table)
         texts[f"{table.name}.tex"] = formats.latex(table)
-    texts["index.html"] = report_page(runs, results, pictures, setup)
+    texts["index.html"] = report_page(
+        runs, [x for x in results if x.grids or "psb2" not in x.name], pictures, setup
+    )
     images = {f"{each.name}.png": each.png for each in pictures}
     images |= {f"{each.name}.pdf": each.pdf for each in pictures}
 

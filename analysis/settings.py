@@ -5,7 +5,7 @@ import json
 from collections.abc import Sequence
 
 from novlex.config.identity import identifying, key_of
-from novlex.support.components import flatten, option, options
+from novlex.support.components import adjustments, flatten, option, options
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
@@ -32,6 +32,8 @@ def differences_from_paper(run: StoredRun) -> dict[str, str]:
         usual = built_in(group, params.get(group, "paper"))
         # A table may have the name of a built-in problem.
         paper |= usual if usual.get(f"{group}._target_") == params.get(f"{group}._target_") else {}
+    for group in ("budget", "variation") if "problem._target_" in paper else ():
+        paper |= flatten({group: adjustments(params["problem"], group, params.get(group, "paper"))})
     usual = identifying(paper, locating) | {"variation": "paper"}
     own = identifying(params, locating) | {"variation": params.get("variation", "paper")}
     own |= {name: "null" for name in usual if params.get(name) == "null"}

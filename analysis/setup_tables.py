@@ -1,11 +1,13 @@
 """The paper's tables of problems and of parameters, from the configs."""
 
+from collections.abc import Iterable
+
 import pandas as pd
 
 from novlex.analysis.formats import Grid, Table
 from novlex.analysis.sources import published_counts
 from novlex.problems import load_problem
-from novlex.support.components import option
+from novlex.support.components import option, options
 
 
 def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> Table:
@@ -14,21 +16,27 @@ def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -
     return Table(name, name.capitalize(), explanation, data, [grid])
 
 
-def problems() -> Table:
+def problems(others: Iterable[str]) -> Table:
+    benchmarks = set(others) & set(options("problem")) - {"file"}
     rows = [
         {
             "problem": problem.name,
             "inputs": ", ".join(problem.inputs),
             "outputs": ", ".join(problem.outputs).replace("print", "printed text"),
-            "instructions": len(problem.instruction_set()),
+            "instructions": len(set(problem.instruction_set())),
             "step_limit": problem.step_limit,
             "max_points": problem.max_points,
             "train": problem.train_size,
             "test": problem.test_size,
         }
-        for problem in map(load_problem, published_counts().problem.unique())
+        for problem in map(load_problem, sorted({*published_counts().problem, *benchmarks}))
     ]
-    return _table("problems", "The paper's ten, as novlex configures them.", pd.DataFrame(rows), 3)
+    return _table(
+        "problems",
+        "The paper's ten and any other benchmarks here, as novlex configures them.",
+        pd.DataFrame(rows),
+        3,
+    )
 
 
 def parameters() -> Table:

@@ -72,9 +72,9 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
         return None
 
 
-def published_counts() -> pd.DataFrame:
-    """Tables 3 to 5 of Jundt and Helmuth (2019)."""
-    text = (resources.files("novlex.analysis") / "published.csv").read_text()
+def published_counts(file: str = "published.csv") -> pd.DataFrame:
+    """By default tables 3 to 5 of Jundt and Helmuth (2019)."""
+    text = (resources.files("novlex.analysis") / file).read_text()
     return pd.read_csv(io.StringIO(text))
 
 

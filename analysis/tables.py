@@ -10,6 +10,7 @@ from novlex.analysis.formats import Bold, Grid, Table
 from novlex.analysis.statistics import Count, compare_pairs, significantly_best, wilson_interval
 
 NONE = "–"
+_MOST_COLUMNS = 7  # that fit on a page
 Record = Mapping[str, Any]
 
 
@@ -45,7 +46,12 @@ def _problems_by_selectors(
         rows = [
             [p, *(shown.get((generations, p, label), NONE) for label in labels)] for p in problems
         ]
-        grids.append(Grid(budget_title(budget[0]), ["problem", *labels], rows))
+        lines = [["problem", *labels], *rows]
+        if len(labels) > max(_MOST_COLUMNS, len(problems)):
+            lines = list(map(list, zip(["selector", *labels], *rows, strict=True)))
+        for first in range(1, len(lines[0]), _MOST_COLUMNS):
+            header, *body = ([line[0], *line[first : first + _MOST_COLUMNS]] for line in lines)
+            grids.append(Grid(budget_title(budget[0]), header, body))
     return grids
 
 

@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import commands, generation, peers, scaling, workloads
+from benchmarks import commands, generation, peers, scaling, suites, workloads
 from novlex.config.spec import available_cores
 from novlex.errors import require_choice
 from novlex.support.commands import run_command
@@ -12,13 +12,16 @@ from novlex.support.commands import run_command
 ON_WORKLOADS = {
     "generation": generation.whole_generations,
     "shortcuts": generation.shortcuts,
-    "options": generation.options,
+    "selectors": generation.selectors,
+    "edit-distances": generation.edit_distances,
     "peers": peers.lexicase_peers,
     "parallelism": scaling.parallelism,
     "growth": scaling.growth,
+    "selector-growth": scaling.selector_growth,
     "simplification": scaling.simplification,
 }
 OF_COMMANDS = {
+    "problems": suites.all_problems,
     "start-up": commands.start_up,
     "tracking": commands.tracking,
     "planning": commands.planning,

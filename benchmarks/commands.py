@@ -15,7 +15,7 @@ import pandas as pd
 
 from benchmarks.measuring import print_table
 from benchmarks.stores import copy_run
-from benchmarks.workloads import PROBLEMS
+from benchmarks.workloads import TEN
 from novlex.analysis.settings import built_in
 from novlex.sweep import worker
 from novlex.sweep.board import Board
@@ -100,7 +100,7 @@ def planning() -> None:
 
 def analysis() -> None:
     rows = {}
-    cells = list(itertools.product(PROBLEMS, ["novlex", "lex", "tourn", "novelty"]))
+    cells = list(itertools.product(TEN, ["novlex", "lex", "tourn", "novelty"]))
     with tempfile.TemporaryDirectory() as folder:
         _command(folder, "novlex.run", "problem=syllables", "budget.population=10", "threads=1")
         store = Store.at(f"sqlite:///{folder}/mlflow.db")

@@ -10,6 +10,7 @@ from benchmarks.workloads import Endless, Workload
 from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
+from novlex.support.components import options
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
 PHASES = ("run", "errors", "novelty", "select", "breed", "log")  # novelty is a part of select
@@ -26,7 +27,13 @@ class Repeatable:
     def prepared(self) -> Endless:
         """A copy, so that the original stays before its step."""
         twin, progress = copy.copy(self.evolution), self.evolution.progress
-        twin.progress = dataclasses.replace(progress, archive=[], history=[*progress.history])
+        twin.progress = dataclasses.replace(
+            progress,
+            archive=[],
+            history=[*progress.history],
+            memory=dict(progress.memory),
+            sampling=dict(progress.sampling),
+        )
         twin.sampling = copy.copy(twin.sampling)
         twin.sampling.reusing = copy.copy(twin.sampling.reusing)
         return twin
@@ -120,30 +127,45 @@ def shortcuts(workloads: list[Workload]) -> None:
     print_table("Time to run without one shortcut, over the time with it", rows)
 
 
-def options(workloads: list[Workload]) -> None:
-    variants: dict[str, dict[str, Any]] = {
-        "novlex": {},
+def selectors(workloads: list[Workload]) -> None:
+    """On the generation after the workload's, so that those with a memory have something in it."""
+    variants: dict[str, dict[str, Any]] = {x: {"selector": x} for x in options("selector")}
+    variants |= {
         "novelty_weight=2": {"novelty_weight": 2.0},
         "trace=true": {"trace": True},
-        "novlex-knn": {"selector": "novlex-knn"},
-        "novlex-only": {"selector": "novlex-only"},
-        "knobelty": {"selector": "knobelty"},
-        "eps-lex": {"selector": "eps-lex"},
         "umad": {"variation": "umad"},
         "rate=0.1": {"rate": 0.1},
+        "rate=0.1, informed": {"rate": 0.1, "method": "informed"},
     }
-    rows, edit_rows = {}, {}
+    ratios: dict[str, list[float]] = {name: [] for name in variants}
     for workload in workloads:
-        runs = {name: Repeatable(workload.evolution(**each)) for name, each in variants.items()}
-        times = best_times(runs, 2)
-        base = times.pop("novlex")
-        rows[workload.name] = {name: time / base for name, time in times.items()}
-        if "sequence" in runs["novlex"].evolution.settings.output_kinds:
-            few = dataclasses.replace(workload, programs=workload.programs[:100])
-            usual = Repeatable(few.evolution("novelty"))
+        evolutions = {name: workload.evolution(**each) for name, each in variants.items()}
+        for evolution in evolutions.values():
+            evolution.step()
+        children = workload.with_population_of(evolutions["novlex"])
+        for evolution in evolutions.values():
+            evolution.progress.genomes = children.genomes(evolution)
+        times = best_times({name: Repeatable(each) for name, each in evolutions.items()}, ROUNDS)
+        for name, time in times.items():
+            ratios[name].append(time / times["novlex"])
+    rows = {
+        name: {
+            "geometric mean": statistics.geometric_mean(each),
+            "least": min(each),
+            "most": max(each),
+        }
+        for name, each in ratios.items()
+    }
+    print_table("A generation with each option, over one of plain novlex", rows, False)
+
+
+def edit_distances(workloads: list[Workload]) -> None:
+    rows = {}
+    for workload in workloads:
+        few = dataclasses.replace(workload, programs=workload.programs[:100])
+        usual = Repeatable(few.evolution("novelty"))
+        if "sequence" in usual.evolution.settings.output_kinds:
             edits = Repeatable(few.evolution("novelty", distance="levenshtein"))
             times = best_times({"usual": usual, "edits": edits}, 2)
-            edit_rows[workload.name] = {"distance=levenshtein": times["edits"] / times["usual"]}
-    print_table("A generation with each option, over one of plain novlex", rows)
-    if edit_rows:
-        print_table("Novelty search on 100 programs, over that with Hamming distance", edit_rows)
+            rows[workload.name] = {"distance=levenshtein": times["edits"] / times["usual"]}
+    print_table("Novelty search on 100 programs, over that with Hamming distance", rows)

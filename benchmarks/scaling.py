@@ -5,27 +5,21 @@ import functools
 import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from benchmarks.generation import Repeatable
-from benchmarks.measuring import best_times, print_table, timed
+from benchmarks.measuring import best_times, peak_megabytes, print_table, timed
 from benchmarks.workloads import Workload
 from novlex import load_problem
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.simplification import simplify
 from novlex.problems.problem import scoring_of
+from novlex.selection import Scored
+from novlex.support.components import build, option
 
 _SPAWN = multiprocessing.get_context("spawn")
-
-
-def _peak_megabytes() -> float:
-    """Of this process alone, from Linux. `getrusage` would count its parent's too."""
-    status = Path("/proc/self/status")
-    lines = status.read_text().splitlines() if status.exists() else []
-    return next((int(line.split()[1]) / 1024 for line in lines if "VmHWM" in line), float("nan"))
 
 
 def _generation_time(workload: Workload, together: Any) -> tuple[float, float]:
@@ -37,7 +31,7 @@ def _generation_time(workload: Workload, together: Any) -> tuple[float, float]:
     while time.perf_counter() - started < 1.5:
         generation()
         count += 1
-    return (time.perf_counter() - started) / count, _peak_megabytes()
+    return (time.perf_counter() - started) / count, peak_megabytes()
 
 
 def parallelism(workloads: list[Workload]) -> None:
@@ -59,7 +53,7 @@ def _costs(workload: Workload) -> dict[str, float]:
     """In a process of its own, for the sake of its peak memory."""
     generation = Repeatable(workload.evolution())
     best_times({"": generation}, 2)
-    memory = _peak_megabytes()
+    memory = peak_megabytes()
     neighbors = Repeatable(workload.evolution("novelty"))
     neighbors()
     generation.time_novelty(), neighbors.time_novelty()
@@ -90,6 +84,32 @@ def growth(workloads: list[Workload]) -> None:
             ratios = {name: cost / base[what][name] for name, cost in costs[what].items()}
             rows[f"{workload.name}, {what}"] = ratios
     print_table("The cost of ten times as many, over the cost of the usual", rows, False)
+
+
+def selector_growth(workloads: list[Workload]) -> None:
+    """Selection alone, on a population that is made larger by breeding and by repeating cases."""
+    workload, rows, rng = workloads[-1], {}, np.random.default_rng(0)
+
+    def scored_of(each: Workload) -> Scored:
+        evolution = each.evolution()
+        evolution.step()
+        return evolution.scored
+
+    usual = scored_of(_bred(workload))
+    larger = scored_of(_bred(dataclasses.replace(workload, programs=10 * workload.programs)))
+    wide = {x: np.tile(getattr(usual, x), 10) for x in ("errors", "behaviors", "archive")}
+    sizes = {"": usual, "population": larger, "cases": dataclasses.replace(usual, **wide)}
+    for name in ("weighted-sum", "pmcns", "pareto", "map-elites", "ifs", "dalex"):
+        selector = build("selector", option("selector", name))
+
+        def select(scored: Scored, selector: Any = selector) -> None:
+            selector.select(dataclasses.replace(scored, scratch={}), len(scored.errors), rng)
+
+        times = best_times({k: functools.partial(select, each) for k, each in sizes.items()}, 2)
+        rows[name] = {"usual, ms": 1000 * times[""]} | {
+            k: times[k] / times[""] for k in ("population", "cases")
+        }
+    print_table(f"Selection on {workload.name} with ten times as many, over the usual", rows, False)
 
 
 def _bred(workload: Workload) -> Workload:

@@ -17,15 +17,16 @@ from novlex.evaluation.signature import Case
 from novlex.evolution.generation import Generation
 from novlex.evolution.loop import Evolution
 from novlex.evolution.progress import Progress, Row
-from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
+from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
 from novlex.problems import Problem
 from novlex.push.plush import Genomes, translate_all
 from novlex.selection import Scored
 from novlex.support.arrays import Indices, starts_of
-from novlex.support.components import build, option, options
+from novlex.support.components import build, option, options, read_conf
 from novlex.support.folders import cache_folder, write_atomically
 
 PROBLEMS = [name for name in options("problem") if name != "file"]
+TEN = [name for name in PROBLEMS if option("problem", name)["instruction_suite"] is None]
 GENERATION = 50
 ARCHIVE_SIZE = 150  # as halfway through a run
 
@@ -67,6 +68,7 @@ def start(
     variation: str = "paper",
     threads: int = 1,
     rate: float = 1.0,
+    method: str = "random",
     population: int = 1000,
     cases: list[Case] | None = None,
     seed: int = 0,
@@ -78,7 +80,7 @@ def start(
         build("variation", option("variation", variation)),
         Budget(population, 10**6, 0),
         seed=seed,
-        sampling_rate=rate,
+        sampling=Sampling(**read_conf("config")["sampling"] | {"rate": rate, "method": method}),
     )
     return Endless(settings, threads, cases and (cases, cases))
 
@@ -106,6 +108,10 @@ class Workload:
         evolution = start(
             self.problem(), *choices, population=len(self.programs), cases=self.cases, **settings
         )
+        evolution.resume(Progress(self.genomes(evolution), self.programs[:ARCHIVE_SIZE]))
+        return evolution
+
+    def genomes(self, evolution: Evolution) -> Genomes:
         atoms, closes, lengths = [], [], []
         for program in self.programs:
             before = len(atoms)
@@ -116,14 +122,12 @@ class Workload:
                     atoms.append(token)
                     closes.append(0)
             lengths.append(len(atoms) - before)
-        genomes = Genomes(evolution.vocabulary.ids_of(atoms), np.array(closes), starts_of(lengths))
-        evolution.resume(Progress(genomes, self.programs[:ARCHIVE_SIZE]))
-        return evolution
+        return Genomes(evolution.vocabulary.ids_of(atoms), np.array(closes), starts_of(lengths))
 
 
-def load(folder: Path | None) -> list[Workload]:
+def load(folder: Path | None, names: list[str] = TEN) -> list[Workload]:
     """A folder holds a PROBLEM.json.gz for each, with its `cases` and its `programs` as text."""
-    files = sorted((folder or _evolve()).glob("*.json.gz"))
+    files = sorted(folder.glob("*.json.gz")) if folder else list(map(_evolved, names))
     require(files, f"{folder} has no workloads, which are called PROBLEM.json.gz.")
     contents = [json.loads(gzip.decompress(file.read_bytes())) for file in files]
     return [
@@ -132,16 +136,16 @@ def load(folder: Path | None) -> list[Workload]:
     ]
 
 
-def _evolve() -> Path:
-    folder = cache_folder() / f"workloads-{RESULTS_VERSION}-{GENERATION}"
-    folder.mkdir(exist_ok=True)
-    for name in PROBLEMS:
-        if not (file := folder / f"{name}.json.gz").exists():
-            print(f"Evolving {name} to generation {GENERATION}, once...", flush=True)
-            evolution = start(load_problem(name), threads=available_cores())
-            for _ in range(GENERATION):
-                evolution.step()
-            texts = list(map(str, programs_of(evolution)))
-            content = json.dumps({"cases": evolution.train, "programs": texts})
-            write_atomically(file, gzip.compress(content.encode()))
-    return folder
+def _evolved(name: str) -> Path:
+    """The other 44 are evolved for fewer generations, which takes some minutes for all."""
+    generations = GENERATION if name in TEN else 20
+    file = cache_folder() / f"workloads-{RESULTS_VERSION}-{generations}" / f"{name}.json.gz"
+    if not file.exists():
+        print(f"Evolving {name} to generation {generations}, once...", flush=True)
+        evolution = start(load_problem(name), threads=available_cores())
+        for _ in range(generations):
+            evolution.step()
+        content = {"cases": evolution.train, "programs": list(map(str, programs_of(evolution)))}
+        file.parent.mkdir(exist_ok=True)
+        write_atomically(file, gzip.compress(json.dumps(content).encode()))
+    return file

@@ -5,6 +5,9 @@ defaults:
   - selector: novlex
   - budget: paper
   - variation: paper
+  # Some problems of PSB1 have their own values for the `paper` options.
+  - optional adjusted/budget@budget: ${budget}/${problem}
+  - optional adjusted/variation@variation: ${variation}/${problem}
   - preset: null
   - override hydra/launcher: joblib
   - override hydra/hydra_logging: none
@@ -13,6 +16,9 @@ defaults:
 seed: 0
 sampling:
   rate: 1.0 # the share of the training cases that each generation is evaluated on
+  method: random # or informed, which the next two are for
+  interval: 100 # generations from one probe to the next
+  probe_rate: 0.01 # the share of the population that a probe runs on all cases
 threads: null # every core for a single run, one for each run of a sweep
 force: false # run again what the store already has
 tracking:

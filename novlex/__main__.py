@@ -11,6 +11,7 @@ COMMANDS = {
     "analysis": "Make tables, figures and a report from the runs",
     "verify": "Repeat a stored run, and compare",
     "export": "Write a run's best program as an MLflow model",
+    "problems": "List the benchmark problems",
     "push": "Run a Push program",
 }
 

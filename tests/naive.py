@@ -1,5 +1,6 @@
 """Slow, obvious versions to test the fast ones against."""
 
+import decimal
 import itertools
 import math
 
@@ -76,3 +77,42 @@ def output_novelty(behaviors, archive, k, kind):
     return np.transpose(
         [behavior_novelty(behaviors[:, [c]], archive[:, [c]], k, kind) for c in columns]
     )
+
+
+def scaled(values):
+    low, high = min(values), max(values)
+    return np.array([(value - low) / (high - low) if high > low else 0 for value in values])
+
+
+def fronts(points):
+    """Peel off, again and again, those that no other dominates. Lower is better."""
+    left, front = dict(enumerate(map(tuple, points))), np.zeros(len(points), int)
+    while left:
+        left = {
+            row: own
+            for row, own in left.items()
+            if any(
+                other != own and other[0] <= own[0] and other[1] <= own[1]
+                for other in left.values()
+            )
+        }
+        front[list(left)] += 1
+    return front
+
+
+def crowding(points, front):
+    distances = np.zeros(len(points))
+    for level, objective in itertools.product(set(front), range(2)):
+        rows = sorted(np.flatnonzero(front == level), key=lambda row: points[row][objective])
+        values = scaled([points[row][objective] for row in rows])
+        distances[rows] += [np.inf, *(values[2:] - values[:-2]), np.inf][: len(rows)]
+    return distances
+
+
+def dalex(errors, scores):
+    """The winning row, in exact arithmetic on the weights."""
+    with decimal.localcontext(prec=2000):
+        weights = [decimal.Context(prec=30).exp(decimal.Decimal(score)) for score in scores]
+        return np.argmin(
+            [sum(w * int(e) for w, e in zip(weights, row, strict=True)) for row in errors]
+        )

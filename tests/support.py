@@ -17,7 +17,7 @@ import pytest
 from novlex import load_problem
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude
-from novlex.evolution.settings import Budget, Settings
+from novlex.evolution.settings import Budget, Sampling, Settings
 from novlex.support.components import build, option, options
 from novlex.sweep.plan import plan_from
 from novlex.tracking.reading import experiment_to_read, stored_runs
@@ -30,6 +30,8 @@ SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 
 PROBLEMS = [name for name in options("problem") if name != "file"]
+PSB2 = [name for name in PROBLEMS if option("problem", name)["instruction_suite"] == "psb2"]
+TEN = [name for name in PROBLEMS if option("problem", name)["instruction_suite"] is None]
 EXAMPLE = DATA / "larger.csv"
 # Runs of a fraction of a second. Those of EASY are solved, so they are simplified too.
 TINY = ["budget=quick", "budget.population=30", "budget.generations=6"]
@@ -46,6 +48,11 @@ def recording(problem, folder=DATA):
     return json.loads(gzip.decompress((folder / "programs" / f"{problem}.json.gz").read_bytes()))
 
 
+def shared_folder(problem):
+    suite = option("problem", problem)["instruction_suite"]
+    return SHARED / "suites" / suite if suite else SHARED / "reference"
+
+
 def component(group, name, **settings):
     return build(group, option(group, name) | settings)
 
@@ -59,7 +66,7 @@ def evolution_of(
         component("variation", variation),
         Budget(more.get("population", 40), generations, 200),
         more.get("seed", 0),
-        more.get("rate", 1.0),
+        Sampling(more.get("rate", 1.0), more.get("method", "random"), 3, 0.1),
     )
     return Evolution(settings, more.get("threads", 1))
 

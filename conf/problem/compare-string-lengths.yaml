@@ -1,6 +1,7 @@
 _target_: novlex.problems.CompareStringLengths
 name: compare-string-lengths
 types: [boolean, string]
+instruction_suite: null
 step_limit: 600
 max_points: 1600
 max_initial_genes: 200

@@ -19,6 +19,7 @@ decimal: null # point or comma
 newline_escapes: false # in CSV and TSV, whether \n stands for a newline
 
 types: null # the stacks whose instructions are used, besides exec and integer
+instruction_suite: null # paper, psb1 or psb2; by default the first
 instructions: null # or the instructions themselves
 constants: null # literals, and random_integer, _float, _boolean, _char or _string
 errors: null # for each output: mismatch, difference or levenshtein

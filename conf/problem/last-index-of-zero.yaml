@@ -1,6 +1,7 @@
 _target_: novlex.problems.LastIndexOfZero
 name: last-index-of-zero
 types: [boolean, vector_integer]
+instruction_suite: null
 step_limit: 600
 max_points: 1200
 max_initial_genes: 150

@@ -1,6 +1,7 @@
 _target_: novlex.problems.ScrabbleScore
 name: scrabble-score
 types: [boolean, string, char, vector_integer]
+instruction_suite: null
 step_limit: 2000
 max_points: 4000
 max_initial_genes: 500

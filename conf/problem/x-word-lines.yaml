@@ -1,6 +1,7 @@
 _target_: novlex.problems.XWordLines
 name: x-word-lines
 types: [boolean, string, char, print]
+instruction_suite: null
 step_limit: 1600
 max_points: 3200
 max_initial_genes: 400

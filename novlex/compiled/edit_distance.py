@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from novlex.compiled.hashing import first_slot, table_size
-from novlex.compiled.jit import allocating, count_bits, kernel, rarely, routine
+from novlex.compiled.jit import allocating, kernel, routine
+from novlex.compiled.primitives import count_bits, rarely
 from novlex.support.arrays import Ints
 
 Words = NDArray[np.uint64]

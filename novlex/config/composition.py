@@ -25,10 +25,21 @@ from yaml import YAMLError
 from novlex.config.schema import Config
 from novlex.config.sources import allow_imports_from
 from novlex.errors import UserError, require, unknown
-from novlex.support.components import options
+from novlex.support.components import options, unknown_option
 from novlex.support.passwords import masked_argument
 
 GROUPS = ("problem", "selector", "budget", "variation", "preset")
+# A user's option may not have one of these names. It wins over any later built-in option of its
+# name, since it may have been there first.
+_RESERVED = {
+    "problem": """compare-string-lengths double-letters file last-index-of-zero mirror-image
+        negative-to-zero replace-space-with-newline scrabble-score syllables vector-average
+        x-word-lines""",
+    "selector": "eps-lex knobelty lex novelty novlex novlex-knn novlex-only tourn",
+    "budget": "long paper quick",
+    "variation": "paper umad",
+    "preset": "paper-300 paper-1000",
+}
 
 
 class UnknownKeyError(UserError):
@@ -64,11 +75,13 @@ class Composer:
         ConfigStore.instance().store(name="schema", node=Config)
         self.config_name = config_name or "config"
         search_path = create_config_search_path("pkg://novlex.conf")
+        self._namesakes: set[tuple[str, str]] = set()
         if config_dir:
             allow_imports_from(config_dir)
-            _refuse_shadowed_options(Path(config_dir))
+            self._namesakes = _namesakes_in(Path(config_dir))
+            rival = "main" if self._namesakes else "schema"
             path = f"file://{os.path.abspath(config_dir)}"
-            search_path.prepend("command-line", path, SearchPathQuery(provider="schema"))
+            search_path.prepend("command-line", path, SearchPathQuery(provider=rival))
         GlobalHydra.instance().clear()
         self.hydra = Hydra.create_main_hydra2("novlex", search_path)
         self.loader = self.hydra.config_loader
@@ -80,7 +93,12 @@ class Composer:
 
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
         with self.explaining(overrides):
-            return self.loader.load_configuration(self.config_name, list(overrides), mode)
+            config = self.loader.load_configuration(self.config_name, list(overrides), mode)
+            problem = config.hydra.runtime.choices.get("problem")
+            if mode != RunMode.RUN or ("problem", problem) not in self._namesakes:
+                return config
+            unadjusted = [*overrides, *(f"~adjusted/{x}@{x}" for x in ("budget", "variation"))]
+            return self.loader.load_configuration(self.config_name, unadjusted, mode)
 
     @contextlib.contextmanager
     def explaining(self, overrides: Sequence[str]) -> Iterator[None]:
@@ -103,7 +121,7 @@ class Composer:
                 return UserError(
                     "the Slurm launcher is missing. Install novlex with its `slurm` extra."
                 )
-            return unknown(group or "config", name, self.loader.get_group_options(group))
+            return unknown_option(group or "config", name, self.loader.get_group_options(group))
         if missing := re.match(r"Could not override '([^']*)'", text):
             return UnknownKeyError(missing[1], self._unknown_key(missing[1], overrides))
         cause = error.__cause__ if isinstance(error.__cause__, OmegaConfBaseException) else error
@@ -132,11 +150,11 @@ class Composer:
         return unknown(kind, key, keys if parent else [*keys, "preset"])
 
 
-def _refuse_shadowed_options(folder: Path) -> None:
-    """Hydra would silently take the built-in one."""
-    for group in GROUPS:
-        for file in folder.glob(f"{group}/*.yaml"):
-            require(
-                file.stem not in options(group),
-                f"{file} has the name of a built-in {group}, which would win. Rename it.",
-            )
+def _namesakes_in(folder: Path) -> set[tuple[str, str]]:
+    files = [(group, file) for group in GROUPS for file in folder.glob(f"{group}/*.yaml")]
+    for group, file in files:
+        require(
+            file.stem not in _RESERVED[group].split(),
+            f"{file} has the name of one of the paper's {group}s. Rename it.",
+        )
+    return {(group, file.stem) for group, file in files if file.stem in options(group)}

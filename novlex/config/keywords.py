@@ -15,6 +15,7 @@ from novlex.errors import UserError, require
 from novlex.support.components import (
     GIVEN_CONFIG,
     NEEDED_METHODS,
+    adjustments,
     checked,
     construct,
     option,
@@ -37,14 +38,19 @@ def config_from(
     }
     config: dict[str, Any] = {}
     objects = {}
-    for group, choice in choices.items():
-        choice = usual[group] if choice is None else choice
+    chosen = {group: usual[group] if each is None else each for group, each in choices.items()}
+    for group, choice in chosen.items():
         if isinstance(choice, str) or group not in NEEDED_METHODS:
             config[group] = option(group, choice)
             if group in NEEDED_METHODS:
                 config[group].setdefault("name", choice)
         else:
             objects[group] = _checked_object(group, choice)
+    problem = (
+        _option_of("problem", objects["problem"]) if "problem" in objects else chosen["problem"]
+    )
+    for group in config if problem else ():
+        config[group] |= adjustments(str(problem), group, chosen[group])
     config |= {key: value for key, value in defaults.items() if key not in ("defaults", "hydra")}
     for key, value in overrides.items():
         group, _, name = key.rpartition(".")

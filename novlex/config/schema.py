@@ -19,6 +19,9 @@ class BudgetConfig:
 @dataclass
 class SamplingConfig:
     rate: float = MISSING
+    method: str = MISSING
+    interval: int = MISSING
+    probe_rate: float = MISSING
 
 
 @dataclass

@@ -13,8 +13,8 @@ from novlex.config.identity import key_of
 from novlex.config.keywords import STAND_IN
 from novlex.config.sources import Source, digest_of, sources_of
 from novlex.errors import require
-from novlex.evolution.settings import RESULTS_VERSION, Budget, Settings
-from novlex.support.components import NEEDED_METHODS, build, flatten
+from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
+from novlex.support.components import NEEDED_METHODS, build, flatten, read_conf
 from novlex.support.passwords import masked_uri
 
 PATH_SETTINGS = ("train", "test", "data")
@@ -37,8 +37,12 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = N
         0 < len(tracking["experiment"].strip()) <= 256,
         "tracking.experiment must be a name of 1 to 256 characters.",
     )
-    budget, rate = Budget(**config["budget"]), config["sampling"]["rate"]
-    return Settings(problem, selector, variation, budget, config["seed"], rate)
+    sampling = Sampling(
+        **read_conf("config")["sampling"] | config["sampling"]
+    )  # if stored long ago
+    return Settings(
+        problem, selector, variation, Budget(**config["budget"]), config["seed"], sampling
+    )
 
 
 @dataclass(frozen=True)

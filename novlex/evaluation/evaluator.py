@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import require
-from novlex.evaluation.measures import Answers, Measure
+from novlex.evaluation.measures import Answers, Measure, round_floats
 from novlex.evaluation.signature import Case, Signature
 from novlex.push.machine.batch import Outputs, Runner, sequence_ids
 from novlex.push.machine.cells import NOTHING, PRINT, STRING, is_sequence, length
@@ -94,7 +94,9 @@ class Evaluator:
                 self._sizes = np.array([length(cell) for cell in self._inputs[:, which].tolist()])
         self._threads = threads
         self._runners: queue.SimpleQueue[Runner] = queue.SimpleQueue()
-        stacks = signature.input_stacks, signature.output_stacks
+        order = slice(None, None, -1 if signature.reverses_inputs else 1)
+        self._in_order = self._inputs[:, order].copy()  # as in1, in2, ...
+        stacks = signature.input_stacks[order], signature.output_places
         for _ in range(threads):
             self._runners.put(Runner(vocabulary, *stacks, scoring.limits, shortcuts))
 
@@ -143,8 +145,11 @@ class Evaluator:
         started, scoring = time.perf_counter(), 0.0
         runner = self._runners.get()
         try:
-            for outputs in runner.run(programs, rows, self._inputs[cases[columns]]):
+            for outputs in runner.run(programs, rows, self._in_order[cases[columns]]):
                 ran = time.perf_counter()
+                if self._signature.decimals is not None:
+                    round_floats(outputs.cells.ravel(), self._signature.decimals)
+                    outputs.ids[:] = outputs.cells
                 place = slice(outputs.first, outputs.first + len(outputs.ids)), columns
                 result.ids[place], result.steps[place] = outputs.ids, outputs.steps
                 result.errors[place] = self._errors(outputs, cases[columns])

@@ -1,21 +1,24 @@
 """Error measures: how far outputs are from the expected ones, for many programs at once."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
+from novlex.compiled.floats import rounded
 from novlex.compiled.hashing import first_slot, table_size
-from novlex.compiled.jit import entry, kernel
+from novlex.compiled.jit import allocating, entry, kernel
+from novlex.compiled.primitives import as_float, float_bits
 from novlex.push.machine.cells import FLOAT, MAX_LENGTH, NOTHING, length, start
-from novlex.support.arrays import Array, Ints
+from novlex.support.arrays import Array, Floats, Ints
 
 USUAL_DECIMALS = 4
 
 
-@dataclass(frozen=True)
-class Answers:
+class Answers(NamedTuple):
     """One output of many programs, as programs x cases, beside the expected one for each case.
 
     Ids are equal where outputs are. Cells are values; those of sequences point into a heap.
@@ -31,11 +34,14 @@ class Answers:
     inputs: Ints  # cases x inputs, as cells
 
 
+Compare = Callable[[Answers], Array]
+
+
 @dataclass(frozen=True)
 class Measure:
     """One error a case: `compare` on output number `output`, or `penalty` if there is none."""
 
-    compare: Callable[[Answers], Array]
+    compare: Compare
     penalty: float = 0
     output: int = 0
 
@@ -56,11 +62,112 @@ def difference(answers: Answers, decimals: int = USUAL_DECIMALS) -> Array:
     return np.floor(gap * 10**decimals + 0.5) / 10**decimals
 
 
+def difference_to(decimals: int) -> Compare:
+    return functools.partial(difference, decimals=decimals)
+
+
+@entry
 def levenshtein(answers: Answers) -> Array:
     """The edit distance between strings or vectors."""
-    return _levenshtein(
-        answers.ids, answers.cells, answers.heap, answers.expected_cells, answers.expected_heap
-    )
+    errors, recent, longest = np.zeros(answers.cells.shape), new_memo(answers), 1
+    for sequence in answers.expected_cells:
+        longest = max(longest, length(sequence))
+    pattern = new_pattern(longest)
+    for case, sequence in enumerate(answers.expected_cells):
+        set_pattern(pattern, answers.expected_heap[extent(sequence)])
+        recent[:] = -1
+        for row in range(len(errors)):
+            if is_new(answers, recent, errors, row, case):
+                output = answers.heap[extent(answers.cells[row, case])]
+                errors[row, case] = distance_to(pattern, length(sequence), output)
+    return errors
+
+
+@functools.cache
+def places(length_weight: int) -> Compare:
+    """The absolute differences where both vectors have a place, and so much for each other one."""
+
+    @kernel
+    def compare(vector: Ints, expected: Ints, inputs: Ints, _: float) -> float:
+        error = length_weight * abs(len(vector) - len(expected))
+        for index in range(min(len(vector), len(expected))):
+            error += abs(vector[index] - expected[index])
+        return error
+
+    return for_each_output(compare, name=f"places_{length_weight}")
+
+
+def difference_in(read: Callable[[Ints, Ints], float], penalty: float = 0) -> Compare:
+    """Between what the kernel `read(text, inputs)` finds in the output and in the expected one.
+
+    `penalty` is for an output in which it finds NaN.
+    """
+
+    @kernel
+    def compare(text: Ints, expected: Ints, inputs: Ints, right: float) -> float:
+        found = read(text, inputs)
+        return penalty if np.isnan(found) else abs(found - right)
+
+    return for_each_output(compare, read, read.__name__)
+
+
+@kernel
+def _read_nothing(expected: Ints, inputs: Ints) -> float:
+    return 0.0
+
+
+def for_each_output(
+    compare: Callable[[Ints, Ints, Ints, float], float],
+    read: Callable[[Ints, Ints], float] = _read_nothing,
+    name: str = "",
+) -> Compare:
+    """A measure of strings or vectors, from the kernel `compare(output, expected, inputs, right)`.
+
+    `right` is what `read(expected, inputs)` gave, once for the case.
+    """
+
+    def errors_of(answers: Answers) -> Floats:
+        errors, recent = np.zeros(answers.cells.shape), new_memo(answers)
+        for case in range(len(answers.inputs)):
+            expected = answers.expected_heap[extent(answers.expected_cells[case])]
+            right = read(expected, answers.inputs[case])
+            recent[:] = -1
+            for row in range(len(errors)):
+                if is_new(answers, recent, errors, row, case):
+                    output = answers.heap[extent(answers.cells[row, case])]
+                    errors[row, case] = compare(output, expected, answers.inputs[case], right)
+        return errors
+
+    owner = read if name == read.__name__ else compare
+    errors_of.__module__ = owner.__module__  # these two say where it is cached
+    errors_of.__qualname__ = f"{owner.__module__}.{name or compare.__name__}"
+    return entry(errors_of)
+
+
+@allocating
+def new_memo(answers: Answers) -> Ints:
+    return np.empty(table_size(len(answers.cells)), np.int64)
+
+
+@kernel
+def is_new(answers: Answers, recent: Ints, errors: Floats, row: int, case: int) -> bool:
+    """Whether an error must be worked out. Relatives often give one output, which has one error.
+
+    Each slot of `recent` recalls the last program whose output hashed to it.
+    """
+    slot = first_slot(answers.ids[row, case], len(recent))
+    if recent[slot] >= 0 and answers.ids[recent[slot], case] == answers.ids[row, case]:
+        errors[row, case] = errors[recent[slot], case]
+        return False
+    recent[slot] = row
+    return bool(answers.cells[row, case] != NOTHING)
+
+
+@entry
+def round_floats(cells: Ints, decimals: int) -> None:
+    for index in range(len(cells)):
+        if cells[index] != NOTHING:
+            cells[index] = float_bits(rounded(as_float(cells[index]), decimals))
 
 
 @kernel
@@ -69,30 +176,7 @@ def extent(sequence: int) -> slice:
     return slice(start(sequence), start(sequence) + length(sequence))
 
 
-@entry
-def _levenshtein(ids: Ints, cells: Ints, heap: Ints, expected: Ints, expected_heap: Ints) -> Ints:
-    errors = np.zeros(cells.shape, np.int64)
-    longest = 1
-    for sequence in expected:
-        longest = max(longest, length(sequence))
-    pattern = new_pattern(longest)
-    # Relatives often give the same output, so each slot recalls the last program that hashed to it.
-    recent = np.zeros(table_size(len(cells)), np.int64)
-    for case in range(len(expected)):
-        set_pattern(pattern, expected_heap[extent(expected[case])])
-        recent[:] = -1
-        for row in range(len(cells)):
-            slot = first_slot(ids[row, case], len(recent))
-            if recent[slot] >= 0 and ids[recent[slot], case] == ids[row, case]:
-                errors[row, case] = errors[recent[slot], case]
-            elif cells[row, case] != NOTHING:
-                text = heap[extent(cells[row, case])]
-                errors[row, case] = distance_to(pattern, length(expected[case]), text)
-                recent[slot] = row
-    return errors
-
-
-MEASURES: dict[str, tuple[Callable[[Answers], Array], int]] = {
+MEASURES: dict[str, tuple[Compare, int]] = {
     "mismatch": (mismatch, 1),
     "difference": (difference, 1_000_000),
     "levenshtein": (levenshtein, MAX_LENGTH),

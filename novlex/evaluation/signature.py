@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from novlex.compiled.floats import printed_float
 from novlex.errors import UserError, require, require_choice
+from novlex.push.machine.batch import Place
 from novlex.push.machine.cells import (
     CHAR,
     FLOAT,
     INTEGER,
     PRINT,
+    REGISTER_SLOTS,
     STRING,
     TYPE_NAMES,
     VECTOR_FLOAT,
     VECTOR_INTEGER,
+    VECTOR_STRING,
 )
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.syntax import typed
@@ -23,6 +27,8 @@ from novlex.support.arrays import Ints
 from novlex.support.text import count_of, listed, shorten
 
 Case = dict[str, Any]
+INPUT_TYPES = TYPE_NAMES[INTEGER:PRINT]
+OUTPUT_TYPES = (*TYPE_NAMES[INTEGER:VECTOR_STRING], "print")
 
 
 @dataclass(frozen=True)
@@ -34,12 +40,16 @@ class Signature:
     labels_are_optional: bool = False  # whether a case may lack its expected outputs
     names: tuple[str, ...] = ()  # the user's own for the columns, if there are any
     labels: tuple[tuple[Any, ...], ...] = ()  # each output's classes, in the order of their codes
+    printed_type: str = "print"  # of the value that a case holds for the printed text
+    reverses_inputs: bool = False  # whether in1 is the last input
+    has_registers: bool = False  # whether outputs are read from those, and not from the stacks
+    decimals: int | None = None  # to which the outputs, all floats, are rounded
 
     def __post_init__(self) -> None:
         for name in self.inputs:
-            require_choice("input type", name, TYPE_NAMES[INTEGER:PRINT])
+            require_choice("input type", name, INPUT_TYPES)
         for name in self.outputs:
-            require_choice("output type", name, TYPE_NAMES[INTEGER:])
+            require_choice("output type", name, OUTPUT_TYPES)
         require(self.outputs, "a problem needs at least one output.")
         require(self.outputs.count("print") <= 1, "only one output can be the printed text.")
 
@@ -47,7 +57,8 @@ class Signature:
     def columns(self) -> dict[str, str]:
         """The type of each key of a case."""
         return {f"input{n}": kind for n, kind in enumerate(self.inputs, 1)} | {
-            f"output{n}": kind for n, kind in enumerate(self.outputs, 1)
+            f"output{n}": self.printed_type if kind == "print" else kind
+            for n, kind in enumerate(self.outputs, 1)
         }
 
     @property
@@ -65,6 +76,15 @@ class Signature:
     @property
     def output_stacks(self) -> list[int]:
         return [TYPE_NAMES.index(name) for name in self.outputs]
+
+    @property
+    def output_places(self) -> list[Place]:
+        """Outputs that share a stack are read from the top down, or from register 1 on."""
+        stacks = self.output_stacks
+        return [
+            Place(stack, below, REGISTER_SLOTS[stack][below] if self.has_registers else -1)
+            for stack, below in ((stack, stacks[:n].count(stack)) for n, stack in enumerate(stacks))
+        ]
 
     def describe(self) -> str:
         named = [f"{n}: {t}" for n, t in zip(self.input_names, self.inputs, strict=True)]
@@ -90,8 +110,10 @@ class Signature:
     def encode(self, cases: Sequence[Case], vocabulary: Vocabulary) -> tuple[Ints, Ints]:
         """The inputs and the expected outputs, with a row of cells for each case."""
         cells = np.empty((len(cases), len(self.columns)), np.int64)
-        for column, (key, kind) in enumerate(self.columns.items()):
-            stack = TYPE_NAMES.index(kind)
+        stacks = self.input_stacks + self.output_stacks
+        for column, ((key, kind), stack) in enumerate(
+            zip(self.columns.items(), stacks, strict=True)
+        ):
             for row, case in enumerate(cases):
                 if self.labels_are_optional and column >= len(self.inputs) and key not in case:
                     cells[row, column] = 0  # a value on every stack, which no measure will read
@@ -103,6 +125,8 @@ class Signature:
                         raise UserError(f"{shorten(repr(case[key]))} is not of type {kind}.")
                 except UserError as error:
                     raise UserError(f"case {row + 1}, {key}: {error}") from None
+                if stack == PRINT:
+                    value = printed_float(value) if kind == "float" else str(value)
                 cells[row, column] = vocabulary.cell(STRING if stack == PRINT else stack, value)
         return cells[:, : len(self.inputs)].copy(), cells[:, len(self.inputs) :].copy()
 
@@ -130,5 +154,7 @@ def conform(value: Any, kind: str) -> Any:
         return float(value)
     if stack == VECTOR_FLOAT and found == VECTOR_INTEGER:
         return [float(number) for number in value]
+    if stack == VECTOR_STRING and value == []:
+        return value
     fits_as_text = found == STRING and (stack == PRINT or (stack == CHAR and len(value) == 1))
     return value if found == stack or fits_as_text else None

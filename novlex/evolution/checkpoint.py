@@ -3,6 +3,7 @@
 import io
 import json
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
 from novlex.support.folders import write_atomically
 
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
+_NOT_IN_FORMAT_1: dict[str, Any] = {"survivors": 0, "memory": {}, "sampling": {}}
 
 
 class DamagedCheckpointError(Exception):
@@ -21,7 +23,7 @@ class DamagedCheckpointError(Exception):
 
 
 def save_checkpoint(path: Path, key: str, progress: Progress, vocabulary: Vocabulary) -> None:
-    genomes = progress.genomes
+    genomes, arrays = progress.candidates, dict[str, Any]()
     used = np.bincount(genomes.atoms, minlength=1) > 0
     header = {
         "format": CHECKPOINT_FORMAT,
@@ -32,6 +34,9 @@ def save_checkpoint(path: Path, key: str, progress: Progress, vocabulary: Vocabu
         "executions": progress.executions,
         "best": str(progress.best),
         "solved": progress.solved,
+        "survivors": len(genomes) - len(progress.genomes),
+        "memory": _packed(progress.memory, arrays),
+        "sampling": _packed(progress.sampling, arrays),
     }
     content = io.BytesIO()
     np.savez(
@@ -40,8 +45,26 @@ def save_checkpoint(path: Path, key: str, progress: Progress, vocabulary: Vocabu
         atoms=(np.cumsum(used) - 1)[genomes.atoms].astype(np.int32),
         closes=genomes.closes.astype(np.int32),
         starts=genomes.starts,
+        **arrays,
     )
     write_atomically(path, content.getvalue())
+
+
+def _packed(values: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
+    """Python's numbers as they are. NumPy's go to `arrays`, and are named in their place."""
+    packed = dict(values)
+    for name, value in values.items():
+        if isinstance(value, np.ndarray | np.generic):
+            packed[name] = {"array": f"array{len(arrays)}", "scalar": isinstance(value, np.generic)}
+            arrays[packed[name]["array"]] = value
+    return packed
+
+
+def _unpacked(packed: dict[str, Any], file: Any) -> dict[str, Any]:
+    return {
+        name: file[each["array"]][() if each["scalar"] else ...] if isinstance(each, dict) else each
+        for name, each in packed.items()
+    }
 
 
 def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> Progress:
@@ -49,18 +72,23 @@ def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> Progress:
     content = path.read_bytes()
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as file:
-            header = json.loads(file["header"].tobytes())
+            header = _NOT_IN_FORMAT_1 | json.loads(file["header"].tobytes())
             if header["format"] <= CHECKPOINT_FORMAT:
                 if header["key"] != key:
                     raise ValueError("it belongs to another run")
                 atoms = vocabulary.ids_of(header["atoms"])[file["atoms"]]
+                genomes = Genomes(atoms, file["closes"].astype(np.int64), file["starts"])
+                rows = np.split(np.arange(len(genomes)), [len(genomes) - header["survivors"]])
                 return Progress(
-                    Genomes(atoms, file["closes"].astype(np.int64), file["starts"]),
+                    genomes.take(rows[0]),
                     [parse(text) for text in header["archive"]],
                     header["history"],
                     header["executions"],
                     parse(header["best"]),
                     header["solved"],
+                    genomes.take(rows[1]),
+                    _unpacked(header["memory"], file),
+                    _unpacked(header["sampling"], file),
                 )
     except Exception as error:  # zipfile and NumPy have many ways of failing on damaged bytes
         raise DamagedCheckpointError(str(error) or type(error).__name__) from error

@@ -13,12 +13,12 @@ from novlex.selection.counts import group_rows
 from novlex.support.arrays import Floats, Indices
 
 
-@dataclass(frozen=True)
+@dataclass
 class Generation:
-    programs: Programs
+    programs: Programs  # the population, and then any survivors
     cases: Indices  # those of the training set that it was evaluated on
     evaluation: Evaluation
-    totals: Floats
+    totals: Floats  # of the population alone
     solution: int | None  # the best program that solves the whole training set
     executions: int
 
@@ -27,7 +27,7 @@ class Generation:
         return int(self.totals.argmin()) if self.solution is None else self.solution
 
     def describe(self, genomes: Genomes) -> Row:
-        distinct, _ = group_rows(as_rows(self.evaluation.ids))
+        distinct, _ = group_rows(as_rows(self.evaluation.ids[: len(genomes)]))
         # Equal behaviours have equal errors, so only the distinct ones need comparing.
         distinct_errors, _ = group_rows(as_rows(self.evaluation.errors)[distinct])
         fingerprint = hashlib.sha256(self.totals.tobytes() + genomes.starts.tobytes())

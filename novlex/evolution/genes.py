@@ -7,6 +7,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.problems import Problem
+from novlex.problems.problem import suite_of
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
 from novlex.push.syntax import literal
@@ -21,12 +22,12 @@ class GeneSource:
         self.vocabulary = vocabulary
         self.longest_genome = problem.max_points // 4
         self._longest_new_genome = problem.max_initial_genes
-        stacks, literals = problem.stacks, problem.literals()
-        fixed = [
-            *problem.instruction_set(),
-            *(f"in{number + 1}" for number in range(len(problem.inputs))),
-            *(literal(value) for value in literals if not callable(value)),
-        ]
+        stacks = problem.stacks
+        instructions, suite = problem.instruction_set(), suite_of(problem)
+        entries = len(instructions) + 2  # with the makers of tags
+        inputs = _repeated(problem.input_atoms(), int(suite.input_weight * entries))
+        literals = _repeated(problem.literals(), int(suite.constant_weight * entries))
+        fixed = [*instructions, *inputs, *(literal(x) for x in literals if not callable(x))]
         self._fixed = vocabulary.ids_of(fixed)
         self._makers: list[Callable[[Generator], str]] = [
             lambda rng: f"tag_{stacks[rng.integers(len(stacks))]}_{rng.integers(NEW_TAGS)}",
@@ -58,6 +59,11 @@ class GeneSource:
         rows = np.arange(len(children))
         rows[oversized] = len(children) + np.arange(len(oversized))
         return Genomes.join([children, self.genomes(len(oversized), rng)]).take(rows)
+
+
+def _repeated(entries: list[Any], least: int) -> list[Any]:
+    """The fewest whole copies, one or more, that have `least` entries."""
+    return list(entries) * max(1, -(-least // max(1, len(entries))))
 
 
 def _literal_maker(make: Callable[[Generator], Any]) -> Callable[[Generator], str]:

@@ -14,7 +14,15 @@ from novlex.evolution.generation import Generation
 from novlex.evolution.genes import GeneSource
 from novlex.evolution.progress import Progress, Row
 from novlex.evolution.sampling import sampling_for
-from novlex.evolution.selecting import behaviors_of, checked_parents, scored_of, trace_of
+from novlex.evolution.selecting import (
+    behaviors_of,
+    check_memory,
+    checked_parents,
+    parents_of,
+    scored_of,
+    survivors_of,
+    trace_of,
+)
 from novlex.evolution.settings import Settings
 from novlex.problems.problem import scoring_of
 from novlex.push.plush import translate_all
@@ -58,7 +66,7 @@ class Evolution:
         generation = self.evaluate()
         row = self.record(generation)
         if not self.progress.solved:
-            scored = scored_of(generation, self._archive, self.settings)
+            scored = scored_of(generation, self._archive, self.progress, self.settings)
             self.breed(scored)
             self.extend_archive(generation)
             row |= trace_of(scored)
@@ -67,7 +75,7 @@ class Evolution:
 
     def evaluate(self) -> Generation:
         max_points = self.settings.problem.max_points
-        programs = translate_all(self.progress.genomes, self.vocabulary, max_points)
+        programs = translate_all(self.progress.candidates, self.vocabulary, max_points)
         return self.sampling.evaluate(programs, self.progress)
 
     def record(self, generation: Generation) -> Row:
@@ -84,12 +92,16 @@ class Evolution:
         return checked_parents(parents, count, scored, self.settings)
 
     def breed(self, scored: Scored) -> None:
+        progress, settings = self.progress, self.settings
+        survivors = survivors_of(scored, progress, settings, self._rng(Stream.SURVIVAL))
         select, rng = functools.partial(self.select, scored), self._rng(Stream.VARIATION)
-        children = self.settings.variation.breed(self.progress.genomes, select, self._source, rng)
-        self.progress.genomes = self._source.replace_oversized(children, rng)
+        children = settings.variation.breed(parents_of(progress), select, self._source, rng)
+        progress.genomes = self._source.replace_oversized(children, rng)
+        progress.survivors = survivors
+        check_memory(progress.memory)
 
     def extend_archive(self, generation: Generation) -> None:
-        member = int(self._rng(Stream.ARCHIVE).integers(len(generation.programs)))
+        member = int(self._rng(Stream.ARCHIVE).integers(len(generation.totals)))
         evaluation = self.sampling.on_all_cases(generation, member, self.progress)
         self._archive = np.concatenate([self._archive, behaviors_of(evaluation, self.settings)])
         self.progress.archive.append(self.vocabulary.decode(generation.programs[member]))

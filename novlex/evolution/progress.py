@@ -19,3 +19,11 @@ class Progress:
     executions: int = 0  # of one program on one case
     best: Program = Program(("(", ")"))
     solved: bool = False
+    survivors: Genomes | None = None  # those that the selector kept from the last generation
+    memory: dict[str, Any] = field(default_factory=dict)  # the selector's
+    sampling: dict[str, Any] = field(default_factory=dict)  # what sampling remembers
+
+    @property
+    def candidates(self) -> Genomes:
+        """The population, and then the survivors."""
+        return Genomes.join([self.genomes, self.survivors]) if self.survivors else self.genomes

@@ -1,13 +1,18 @@
 """The cases that a generation is evaluated on: all of them, or a sample."""
 
-import numpy as np
+import warnings
 
+import numpy as np
+from numpy.random import Generator
+
+from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluation, Evaluator
 from novlex.evaluation.reuse import ReusingEvaluator
 from novlex.evolution.generation import Generation
 from novlex.evolution.progress import Progress
 from novlex.evolution.settings import Settings
 from novlex.push.machine.vocabulary import Programs
+from novlex.selection.informed_sampling import farthest_first
 from novlex.support.arrays import Array, Floats, Indices
 from novlex.support.streams import Stream, generator
 
@@ -19,7 +24,7 @@ class AllCases:
 
     def evaluate(self, programs: Programs, progress: Progress) -> Generation:
         cases = np.arange(len(self._training.cases))
-        return self._judge(programs, cases, self.reusing.evaluate(programs))
+        return self._judge(programs, cases, self.reusing.evaluate(programs), progress)
 
     def has_new_best(self, generation: Generation, progress: Progress) -> bool:
         lowest = generation.totals.min()
@@ -28,10 +33,15 @@ class AllCases:
     def on_all_cases(self, generation: Generation, member: int, progress: Progress) -> Evaluation:
         return generation.evaluation.take(slice(member, member + 1))
 
-    def _judge(self, programs: Programs, cases: Indices, evaluation: Evaluation) -> Generation:
-        totals, tolerance = evaluation.total_errors, self._settings.problem.tolerance
+    def _judge(
+        self, programs: Programs, cases: Indices, evaluation: Evaluation, progress: Progress
+    ) -> Generation:
+        totals, tolerance = (
+            evaluation.total_errors[: len(progress.genomes)],
+            self._settings.problem.tolerance,
+        )
         solution, retries = find_solution(programs, totals, cases, self._training, tolerance)
-        executions = len(programs) * len(cases) + retries
+        executions = len(totals) * len(cases) + retries
         return Generation(programs, cases, evaluation, totals, solution, executions)
 
 
@@ -39,11 +49,18 @@ class RandomSample(AllCases):
     """Down-sampling (Hernandez, Lalejini, Dolson and Ofria, 2019): fresh cases each generation."""
 
     def evaluate(self, programs: Programs, progress: Progress) -> Generation:
-        count = len(self._training.cases)
         rng = generator(self._settings.seed, Stream.SAMPLING, len(progress.history))
-        cases = np.sort(rng.permutation(count)[: sample_size(self._settings, count)])
+        cases = self._sample(programs, progress, rng)
         evaluation = self._training.evaluate(programs, cases, self._settings.needs_outputs)
-        return self._judge(programs, cases, evaluation)
+        generation = self._judge(programs, cases, evaluation, progress)
+        if progress.survivors and not np.array_equal(cases, progress.sampling["cases"]):
+            generation.executions += len(progress.survivors) * len(cases)
+        progress.sampling["cases"] = cases
+        return generation
+
+    def _sample(self, programs: Programs, progress: Progress, rng: Generator) -> Indices:
+        count = len(self._training.cases)
+        return np.sort(rng.permutation(count)[: sample_size(self._settings, count)])
 
     def has_new_best(self, generation: Generation, progress: Progress) -> bool:
         return True  # errors on different samples cannot be compared, so the latest counts
@@ -54,13 +71,45 @@ class RandomSample(AllCases):
         return self._training.evaluate(program, keep_outputs=self._settings.needs_outputs)
 
 
+class InformedSample(RandomSample):
+    def evaluate(self, programs: Programs, progress: Progress) -> Generation:
+        executions = 0
+        if len(progress.history) % self._settings.sampling.interval == 0:
+            progress.sampling["solved"] = self._probe(programs, progress)
+            executions = progress.sampling["solved"].size
+        generation = super().evaluate(programs, progress)
+        generation.executions += executions
+        return generation
+
+    def _probe(self, programs: Programs, progress: Progress) -> Array:
+        """Which cases each of a few random members of the population solves."""
+        settings, population = self._settings, len(progress.genomes)
+        rng = generator(settings.seed, Stream.PROBING, len(progress.history))
+        probed = rng.permutation(population)[
+            : max(1, round(settings.sampling.probe_rate * population))
+        ]
+        errors = self._training.evaluate(programs.take(probed)).errors
+        return solves(errors.max(axis=2), settings.problem.tolerance)
+
+    def _sample(self, programs: Programs, progress: Progress, rng: Generator) -> Indices:
+        size = sample_size(self._settings, len(self._training.cases))
+        return farthest_first(progress.sampling["solved"], size, rng)
+
+
 def sampling_for(settings: Settings, training: Evaluator) -> AllCases:
-    is_whole = sample_size(settings, len(training.cases)) == len(training.cases)
-    return (AllCases if is_whole else RandomSample)(settings, training)
+    is_informed = settings.sampling.method == "informed"
+    if sample_size(settings, len(training.cases)) < len(training.cases):
+        return (InformedSample if is_informed else RandomSample)(settings, training)
+    if is_informed:
+        message = (
+            "sampling.method=informed does nothing while every case is used. Lower sampling.rate."
+        )
+        warnings.warn(message, RunWarning, stacklevel=2)
+    return AllCases(settings, training)
 
 
 def sample_size(settings: Settings, count: int) -> int:
-    return max(1, round(settings.sampling_rate * count))
+    return max(1, round(settings.sampling.rate * count))
 
 
 def find_solution(

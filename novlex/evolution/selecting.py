@@ -1,15 +1,20 @@
 """Between a generation and its selector: what that is shown, and what it must give back."""
 
+import inspect
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from novlex.errors import UserError
 from novlex.evaluation.evaluator import Evaluation, as_rows
+from novlex.evolution.features import Features
 from novlex.evolution.generation import Generation
-from novlex.evolution.progress import Row
+from novlex.evolution.progress import Progress, Row
 from novlex.evolution.settings import Settings
 from novlex.push.machine.cells import NOTHING
+from novlex.push.plush import Genomes
 from novlex.selection import Scored
 from novlex.support.arrays import Array, Indices
 from novlex.support.text import shorten
@@ -27,12 +32,59 @@ def behaviors_of(evaluation: Evaluation, settings: Settings) -> Array:
     return np.where(is_float | (ids == NOTHING), ids.view(np.float64), ids)
 
 
-def scored_of(generation: Generation, archive: Array, settings: Settings) -> Scored:
+def scored_of(
+    generation: Generation, archive: Array, progress: Progress, settings: Settings
+) -> Scored:
     evaluation = generation.evaluation
     parts = evaluation.errors, behaviors_of(evaluation, settings), archive[:, generation.cases]
     # Copies, since these are used again and a user's selector might change them.
     errors, behaviors, archive = (as_rows(part).copy() for part in parts)
-    return Scored(errors, behaviors, archive)
+    features = Features(progress.candidates, settings.problem.max_points // 4)
+    survivors = len(errors) - len(progress.genomes)
+    return Scored(errors, behaviors, archive, {}, progress.memory, features, survivors)
+
+
+@dataclass(frozen=True)
+class Parents(Genomes):
+    """Population and survivors for a variation, which makes as many children as `len` says."""
+
+    population: int
+
+    def __len__(self) -> int:
+        return self.population
+
+
+def parents_of(progress: Progress) -> Genomes:
+    everyone = progress.candidates
+    return Parents(everyone.atoms, everyone.closes, everyone.starts, len(progress.genomes))
+
+
+def survivors_of(
+    scored: Scored, progress: Progress, settings: Settings, rng: Generator
+) -> Genomes | None:
+    choose: Any = getattr(settings.selector, "survivors", None)
+    try:
+        inspect.signature(choose).bind(scored, rng)
+    except TypeError:  # none, or a setting or helper of the selector's that has this name
+        return None
+    rows = np.asarray(chosen := choose(scored, rng))
+    if rows.ndim != 1 or not (len(rows) == 0 or _are_rows(rows, len(scored.errors))):
+        raise UserError(
+            f"{type(settings.selector).__name__}.survivors must give whole numbers from 0 to "
+            f"{len(scored.errors) - 1}, but gave {shorten(repr(chosen))}."
+        )
+    return progress.candidates.take(rows.astype(np.int64))
+
+
+def check_memory(memory: dict[str, Any]) -> None:
+    """At once, and not only when a checkpoint is written."""
+    for name, value in memory.items():
+        is_array = isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject
+        if not isinstance(name, str) or not (is_array or type(value) in (bool, int, float)):
+            raise UserError(
+                f"scored.memory[{name!r}] is {shorten(repr(value))}, which a checkpoint cannot "
+                "hold. Keep numbers and NumPy arrays, under names that are strings."
+            )
 
 
 def checked_parents(chosen: Any, count: int, scored: Scored, settings: Settings) -> Indices:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from novlex.errors import require
+from novlex.errors import require, require_choice
 from novlex.evolution.variation import Variation
 from novlex.problems import Problem
 from novlex.selection import Selector
@@ -34,22 +34,32 @@ class Budget:
 
 
 @dataclass(frozen=True)
+class Sampling:
+    rate: float
+    method: str
+    interval: int
+    probe_rate: float
+
+    def __post_init__(self) -> None:
+        require_choice("sampling.method", self.method, ["random", "informed"])
+        require(self.interval >= 1, f"sampling.interval must be 1 or more, not {self.interval}.")
+        for name, share in [("rate", self.rate), ("probe_rate", self.probe_rate)]:
+            require(0 < share <= 1, f"sampling.{name} must be above 0 and at most 1, not {share}.")
+
+
+@dataclass(frozen=True)
 class Settings:
     problem: Problem
     selector: Selector
     variation: Variation
     budget: Budget
     seed: int
-    sampling_rate: float = 1.0
+    sampling: Sampling
 
     def __post_init__(self) -> None:
         require(0 <= self.seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {self.seed}.")
         require(
-            0 < self.sampling_rate <= 1,
-            f"sampling.rate must be above 0 and at most 1, not {self.sampling_rate}.",
-        )
-        require(
-            self.budget.population * self.problem.train_size * self.sampling_rate
+            self.budget.population * self.problem.train_size * self.sampling.rate
             <= MAX_EXECUTIONS_A_GENERATION,
             f"budget.population times the training cases is over {MAX_EXECUTIONS_A_GENERATION:,}, "
             "too much for memory. Lower one of them, or sampling.rate.",

@@ -1,23 +1,56 @@
-"""What the ten problems of PSB1 (Helmuth and Spector, GECCO 2015) have in common."""
+"""The suites' bases: PSB1 (Helmuth and Spector, 2015) and PSB2 (Helmuth and Kelly, 2021)."""
 
+import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, ClassVar
 
-from novlex.evaluation.signature import Case
-from novlex.problems.problem import Problem
+from novlex.evaluation.measures import MEASURES, Compare, Measure
+from novlex.evaluation.signature import Case, Signature
+from novlex.problems.problem import Problem, usual_measure
 from novlex.problems.tables import official
 
 
 @dataclass(frozen=True, kw_only=True)
 class Benchmark(Problem):
     locating = ("data",)
+    own_instructions: ClassVar[Sequence[str]] = ()  # besides those of its suite
+    oddities: ClassVar[dict[str, Any]] = {}  # of its Signature
+    protocol: ClassVar[official.Protocol] = official.Protocol()
 
     data: str | None = None  # a folder of the official data sets, to use instead of the generator
+
+    @property
+    def signature(self) -> Signature:
+        return dataclasses.replace(super().signature, **self.oddities)
+
+    def instruction_set(self) -> list[str]:
+        return [*super().instruction_set(), *self.own_instructions]
 
     def cases(self, seed: int = 0) -> tuple[list[Case], list[Case]]:
         if self.data is None:
             return super().cases(seed)
-        files = official.find_files(self.data, self.name)
-        return official.sample(files, self.signature, self.train_size, self.test_size, seed)
+        files, sizes = official.find_files(self.data, self.name), (self.train_size, self.test_size)
+        return official.sample(files, self.signature, self.protocol, *sizes, seed)
 
     def data_digest(self) -> str | None:
         return None if self.data is None else official.find_files(self.data, self.name).digest
+
+
+class Psb2Benchmark(Benchmark):
+    protocol = official.Protocol(tests_only_unseen=False, escapes_newlines=False)
+    penalty: ClassVar[float] = 1_000_000  # for no output
+
+    def compare(self) -> Compare:
+        return MEASURES[usual_measure(self.outputs[0])][0]
+
+    def measures(self) -> list[Measure]:
+        return [Measure(self.compare(), self.penalty, n) for n in range(len(self.outputs))]
+
+    def instruction_set(self) -> list[str]:
+        registers = [f"output_{kind}{number}" for number, kind in enumerate(self.outputs, 1)]
+        return super().instruction_set() + registers * self.signature.has_registers
+
+    @property
+    def signature(self) -> Signature:
+        return dataclasses.replace(super().signature, has_registers=len(self.outputs) > 1)

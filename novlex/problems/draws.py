@@ -1,6 +1,7 @@
 """Random values that several problems' cases and constants are made of. Ranges are inclusive."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -9,6 +10,10 @@ from novlex.push import Char
 
 PRINTABLE = "".join(map(chr, range(32, 127)))
 VISIBLE = "\n\t" + PRINTABLE
+GRAPHIC = PRINTABLE[1:]
+LOWER_CASE = "abcdefghijklmnopqrstuvwxyz"
+
+Maker = Callable[[Generator], Any]
 
 
 def integer(rng: Generator, low: int, high: int) -> int:
@@ -46,3 +51,60 @@ def repeated(unit: str, count: int = 20) -> str:
 def singly(values: Iterable[object]) -> list[tuple[object]]:
     """Each value as the inputs of a problem that has just one."""
     return [(value,) for value in values]
+
+
+def one_of(rng: Generator, options: Sequence[Any]) -> Any:
+    return options[int(rng.integers(len(options)))]
+
+
+def shuffled(rng: Generator, items: Sequence[Any]) -> list[Any]:
+    return [items[place] for place in rng.permutation(len(items))]
+
+
+def redrawn(rng: Generator, string: str, rate: float, alphabet: str) -> str:
+    return "".join(one_of(rng, alphabet) if rng.random() < rate else char for char in string)
+
+
+def words(rng: Generator, count: int, word: Maker, joint: Maker) -> str:
+    """Words and joints in turn, cut to `count` characters, less a final joint."""
+    string = ""
+    while len(string) < count:
+        string += word(rng) + joint(rng)
+    return string[:count] if string[count - 1 : count].isalpha() else string[: max(0, count - 1)]
+
+
+# Makers: each gives a function of a generator, as constants and kinds of case need.
+
+
+def an_integer(low: int, high: int) -> Maker:
+    return lambda rng: integer(rng, low, high)
+
+
+def a_float(low: float, high: float) -> Maker:
+    return lambda rng: rng.uniform(low, high)
+
+
+def a_char(alphabet: str) -> Maker:
+    return lambda rng: Char(one_of(rng, alphabet))
+
+
+def a_string(shortest: int, longest: int, alphabet: str = VISIBLE) -> Maker:
+    def make(rng: Generator) -> str:
+        picks = rng.integers(len(alphabet), size=integer(rng, shortest, longest))
+        return "".join(map(alphabet.__getitem__, picks.tolist()))
+
+    return make
+
+
+def a_vector(shortest: int, longest: int, low: int, high: int) -> Maker:
+    return lambda rng: integers(rng, integer(rng, shortest, longest), low, high)
+
+
+def each(*makers: Maker) -> Maker:
+    """A case's inputs, one from each maker."""
+    return lambda rng: [make(rng) for make in makers]
+
+
+def with_ties(same: int, count: int, make: Maker) -> Maker:
+    """`count` inputs in random order, of which `same` are one draw."""
+    return lambda rng: shuffled(rng, [make(rng)] * same + [make(rng) for _ in range(count - same)])

@@ -1,6 +1,5 @@
 """What a problem is."""
 
-import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -13,7 +12,7 @@ from novlex.evaluation.measures import MEASURES, Measure
 from novlex.evaluation.signature import Case, Signature
 from novlex.evaluation.solution import Solution
 from novlex.push import Program, parse
-from novlex.push.instructions.registry import names_for
+from novlex.push.instructions.suites import SUITES, Suite
 from novlex.push.machine.cells import STACK_NAMES, TYPE_NAMES
 from novlex.push.machine.memory import Limits
 from novlex.support.streams import Stream, generator
@@ -52,6 +51,7 @@ class Problem:
     train_size: int
     test_size: int
     tolerance: float = 0.0  # the total error that still counts as a solution
+    instruction_suite: str | None = None  # paper, psb1 or psb2; by default the first
 
     def __post_init__(self) -> None:
         for name in ("inputs", "outputs"):
@@ -59,7 +59,7 @@ class Problem:
                 hasattr(self, name),
                 f'{type(self).__name__} has no {name}. Add a line such as {name} = ("integer",).',
             )
-        limits_of(self)  # checks them
+        self.machine_limits()  # checks them
         for name in self.types:
             require_choice("type in problem.types", name, TYPE_NAMES)
         require(
@@ -99,9 +99,15 @@ class Problem:
         ]
 
     def instruction_set(self) -> list[str]:
-        return names_for(self.all_types)
+        return suite_of(self).names_for(self.all_types)
 
-    @functools.cached_property
+    def input_atoms(self) -> list[str]:
+        return [f"in{number + 1}" for number in range(len(self.inputs))]
+
+    def machine_limits(self) -> Limits:
+        return Limits.under(self.instruction_suite or "paper", self.step_limit, self.max_points)
+
+    @property
     def signature(self) -> Signature:
         return Signature(tuple(self.inputs), tuple(self.outputs), hasattr(self, "case_errors"))
 
@@ -126,7 +132,7 @@ class Problem:
         rng = generator(seed, Stream.DATA)
         fixed_train, fixed_test = self.fixed_inputs(rng)
         kinds = self.random_kinds()
-        sets = []
+        sets, signature = [], self.signature
         for name, size, fixed, weights in [
             ("train_size", self.train_size, fixed_train, [kind.train for kind in kinds]),
             ("test_size", self.test_size, fixed_test, [kind.test for kind in kinds]),
@@ -137,14 +143,14 @@ class Problem:
             )
             counts = _share_out(size - len(fixed), weights)
             drawn = [k.draw(rng) for k, n in zip(kinds, counts, strict=True) for _ in range(n)]
-            sets.append([self._case(inputs) for inputs in [*fixed, *drawn]])
+            sets.append([self._case(inputs, signature) for inputs in [*fixed, *drawn]])
         return sets[0], sets[1]
 
-    def _case(self, inputs: Sequence[Any]) -> Case:
-        if self.signature.labels_are_optional and type(self).answer is Problem.answer:
-            return self.signature.record(inputs)
+    def _case(self, inputs: Sequence[Any], signature: Signature) -> Case:
+        if signature.labels_are_optional and type(self).answer is Problem.answer:
+            return signature.record(inputs)
         answer = self.answer(*inputs)
-        return self.signature.record(inputs, answer if len(self.outputs) > 1 else [answer])
+        return signature.record(inputs, answer if len(self.outputs) > 1 else [answer])
 
     def evaluate(self, programs: Sequence[Program | str], cases: Sequence[Case]) -> Result:
         """Run every program on every case, as evolution does."""
@@ -155,17 +161,17 @@ class Problem:
 
 
 # These are no methods, so that a subclass is free to use their names.
-def limits_of(problem: Problem) -> Limits:
-    return Limits(problem.step_limit, problem.max_points)
+def suite_of(problem: Problem) -> Suite:
+    return SUITES[problem.instruction_suite or "paper"]
 
 
 def scoring_of(problem: Problem) -> Scoring:
     case_errors = getattr(problem, "case_errors", None)
-    return Scoring(problem.signature, limits_of(problem), problem.measures(), case_errors)
+    return Scoring(problem.signature, problem.machine_limits(), problem.measures(), case_errors)
 
 
 def solution_of(problem: Problem, program: Program) -> Solution:
-    return Solution(program, problem.name, problem.signature, limits_of(problem))
+    return Solution(program, problem.name, problem.signature, problem.machine_limits())
 
 
 def usual_measure(output_type: str) -> str:

@@ -9,8 +9,16 @@ from typing import Any
 
 from novlex.compiled.jit import announce_compiling
 from novlex.errors import UserError, require
+from novlex.push.instructions.suites import SUITES
 from novlex.push.machine.cells import EXEC, STACK_NAMES, STRING
-from novlex.push.state import DEFAULT_MAX_POINTS, DEFAULT_STEP_LIMIT, State, run, trace
+from novlex.push.state import (
+    DEFAULT_MAX_POINTS,
+    DEFAULT_STEP_LIMIT,
+    DEFAULT_SUITE,
+    State,
+    run,
+    trace,
+)
 from novlex.push.syntax import parse, read_value, tokenize, write_value
 from novlex.support.commands import run_command
 from novlex.support.text import shorten
@@ -28,11 +36,14 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("--trace", action="store_true", help="show the state after every step")
     parser.add_argument("--step-limit", type=int, default=DEFAULT_STEP_LIMIT, metavar="N")
     parser.add_argument("--max-points", type=int, default=DEFAULT_MAX_POINTS, metavar="N")
+    parser.add_argument(
+        "--instruction-suite", default=DEFAULT_SUITE, choices=SUITES, help="whose rules"
+    )
     options = parser.parse_intermixed_args(arguments)
 
     program = parse(_program_text(options.program))
     inputs = [_read_input(text) for text in options.inputs]
-    limits = options.step_limit, options.max_points
+    limits = options.step_limit, options.max_points, options.instruction_suite
     with announce_compiling():
         if options.trace:
             for state in trace(program, inputs, *limits):
@@ -75,6 +86,10 @@ def _describe(state: State, width: int = sys.maxsize) -> list[str]:
         if items := state.stacks[name]:
             texts = items if stack == EXEC else [write_value(stack, item) for item in items]
             lines.append(f"{name}: {shorten(' '.join(texts), width)}")
+    for name, values in state.registers.items():
+        stack = STACK_NAMES.index(name)
+        written = [(n, write_value(stack, x)) for n, x in enumerate(values, 1) if x is not None]
+        lines += [f"output_{name}{number}: {shorten(text, width)}" for number, text in written]
     if state.printed:
         lines.append(f"printed: {shorten(write_value(STRING, state.printed), width)}")
     return lines

@@ -2,12 +2,13 @@
 
 import functools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from novlex.compiled.jit import call_address, entry
+from novlex.compiled.jit import entry
+from novlex.compiled.primitives import call_address
 from novlex.push.machine.cells import (
     BOOLEAN,
     BOXED,
@@ -15,12 +16,17 @@ from novlex.push.machine.cells import (
     EXEC,
     FIRST_NAMED,
     FLOAT,
+    NOTHING,
     PRINT,
+    REGISTER_SLOTS,
     SEQUENCES,
+    SLOT_COUNT,
+    SLOTS,
     STACK_NAMES,
     STRING,
     TAG,
     VECTOR_FLOAT,
+    VECTOR_STRING,
     exec_item,
     is_list,
     length,
@@ -38,6 +44,7 @@ from novlex.push.syntax import NAMES, Program, parse, typed, write_value
 from novlex.support.arrays import Ints
 
 DEFAULT_STEP_LIMIT, DEFAULT_MAX_POINTS = 2000, 4000  # the largest among the paper's problems
+DEFAULT_SUITE = "psb1"  # for its rules, Clojush's of 2019. Every instruction runs under any
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,8 @@ class State:
     stacks: dict[str, list[Any]]  # top first; `exec` items as program text
     printed: str
     steps: int
+    # By stack, the output registers, if any of them was written.
+    registers: dict[str, list[Any]] = field(default_factory=dict)
 
 
 def run(
@@ -52,9 +61,12 @@ def run(
     inputs: Sequence[Any] = (),
     step_limit: int = DEFAULT_STEP_LIMIT,
     max_points: int = DEFAULT_MAX_POINTS,
+    instruction_suite: str = DEFAULT_SUITE,
 ) -> State:
     """Run a program until `exec` is empty or it has taken `step_limit` steps."""
-    return _Run(program, inputs, Limits(step_limit, max_points)).state_at(step_limit)
+    return _Run(program, inputs, Limits.under(instruction_suite, step_limit, max_points)).state_at(
+        step_limit
+    )
 
 
 def trace(
@@ -62,9 +74,10 @@ def trace(
     inputs: Sequence[Any] = (),
     step_limit: int = DEFAULT_STEP_LIMIT,
     max_points: int = DEFAULT_MAX_POINTS,
+    instruction_suite: str = DEFAULT_SUITE,
 ) -> Iterator[State]:
     """The state at the start and after each step."""
-    running = _Run(program, inputs, Limits(step_limit, max_points))
+    running = _Run(program, inputs, Limits.under(instruction_suite, step_limit, max_points))
     for step in range(step_limit + 1):
         state = running.state_at(step)
         yield state
@@ -102,7 +115,11 @@ class _Run:
             read = functools.partial(value_of, memory.cells, stack)
             stacks[name] = list(map(read, memory.stack(stack).tolist()))
         printed = value_of(memory.cells, STRING, int(memory.stack(PRINT)[0]))
-        return State(stacks, printed, int(memory.machine["steps"]))
+        slots, registers = memory.stack(SLOTS)[::-1].tolist() or [NOTHING] * SLOT_COUNT, {}
+        for stack, places in REGISTER_SLOTS.items():
+            if (cells := [slots[place] for place in places]) != [NOTHING] * len(places):
+                registers[STACK_NAMES[stack]] = [value_of(memory.cells, stack, x) for x in cells]
+        return State(stacks, printed, int(memory.machine["steps"]), registers)
 
 
 @entry
@@ -119,10 +136,14 @@ def _advance(vm: Machine, step: int) -> int:
 
 def value_of(cells: Ints, stack: int, cell: int) -> Any:
     """A cell as a Python value. `cells` is the memory that it may point into."""
+    if cell == NOTHING:
+        return None
     if stack == EXEC:
         return _code_text(cells, cell)
     if stack in SEQUENCES:
         elements = cells[start(cell) : start(cell) + length(cell)]
+        if stack == VECTOR_STRING:
+            return [value_of(cells, STRING, each) for each in elements.tolist()]
         if stack == STRING:
             return elements.astype("<u4").tobytes().decode("utf-32-le", "surrogatepass")
         return (elements.view(np.float64) if stack == VECTOR_FLOAT else elements).tolist()

@@ -30,6 +30,8 @@ from novlex.push.machine.cells import (
     TAGGED,
     VECTOR_FLOAT,
     VECTOR_INTEGER,
+    VECTOR_STRING,
+    element_stack,
 )
 from novlex.push.machine.text import CHAR_NAMES, STRING_ESCAPES
 from novlex.support.text import shorten
@@ -48,7 +50,7 @@ NAMES = {code: prefix for prefix, code in NUMBERED.items()} | {
 _TOKEN = re.compile(
     r"""
       "(?:[^"\\]|\\.)*"        # a string
-    | \[[^\[\]()]*\]           # a vector
+    | \[(?:"(?:[^"\\]|\\.)*"|[^\[\]()"])*+\]  # a vector
     | \\.[^\s,()\[\]{}"\\]*    # a character
     | [^\s,()\[\]{}"\\]+       # a name or a number
     | [^\s,]                   # a bracket, or a stray quote
@@ -184,7 +186,7 @@ def typed(value: Any) -> tuple[int, Any]:
     if not isinstance(value, str | list | tuple):
         raise UserError(
             f"{shorten(repr(value))} is not a Push value. "
-            "Use an integer, a float, a boolean, a string or a list of numbers."
+            "Use an integer, a float, a boolean, a string or a list of numbers or strings."
         )
     if len(value) > MAX_LENGTH:
         raise UserError(f"a string or vector has {len(value):,} elements; the most is 5,000.")
@@ -193,9 +195,13 @@ def typed(value: Any) -> tuple[int, Any]:
     if all(type(number) is int for number in value):
         _check_numbers(value)
         return VECTOR_INTEGER, list(value)
+    if all(isinstance(each, str) and not isinstance(each, Char) for each in value):
+        return VECTOR_STRING, [typed(each)[1] for each in value]
     numbers = [number.item() if isinstance(number, np.generic) else number for number in value]
     if not all(type(number) in (int, float) for number in numbers):
-        raise UserError(f"a vector holds numbers only, which {shorten(repr(value))} does not.")
+        raise UserError(
+            f"a vector holds numbers only, or strings only, unlike {shorten(repr(value))}."
+        )
     _check_numbers(numbers)
     if all(type(number) is int for number in numbers):
         return VECTOR_INTEGER, numbers
@@ -215,8 +221,8 @@ def write_value(stack: int, value: Any) -> str:
         return "\\" + CHAR_NAMES.get(value, value)
     if stack == STRING:
         return f'"{value.translate(_ESCAPE)}"'
-    if stack in (VECTOR_INTEGER, VECTOR_FLOAT):
-        return f"[{' '.join(map(repr, value))}]"
+    if stack >= VECTOR_INTEGER:
+        return f"[{' '.join(write_value(element_stack(stack), each) for each in value)}]"
     return repr(value)
 
 

@@ -1,18 +1,25 @@
 """Parent selection on plain NumPy arrays. Importing this loads neither Push, Hydra nor MLflow."""
 
 from novlex.selection.counts import output_counts
+from novlex.selection.dalex import Dalex
 from novlex.selection.filtering import lexicase
+from novlex.selection.fitness_sharing import FitnessSharing
 from novlex.selection.knobelty import Knobelty
 from novlex.selection.lexicase_selection import Lexicase
+from novlex.selection.map_elites import MapElites
+from novlex.selection.minimal_criteria import ProgressiveMinimalCriteria
 from novlex.selection.neighbors import behavior_novelty, output_novelty
 from novlex.selection.novelty_lexicase import NeighborLexicase, NoveltyLexicase, NoveltyOnlyLexicase
 from novlex.selection.novelty_search import NoveltySearch
+from novlex.selection.pareto import Pareto
 from novlex.selection.scored import Scored, Selector
 from novlex.selection.tournament_selection import Tournament, tournament
+from novlex.selection.weighted_sum import WeightedSum
 from novlex.support.arrays import Indices
 
 __all__ = [
-    "Indices", "Knobelty", "Lexicase", "NeighborLexicase", "NoveltyLexicase", "NoveltyOnlyLexicase",
-    "NoveltySearch", "Scored", "Selector", "Tournament", "behavior_novelty", "lexicase",
-    "output_counts", "output_novelty", "tournament",
+    "Dalex", "FitnessSharing", "Indices", "Knobelty", "Lexicase", "MapElites", "NeighborLexicase",
+    "NoveltyLexicase", "NoveltyOnlyLexicase", "NoveltySearch", "Pareto",
+    "ProgressiveMinimalCriteria", "Scored", "Selector", "Tournament", "WeightedSum",
+    "behavior_novelty", "lexicase", "output_counts", "output_novelty", "tournament",
 ]  # fmt: skip

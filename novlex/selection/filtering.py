@@ -11,7 +11,8 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.compiled.edit_distance import Words
-from novlex.compiled.jit import allocating, count_bits, entry, kernel, lowest_bit
+from novlex.compiled.jit import allocating, entry, kernel
+from novlex.compiled.primitives import count_bits, lowest_bit
 from novlex.compiled.random import Stream, below, stream_from, uniform
 from novlex.errors import require
 from novlex.selection.counts import group_rows

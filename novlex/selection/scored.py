@@ -1,6 +1,7 @@
 """What a selector is given, and what it must be."""
 
 import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -26,6 +27,12 @@ class Scored:
     behaviors: Array | None = None
     archive: Array | None = None
     trace: dict[str, float] = field(default_factory=dict)
+    # Numbers and arrays that the selector puts here are here again in the next generation.
+    memory: dict[str, Any] = field(default_factory=dict)
+    # Columns that describe the genomes, each from 0 to 1.
+    features: Mapping[str, Array] = field(default_factory=dict)
+    survivor_count: int = 0  # so many rows at the end were kept from the last generation
+    scratch: dict[str, Any] = field(default_factory=dict)  # from `survivors` to `select`
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "errors", as_matrix("errors", self.errors))
@@ -42,6 +49,8 @@ class Scored:
 
 
 class Selector(Protocol):
+    """It may also have `survivors(scored, rng)`, called first, which gives the rows to keep."""
+
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
         """The row numbers of `count` parents, each chosen independently."""
 

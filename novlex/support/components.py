@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from novlex.errors import UserError, require, require_choice, unknown
+from novlex.errors import UserError, require, unknown
 
 GIVEN_CONFIG = "_given_config"  # the attribute in which an object may keep what it was built from
 NEEDED_METHODS = {"problem": "cases", "selector": "select", "variation": "breed"}
@@ -40,14 +40,26 @@ def _parsed(name: str) -> dict[str, Any]:
     return yaml.safe_load(file.read_text(encoding="utf-8"))
 
 
+def unknown_option(group: str, name: object, choices: list[str]) -> UserError:
+    advice = " `python -m novlex.problems` lists them." if group == "problem" else ""
+    return UserError(f"{unknown(group, name, choices)}{advice}")
+
+
 def option(group: str, name: str) -> dict[str, Any]:
     """A built-in option's settings, read without Hydra. It may build on others of its group."""
-    require_choice(group, name, options(group))
+    if name not in options(group):
+        raise unknown_option(group, name, options(group))
     own = read_conf(f"{group}/{name}")
     settings: dict[str, Any] = {}
     for base in own.pop("defaults", []):
         settings |= option(group, base) if base != "_self_" else {}
     return settings | dict(own)
+
+
+def adjustments(problem: str, group: str, name: str) -> dict[str, Any]:
+    """What a built-in problem changes in an option of another group."""
+    path = f"adjusted/{group}/{name}/{problem}"
+    return read_conf(path) if (resources.files("novlex.conf") / f"{path}.yaml").is_file() else {}
 
 
 def find_class(group: str, settings: Mapping[str, Any]) -> type:

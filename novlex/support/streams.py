@@ -16,6 +16,8 @@ class Stream(enum.IntEnum):
     ARCHIVE = 4
     SAMPLING = 5
     SIMPLIFICATION = 6
+    SURVIVAL = 7
+    PROBING = 8
 
 
 def generator(seed: int, stream: Stream, generation: int = 0) -> Generator:

@@ -24,7 +24,7 @@ TRACE_PREFIX = "selection_"
 
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
 PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
-NOTES = "notes.txt"
+NOTES, MEMORY = "notes.txt", "memory.json.gz"
 SOLUTION = "solution.json"
 TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
 

@@ -6,6 +6,7 @@ import time
 import traceback
 from collections.abc import Iterator, Mapping
 
+import numpy as np
 import yaml
 from filelock import Timeout
 
@@ -133,6 +134,9 @@ class Recording:
         except StopRequestedError:
             self._save(evolution)
             raise
+        if memory := evolution.progress.memory:
+            plain = {name: np.asarray(value).tolist() for name, value in memory.items()}
+            self._folder.write(names.MEMORY, json.dumps(plain, default=str))
         self._keep(outcome)
         return outcome
 

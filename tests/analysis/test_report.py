@@ -1,4 +1,5 @@
 import csv
+import json
 import re
 
 import numpy as np
@@ -167,6 +168,32 @@ def test_every_success_has_its_solution_and_own_traces_are_drawn(project, tmp_pa
     for _ in ("fetched", "cached"):
         analyse(tmp_path, f"tracking.uri={store.uri}")
         (tmp_path / "trace-mirror-image-2.png").unlink()
+
+
+def test_psb2_runs_stand_beside_the_study_with_their_settings(tmp_path):
+    umad = {"variation": "umad"}
+    rows = [
+        run(seed, 5, problem="twitter", settings=json.dumps(settings))
+        for settings in [umad, umad | {"sampling.rate": "0.25"}, {"variation.mutation_rate": "0.5"}]
+        for seed in range(3)
+    ]
+    from_rows(tmp_path, rows)
+    table = pd.read_csv(tmp_path / "out" / "replication_psb2.csv")
+    assert table[["runs", "published_successes"]].to_numpy().tolist() == [[3, 31], [3, 56]]
+    assert "twitter&#x27;s is unconfirmed" in (tmp_path / "out" / "index.html").read_text()
+    assert (tmp_path / "out" / "replication_psb2.png").exists()
+
+
+def test_many_selectors_get_a_row_each_and_map_elites_its_grid(project, tmp_path):
+    store = store_in(project)
+    made = make_run(project, *TINY, "selector=map-elites", "problem=median")
+    assert json.loads(load_runs(tracking_uri=store.uri).settings[0]).keys() == {
+        "budget.population", "budget.simplification_steps",
+    }  # fmt: skip
+    copy_run(store.database, made, [{"selector": f"own{n}"} for n in range(9)])
+    analyse(tmp_path, f"tracking.uri={store.uri}")
+    assert "| selector | median |" in (tmp_path / "successes.md").read_text()
+    assert (tmp_path / "grid-median-6.png").exists() and (tmp_path / "trace-median-6.png").exists()
 
 
 def test_only_runs_at_the_papers_settings_enter_the_replication(tmp_path):

@@ -30,8 +30,8 @@ def run(programs, inputs, shortcuts, step_limit=2000):
     runner = Runner(
         vocabulary,
         signature.input_stacks,
-        signature.output_stacks,
-        Limits(step_limit, 4000),
+        signature.output_places,
+        Limits.under("psb1", step_limit, 4000),
         shortcuts,
     )
     return sum(len(outputs.ids) for outputs in runner.run(programs, range(len(programs)), inputs))
@@ -40,7 +40,7 @@ def run(programs, inputs, shortcuts, step_limit=2000):
 worst = vocabulary.encode(map(push.parse, WORST))
 assert run(worst, inputs[:2], NO_SHORTCUTS) == run(worst, inputs, ALL_SHORTCUTS) == len(WORST)
 growing = vocabulary.encode(map(push.parse, GROWING_IN_EACH_LANE))
-assert run(growing, np.resize(inputs, (256, 7)), ALL_SHORTCUTS, 300) == len(GROWING_IN_EACH_LANE)
+assert run(growing, np.resize(inputs, (256, 8)), ALL_SHORTCUTS, 300) == len(GROWING_IN_EACH_LANE)
 assert run(translate_all(genomes, vocabulary, 400), inputs, ALL_SHORTCUTS) == 1000
 
 # The checks can fail: here a string points outside the machine.

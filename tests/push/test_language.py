@@ -6,7 +6,9 @@ from novlex import push
 from novlex.errors import UserError
 from novlex.push.__main__ import main
 
-TEXT = r'(in1 \space \( \, "a\"b\\\n é😀" -3 2.5 1e-06 true [1 2] [0.5] [] (exec_dup ()) tagged_7)'
+TEXT = (
+    r'(in1 \space \( \, "a\"b\\\n é😀" -3 1e-06 true [1 2] [0.5] [] ["]("] (exec_dup ()) tagged_7)'
+)
 
 
 def test_a_run_gives_stacks_text_and_steps():
@@ -16,7 +18,7 @@ def test_a_run_gives_stacks_text_and_steps():
 
 def test_text_is_written_as_it_is_read_by_python_and_by_the_machine():
     assert str(push.parse(TEXT)) == TEXT
-    assert push.run(f"(print_exec {TEXT})").printed == TEXT
+    assert push.run(f"(print_exec {TEXT})", instruction_suite="paper").printed == TEXT
     assert push.run(TEXT, step_limit=0).stacks["exec"] == [TEXT]
 
 
@@ -29,7 +31,8 @@ def test_clojush_spellings_are_read():
     [
         ("(1 (2)", "unbalanced"), (")(", "unbalanced"), ("", "empty"), ("1 2", "Put ( )"),
         ("(integer_ad)", "integer_add"), ('("a)', "not closed"), ("([1 2)", "brackets"),
-        (r"(\spaces)", "space"), ("(in0)", "in1"), ("(1e13)", "10^12"), ('(["a"])', "numbers only"),
+        (r"(\spaces)", "space"), ("(in0)", "in1"), ("(1e13)", "10^12"),
+        ('(["a" 1])', "numbers only"),
     ],
 )  # fmt: skip
 def test_bad_text_is_explained(text, message):
@@ -50,9 +53,9 @@ def test_a_program_above_max_points_translates_to_nothing():
     assert str(push.translate(genome, max_points=4)) == "()"
 
 
-def test_an_empty_vector_input_goes_on_both_stacks():
+def test_an_empty_vector_input_goes_on_every_vector_stack():
     stacks = push.run("(in1)", [[]]).stacks
-    assert stacks["vector_integer"] == stacks["vector_float"] == [[]]
+    assert stacks["vector_integer"] == stacks["vector_float"] == stacks["vector_string"] == [[]]
 
 
 def test_only_running_a_missing_input_is_an_error():

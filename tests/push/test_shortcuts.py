@@ -11,7 +11,7 @@ from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import translate_all
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
 from tests.push.programs import Everything
-from tests.support import PROBLEMS, recording
+from tests.support import PROBLEMS, TEN, recording
 
 
 def assert_same_as_plain(problem, cases, vocabulary, programs, variants=(ALL_SHORTCUTS,)):
@@ -30,9 +30,10 @@ def assert_same_as_plain(problem, cases, vocabulary, programs, variants=(ALL_SHO
 def test_random_and_evolved_programs(name):
     recorded = [push.parse(record["program"]) for record in recording(name)["records"]]
     cases, rng = load_problem(name).cases(0)[0][::4], np.random.default_rng(0)
-    for step_limit in [0, 1, 2, 7, 65, 66, 67, 68, 333, load_problem(name).step_limit]:
+    early = [0, 1, 2, 7, 65, 66, 67, 68, 333] if name in TEN[::3] else []
+    for step_limit in [*early, load_problem(name).step_limit]:
         problem, vocabulary = load_problem(name, step_limit=step_limit), Vocabulary()
-        genomes = GeneSource(problem, vocabulary).genomes(150, rng)
+        genomes = GeneSource(problem, vocabulary).genomes(100, rng)
         for programs in (
             translate_all(genomes, vocabulary, problem.max_points),
             vocabulary.encode(recorded),

@@ -20,7 +20,22 @@ COUNTS = naive.counts(BEHAVIORS, ARCHIVE)
 BOTH = np.hstack([ERRORS, COUNTS])
 NEIGHBORS = naive.output_novelty(BEHAVIORS, ARCHIVE, 3, "manhattan")
 BY_NOVELTY = naive.tournament(-naive.behavior_novelty(BEHAVIORS, ARCHIVE, 3, "manhattan"), 2)
+TOTALS, NOVELTY = ERRORS.sum(axis=1), naive.behavior_novelty(BEHAVIORS, ARCHIVE, 3, "manhattan")
+REWARDS = 1 / (1 + ERRORS)
+POINTS = np.column_stack([TOTALS, -NOVELTY])
+FRONTS = naive.fronts(POINTS)
+FEATURES = {"length": np.array([0, 0, 0, 0.5, 1, 0.96, 0.5]), "entropy": np.array([0] * 6 + [0.3])}
 EXPECTED = [
+    ("weighted-sum", {"k": 3, "tournament_size": 3, "novelty_weight": 0.3},
+     naive.tournament(0.7 * naive.scaled(TOTALS) - 0.3 * naive.scaled(NOVELTY), 3)),
+    # The threshold moves from 27 a quarter of the way to the median, which is 7.
+    ("pmcns", {"k": 3}, naive.tournament(np.where(TOTALS > 22, 0, -NOVELTY), 2)),
+    ("pareto", {"k": 3},
+     naive.tournament(10 * FRONTS - np.minimum(naive.crowding(POINTS, FRONTS), 9), 2)),
+    ("map-elites", {}, np.array([1, 0, 0, 1, 1, 0, 1]) / 4),
+    ("ifs", {"tournament_size": 3}, naive.tournament(-(REWARDS / REWARDS.sum(axis=0)).sum(1), 3)),
+    ("dalex", {"pressure": 1e9}, naive.lexicase(ERRORS)[0]),
+    ("dalex", {"pressure": 0}, np.array([0, 0, 0, 1, 1, 0, 0]) / 2),
     ("lex", {}, naive.lexicase(ERRORS)[0]),
     ("eps-lex", {}, naive.lexicase(ERRORS, naive.deviations(ERRORS))[0]),
     ("novlex", {}, naive.lexicase(BOTH)[0]),
@@ -48,7 +63,8 @@ def test_every_selector_is_enumerated():
 
 @pytest.mark.parametrize(("name", "settings", "probabilities"), EXPECTED)
 def test_frequencies(name, settings, probabilities):
-    selector, scored = component("selector", name, **settings), Scored(ERRORS, BEHAVIORS, ARCHIVE)
+    selector = component("selector", name, **settings)
+    scored = Scored(ERRORS, BEHAVIORS, ARCHIVE, features=FEATURES)
     assert_frequencies(selector.select(scored, DRAWS, np.random.default_rng(0)), probabilities)
 
 
@@ -75,14 +91,17 @@ def test_the_trace():
 
 
 @pytest.mark.parametrize("name", options("selector"))
+@pytest.mark.filterwarnings("ignore::novlex.errors.RunWarning")
 def test_errors_that_are_not_finite_count_as_worst(name):
     def parents(errors):
-        scored = Scored(np.array(errors, float), BEHAVIORS[:5])
+        features = {key: column[: len(errors)] for key, column in FEATURES.items()}
+        scored = Scored(np.array(errors, float), BEHAVIORS[: len(errors)], features=features)
         return component("selector", name).select(scored, 500, np.random.default_rng(0)).tolist()
 
     odd = [[np.nan, 0], [np.inf, 1], [-np.inf, 2], [1, np.nan], [2, 2]]
     assert parents(odd) == parents(np.where(np.isfinite(odd), odd, np.inf))
     assert set(parents(np.full((5, 2), np.nan))) <= set(range(5))
+    assert set(parents([[1, 2]])) == set(parents([[np.nan, 2]])) == {0}
 
 
 def test_nan_loses_to_any_number():

@@ -5,16 +5,18 @@ import sys
 
 import pytest
 
+from novlex import load_problem
+from novlex.config.keywords import config_from
 from novlex.errors import UserError
 from novlex.run import main
 from novlex.sweep.plan import plan_from
-from tests.support import EXAMPLE, PROBLEMS, ROOT, command
+from tests.support import EXAMPLE, PROBLEMS, PSB2, ROOT, TEN, command
 
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ("problem=mirror", "Choose from: compare-string-lengths"),
+        ("problem=mirror", "Did you mean mirror-image? `python -m novlex.problems` lists"),
         ("selector=lexicase", "novlex-only"),
         ("-m selector=lex,nope", "unknown selector 'nope'"),
         ("budget.populaton=5", "Did you mean budget.population?"),
@@ -93,10 +95,47 @@ def test_a_setting_may_name_the_working_folder(monkeypatch):
 def test_presets(preset, selectors, last):
     specs = [job.spec for job in plan_from(["-m", f"preset={preset}"]).jobs]
     assert len(specs) == 10 * selectors * 100
-    assert {spec.settings.problem.name for spec in specs} == set(PROBLEMS)
+    assert {spec.settings.problem.name for spec in specs} == set(TEN)
     assert {(s.settings.budget.population, s.settings.budget.generations) for s in specs} == {
         (1000, last)
     }
+
+
+def test_the_suites_presets_and_what_their_problems_adjust():
+    def specs(*arguments):
+        jobs = plan_from([*arguments, "seed=0"]).jobs
+        return {job.spec.settings.problem.name: job.spec for job in jobs}
+
+    first, second = specs("preset=psb1"), specs("preset=psb2")
+    assert sorted(first | second) == PROBLEMS and list(second) == PSB2
+    assert {(x.selector_name, x.params["variation"]) for x in second.values()} == {("lex", "umad")}
+    shorter = {name for name, x in first.items() if x.settings.budget.generations == 200}
+    assert shorter == {"number-io", "median", "smallest"}
+    variation = first["number-io"].settings.variation
+    assert (variation.alternation, variation.close_mutation, variation.alignment_deviation) == (
+        0.3,
+        0,
+        5,
+    )
+    assert first["wallis-pi"].settings.variation.tweak_probability == 0.9
+    for name, spec in first.items():
+        for problem in (name, load_problem(name)):
+            choices = {"problem": problem, "selector": "lex", "variation": None, "budget": None}
+            config, _ = config_from(choices, {})
+            assert all(config[group] == spec.config[group] for group in ("variation", "budget"))
+    for override, generations in [("budget.generations=300", 300), ("budget=long", 1000)]:
+        median = specs("problem=median", "variation=umad", override)["median"]
+        assert median.settings.budget.generations == generations
+
+
+def test_a_users_option_wins_over_a_newer_built_in_one_of_its_name(own):
+    yaml = (ROOT / "examples/own/problem/spread.yaml").read_text()
+    files = {
+        "problem/median.yaml": yaml,
+        "spread.py": (ROOT / "examples/own/spread.py").read_text(),
+    }
+    settings = plan_from([*own(files), "problem=median"]).jobs[0].spec.settings
+    assert (type(settings.problem).__name__, settings.budget.generations) == ("Spread", 300)
 
 
 def key_of(*arguments):
@@ -105,6 +144,9 @@ def key_of(*arguments):
 
 def test_a_run_is_identified_by_what_determines_its_result():
     assert key_of() == key_of("threads=1", "force=true", "tracking.experiment=x", "sampling.rate=1")
+    sampled = [key_of("sampling.rate=0.5", f"sampling.method={x}") for x in ("random", "informed")]
+    assert key_of("sampling.rate=0.5", "sampling.interval=9") == sampled[0] != sampled[1]
+    assert key_of("sampling.method=informed") == key_of()
     assert len({key_of(), key_of("seed=1"), key_of("variation.mutation_rate=0.02")}) == 3
 
 

@@ -1,1 +1,1 @@
-"""The paper's ten problems. Their limits and sizes are in conf/problem."""
+"""The 29 problems of PSB1 (Helmuth and Spector, GECCO 2015)."""

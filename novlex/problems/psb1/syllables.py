@@ -5,14 +5,15 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from novlex.compiled.jit import entry, kernel
-from novlex.evaluation.measures import Answers, Measure, extent, levenshtein
+from novlex.compiled.jit import kernel
+from novlex.evaluation.measures import Measure, difference_in, levenshtein
 from novlex.problems import draws
 from novlex.problems.benchmark import Benchmark
+from novlex.problems.printed import integer_in, is_digit
 from novlex.problems.problem import Kind
 from novlex.push import Char
 from novlex.push.instructions.strings import separates_words
-from novlex.push.machine.text import MINUS, PLUS, ZERO
+from novlex.push.machine.text import MINUS, PLUS
 from novlex.support.arrays import Ints
 
 _VOWELS = "aeiouy"
@@ -22,7 +23,6 @@ _IRREGULAR = [
     "", "e", "t", "7", "u", " ", "eia", "yuo", "grm", "house", "o n i4k<", "our eye may see a yo",
 ]  # fmt: skip
 _REPEATED = ["r", "u", "na ", "z y ", "auye"]
-_NO_NUMBER, _PENALTY = 2**40, 1000
 
 
 def _string(rng: Generator, shortest: int) -> str:
@@ -30,39 +30,20 @@ def _string(rng: Generator, shortest: int) -> str:
 
 
 @kernel
-def _last_number(text: Ints) -> int:
+def _last_number(text: Ints, inputs: Ints) -> float:
     """The last word, if it is a 32-bit integer."""
     end = len(text)
     while end > 0 and separates_words(text[end - 1]):
         end -= 1
     begin = end
-    while begin > 0 and ZERO <= text[begin - 1] <= ZERO + 9:
+    while begin > 0 and is_digit(text[begin - 1]):
         begin -= 1
-    number = 0
-    for index in range(begin, end):
-        number = min(10 * number + text[index] - ZERO, _NO_NUMBER)
-    if begin == end:
-        return _NO_NUMBER
-    if begin > 0 and text[begin - 1] in (MINUS, PLUS):
-        begin -= 1
-        number *= -1 if text[begin] == MINUS else 1
+    begin -= begin > 0 and text[begin - 1] in (MINUS, PLUS)
     is_whole_word = begin == 0 or separates_words(text[begin - 1])
-    return number if is_whole_word and -(2**31) <= number < 2**31 else _NO_NUMBER
+    return integer_in(text[begin:end]) if is_whole_word else np.nan
 
 
-@entry
-def _count_errors(cells: Ints, heap: Ints, expected: Ints, expected_heap: Ints) -> Ints:
-    errors = np.empty(cells.shape, np.int64)
-    for case in range(len(expected)):
-        right = _last_number(expected_heap[extent(expected[case])])
-        for row in range(len(cells)):
-            number = _last_number(heap[extent(cells[row, case])])
-            errors[row, case] = _PENALTY if number == _NO_NUMBER else abs(number - right)
-    return errors
-
-
-def _count_error(answers: Answers) -> Ints:
-    return _count_errors(answers.cells, answers.heap, answers.expected_cells, answers.expected_heap)
+_count_error = difference_in(_last_number, penalty=1000)
 
 
 class Syllables(Benchmark):

@@ -5,8 +5,13 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from novlex.compiled.jit import entry, kernel
-from novlex.evaluation.measures import Answers, Measure, extent, levenshtein
+from novlex.compiled.jit import kernel
+from novlex.evaluation.measures import (
+    Measure,
+    difference_in,
+    for_each_output,
+    levenshtein,
+)
 from novlex.problems import draws
 from novlex.problems.benchmark import Benchmark
 from novlex.problems.problem import Kind
@@ -75,45 +80,26 @@ def _line_counts(text: Ints, x: int) -> tuple[int, int]:
 
 
 @kernel
-def _count_newlines(text: Ints) -> int:
+def _count_newlines(text: Ints, inputs: Ints) -> float:
     count = 0
     for index in range(len(text)):
         count += text[index] == NEWLINE
     return count
 
 
-@entry
-def _newline_errors(cells: Ints, heap: Ints, expected: Ints, expected_heap: Ints) -> Ints:
-    errors = np.empty(cells.shape, np.int64)
-    for case in range(len(expected)):
-        right = _count_newlines(expected_heap[extent(expected[case])])
-        for row in range(len(cells)):
-            errors[row, case] = abs(_count_newlines(heap[extent(cells[row, case])]) - right)
-    return errors
+@kernel
+def _last_lines_words(expected: Ints, inputs: Ints) -> float:
+    return _line_counts(expected, inputs[1])[1]
 
 
-@entry
-def _word_errors(cells: Ints, heap: Ints, expected: Ints, expected_heap: Ints, xs: Ints) -> Ints:
-    errors = np.empty(cells.shape, np.int64)
-    for case in range(len(expected)):
-        _, right = _line_counts(expected_heap[extent(expected[case])], xs[case])
-        for row in range(len(cells)):
-            error, last = _line_counts(heap[extent(cells[row, case])], xs[case])
-            errors[row, case] = error + abs(last - right)
-    return errors
+@kernel
+def _words_off(text: Ints, expected: Ints, inputs: Ints, right: float) -> float:
+    error, last = _line_counts(text, inputs[1])
+    return error + abs(last - right)
 
 
-def _newline_error(answers: Answers) -> Ints:
-    return _newline_errors(
-        answers.cells, answers.heap, answers.expected_cells, answers.expected_heap
-    )
-
-
-def _word_error(answers: Answers) -> Ints:
-    xs = answers.inputs[:, 1].copy()
-    return _word_errors(
-        answers.cells, answers.heap, answers.expected_cells, answers.expected_heap, xs
-    )
+_newline_error = difference_in(_count_newlines)
+_word_error = for_each_output(_words_off, _last_lines_words)
 
 
 class XWordLines(Benchmark):

@@ -17,7 +17,7 @@ GAPS = (Kind.BLANK, Kind.MARKED, Kind.NULL)
 FAMILIES = {
     "number": (Kind.INTEGER, Kind.FLOAT),
     "boolean": (Kind.BOOLEAN,),
-    "vector": (Kind.INTEGERS, Kind.FLOATS),
+    "vector": (Kind.INTEGERS, Kind.FLOATS, Kind.STRINGS),
 }
 _FEW_CLASSES = 26
 
@@ -42,6 +42,8 @@ def found_type(tables: Sequence[Table], column: int) -> str:
     if count[Kind.PADDED] or 2 * texts > filled or any(t.columns[column].is_quoted for t in tables):
         return "string"
     family = max(FAMILIES, key=lambda name: sum(count[kind] for kind in FAMILIES[name]))
+    if family == "vector" and count[Kind.STRINGS]:
+        return "vector_string"
     if family == "vector":
         return "vector_float" if count[Kind.FLOATS] else "vector_integer"
     return family if family == "boolean" else "float" if count[Kind.FLOAT] else "integer"

@@ -23,6 +23,7 @@ USUAL_CONSTANTS: dict[str, list[Any]] = {
     "string": [""],
     "vector_integer": [[]],
     "vector_float": [[]],
+    "vector_string": [[]],
 }
 
 

@@ -22,7 +22,7 @@ from novlex.problems.tables.columns import (
     require_classes,
     types_key,
 )
-from novlex.problems.tables.spelling import Kind, decimal_marks, read_cell
+from novlex.problems.tables.spelling import Kind, decimal_marks, read_cell, read_strings
 from novlex.problems.tables.table import Table
 from novlex.support.arrays import Array, Indices
 from novlex.support.text import count_of, listed, shorten
@@ -178,6 +178,8 @@ class Dataset:
         if self._types[column] in TEXT_TYPES:
             escapes = self._reading.newline_escapes
             return [cell.replace("\\n", "\n") for cell in cells] if escapes else cells
+        if self._types[column] == "vector_string":
+            return list(map(read_strings, cells))
         values: list[Any] = []
         try:
             for cell, kind in zip(cells, table.columns[column].kinds[rows].tolist(), strict=True):

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import require, require_choice
-from novlex.evaluation.measures import MEASURES, USUAL_DECIMALS, Measure, difference
-from novlex.evaluation.signature import Case, Signature
+from novlex.evaluation.measures import MEASURES, USUAL_DECIMALS, Measure, difference, difference_to
+from novlex.evaluation.signature import INPUT_TYPES, OUTPUT_TYPES, Case, Signature
 from novlex.problems.problem import MAX_CASES, Problem, usual_measure
 from novlex.problems.tables.columns import CLASS
 from novlex.problems.tables.constants import USUAL_CONSTANTS, read_constant
@@ -27,7 +27,12 @@ from novlex.support.streams import Stream, generator
 from novlex.support.text import count_of, listed, normal_name
 
 _LARGEST_UNASKED_TEST = 10_000
-_BRINGS = {"string": ["char"], "vector_float": ["float"], "print": ["string", "char"]}
+_BRINGS = {
+    "vector_string": ["string", "char"],
+    "string": ["char"],
+    "vector_float": ["float"],
+    "print": ["string", "char"],
+}
 _FITS = {
     "mismatch": TYPE_NAMES,
     "difference": ("integer", "float", "char"),
@@ -245,7 +250,7 @@ class FileProblem(Problem):
         for index, name in enumerate(self._measures):
             compare, penalty = MEASURES[name]
             if compare is difference:
-                compare = functools.partial(difference, decimals=self._decimals[index])
+                compare = difference_to(self._decimals[index])
             measures.append(Measure(compare, penalty, index))
         return measures
 
@@ -280,7 +285,7 @@ def _stated_types(role: str, types: list[str] | None, names: list[str]) -> list[
         len(types) == len(names),
         f"problem.{role}_types needs one type, or auto, for each of: {listed(names)}.",
     )
-    choices = ["auto", *TYPE_NAMES[1:-1], *(["print", CLASS] if role == "output" else [])]
+    choices = ["auto", *((*OUTPUT_TYPES, CLASS) if role == "output" else INPUT_TYPES)]
     for kind in types:
         require_choice(f"type in problem.{role}_types", kind, choices)
     return [None if kind == "auto" else kind for kind in types]

@@ -1,4 +1,4 @@
-"""The official PSB1 data sets: every edge case, and samples of up to a million random ones."""
+"""The official data sets: every edge case, and samples of up to a million random ones."""
 
 import functools
 import hashlib
@@ -15,11 +15,17 @@ from novlex.evaluation.signature import Case, Signature
 from novlex.problems.tables.dataset import Dataset, Reading
 from novlex.problems.tables.header import Layout
 from novlex.problems.tables.reading import read_table
-from novlex.problems.tables.table import Choose, Row
+from novlex.problems.tables.table import Choose, NoRowsError, Row
 from novlex.support.streams import Stream, generator
 
 # JSON first: in the CSV files, a real backslash before an n looks like a newline.
 _ENDINGS = (".json.gz", ".json", ".jsonl.gz", ".jsonl", ".csv.gz", ".csv")
+
+
+@dataclass(frozen=True)
+class Protocol:
+    tests_only_unseen: bool = True  # whether a test case may equal no training case
+    escapes_newlines: bool = True  # in the CSV files
 
 
 @dataclass(frozen=True)
@@ -50,33 +56,51 @@ def find_files(folder: str, problem: str) -> Files:
                     return path
         raise UserError(
             f"there is no {problem}/{problem}-{kind}.json.gz or .csv.gz in {folder}. Point "
-            "problem.data at a copy of github.com/thelmuth/program-synthesis-benchmark-datasets."
+            "problem.data at a copy of github.com/thelmuth/program-synthesis-benchmark-datasets, "
+            "or for PSB2 at the folder that the psb2 package downloads into."
         )
 
     return Files(find("edge"), find("random"))
 
 
-def read_cases(path: Path, signature: Signature, choose: Choose = iter) -> list[Case]:
+def read_cases(
+    path: Path, signature: Signature, escapes_newlines: bool = True, choose: Choose = iter
+) -> list[Case]:
     names, count = list(signature.columns), len(signature.inputs)
-    table = read_table(path, Layout(names[:count], names[count:], has_header=True), choose)
-    data = Dataset([table], list(signature.columns.values()), Reading(newline_escapes=True))
+    try:
+        table = read_table(path, Layout(names[:count], names[count:], has_header=True), choose)
+    except NoRowsError:  # some problems have no edge cases
+        return []
+    reading = Reading(".", escapes_newlines)
+    data = Dataset([table], list(signature.columns.values()), reading)
     return data.cases(0, np.arange(len(data.rows[0])))
 
 
 def sample(
-    files: Files, signature: Signature, train_size: int, test_size: int, seed: int
+    files: Files,
+    signature: Signature,
+    protocol: Protocol,
+    train_size: int,
+    test_size: int,
+    seed: int,
 ) -> tuple[list[Case], list[Case]]:
-    edge = read_cases(files.edge, signature)
+    read = functools.partial(
+        read_cases, signature=signature, escapes_newlines=protocol.escapes_newlines
+    )
+    edge = read(files.edge)
     missing = train_size - len(edge)
     require(missing >= 0, f"problem.train_size must be at least {len(edge)}, to hold {files.edge}.")
     # The files repeat some short inputs, and those that train may not test, so draw some spare.
     count = 2 * (missing + test_size) + 100
-    drawn = read_cases(files.random, signature, lambda rows: _draw(rows, count, seed))
+    drawn = read(files.random, choose=lambda rows: _draw(rows, count, seed))
     train = edge + drawn[:missing]
-    seen = set(map(repr, train))
-    test = [case for case in drawn[missing:] if repr(case) not in seen][:test_size]
+    if protocol.tests_only_unseen:
+        seen = set(map(repr, train))
+        test = [case for case in drawn[missing:] if repr(case) not in seen][:test_size]
+    else:
+        test = [*drawn[missing:], *reversed(train)][:test_size]
     require(
-        len(test) == test_size,
+        (len(train), len(test)) == (train_size, test_size),
         f"{files.random} has too few distinct cases for {missing} to train on and {test_size} to "
         "test on. Lower problem.train_size or problem.test_size.",
     )

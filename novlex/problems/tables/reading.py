@@ -16,7 +16,7 @@ from novlex.problems.tables import records
 from novlex.problems.tables.decoding import read_text
 from novlex.problems.tables.delimited import read_delimited
 from novlex.problems.tables.header import Layout
-from novlex.problems.tables.table import Choose, Table
+from novlex.problems.tables.table import Choose, NoRowsError, Table
 
 MAX_FILE_BYTES = 10**9
 _LINES_TO_LOOK_AT = 1000
@@ -30,9 +30,8 @@ def read_table(source: Any, layout: Layout, choose: Choose | None = None) -> Tab
     """With `choose`, which text files heed, a file may have any size."""
     with _without_garbage_collection():
         table = _read(source, layout, choose)
-    require(
-        len(table.numbers), f"{table.source} has a header but no rows. Add a row for each case."
-    )
+    if not table.numbers:
+        raise NoRowsError(f"{table.source} has a header but no rows. Add a row for each case.")
     return table
 
 
@@ -64,9 +63,8 @@ def _read(source: Any, layout: Layout, choose: Choose | None) -> Table:
 
 def _read_lines(source: str, lines: Iterator[str], layout: Layout, choose: Choose) -> Table:
     head = list(itertools.islice(lines, _LINES_TO_LOOK_AT))
-    require(
-        any(map(str.strip, head)), f"{source} is empty. It needs a header and a row for each case."
-    )
+    if not any(map(str.strip, head)):
+        raise NoRowsError(f"{source} is empty. It needs a header and a row for each case.")
     start = "".join(line for line in head[:50] if not records.is_comment(line)).lstrip()
     if re.match(r"\[\s*[{\]]", start) and not re.match(r"\[\s*\]\s*\S", start):
         return records.read_json_array(source, itertools.chain(head, lines), layout, choose)

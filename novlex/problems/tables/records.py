@@ -10,7 +10,7 @@ import numpy as np
 
 from novlex.errors import UserError, require
 from novlex.problems.tables.header import Layout, find_columns
-from novlex.problems.tables.table import Choose, Row, Table, chunks, rows_a_chunk
+from novlex.problems.tables.table import Choose, NoRowsError, Row, Table, chunks, rows_a_chunk
 from novlex.support.text import normal_name
 
 _PLAIN = {str, int, float, bool, type(None)}
@@ -56,7 +56,8 @@ def _load_json(source: str, text: str, first_line: int) -> Any:
 def _from_records(source: str, records: Iterable[Row], layout: Layout) -> Table:
     parts = chunks(records, 1)
     opening = next(parts, [])
-    require(opening, f"{source} has no rows. Add an object for each case.")
+    if not opening:
+        raise NoRowsError(f"{source} has no rows. Add an object for each case.")
     spellings = [key for _, record in opening if isinstance(record, dict) for key in record]
     names = list({normal_name(key): key for key in dict.fromkeys(spellings)}.values())
     _respelled(source, opening[0], names)  # if it is no object, say that and not "no columns"

@@ -1,6 +1,8 @@
 """What kind of value a cell holds, and how text files spell numbers, booleans and vectors."""
 
+import contextlib
 import enum
+import json
 import operator
 import re
 from collections import defaultdict
@@ -10,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import UserError
+from novlex.push.syntax import read_value, tokenize
 from novlex.support.arrays import Array
 
 
@@ -25,6 +28,7 @@ class Kind(enum.IntEnum):
     MARKED = 8  # such as NA: a gap among numbers, and text among texts
     NULL = 9  # a gap anywhere
     OTHER = 10  # such as a date
+    STRINGS = 11
 
 
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
@@ -74,6 +78,8 @@ def kinds_of_values(cells: Sequence[Any]) -> Array:
     for row in np.flatnonzero(kinds == Kind.INTEGERS).tolist():
         if float in map(type, cells[row]):
             kinds[row] = Kind.FLOATS
+        elif cells[row] and type(cells[row][0]) is str:
+            kinds[row] = Kind.STRINGS
     return kinds
 
 
@@ -117,6 +123,15 @@ def read_cell(cell: str, kind: int, mark: str | None) -> Any:
         return _read_number(text, mark or ".")
     separator = r"(?:[\s;]|,(?!\d)|(?<!\d),)+" if mark == "," else r"[\s;,]+"
     return [_read_number(part, mark or ".") for part in re.split(separator, text[1:-1]) if part]
+
+
+def read_strings(cell: str) -> Any:
+    """A vector of strings, as Push or as JSON writes it. Other text stays as it is."""
+    for read in (json.loads, read_value):
+        with contextlib.suppress(ValueError):
+            if len(tokenize(cell)) == 1 and isinstance(value := read(cell.strip()), list):
+                return value
+    return cell
 
 
 def _read_number(text: str, mark: str) -> int | float:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from novlex.errors import require
+from novlex.errors import UserError, require
 from novlex.problems.tables.header import Header
 from novlex.problems.tables.spelling import kinds_of_texts, kinds_of_values
 from novlex.support.arrays import Array, Indices, starts_of
@@ -23,6 +23,10 @@ _CELLS_A_CHUNK, _CELLS_A_PIECE = 40_000, 100
 
 Row = tuple[int, Any]  # a row's number in its file, and what it holds
 Choose = Callable[[Iterator[Row]], Iterable[Row]]  # picks the rows to keep as they stream by
+
+
+class NoRowsError(UserError):
+    pass
 
 
 class Column:

@@ -4,15 +4,19 @@ from novlex.push.instructions import (
     atoms,
     control,
     conversions,
+    functions,
+    input_output,
+    letter_case,
     logic,
     numbers,
     printing,
+    searching,
     sequences,
     stacks,
     strings,
 )
 
 __all__ = [
-    "atoms", "control", "conversions", "logic", "numbers", "printing", "sequences", "stacks",
-    "strings",
+    "atoms", "control", "conversions", "functions", "input_output", "letter_case", "logic",
+    "numbers", "printing", "searching", "sequences", "stacks", "strings",
 ]  # fmt: skip

@@ -15,6 +15,7 @@ from novlex.push.machine.cells import (
     TAGS,
     VECTOR_FLOAT,
     VECTOR_INTEGER,
+    VECTOR_STRING,
     Y_LIST,
     length,
     literal_stack,
@@ -49,10 +50,11 @@ def unpack_list(vm: Machine, item: int) -> None:
 
 @kernel
 def push_value(vm: Machine, stack: int, value: int) -> None:
-    """An empty vector has no type of its own, so it goes on both vector stacks."""
+    """An empty vector has no type of its own, so it goes on every vector stack."""
     if stack >= VECTOR_INTEGER and agree(vm, length_up_to(vm, value, 1)) == 0:
         push(vm, VECTOR_INTEGER, value)
         push(vm, VECTOR_FLOAT, value)
+        push(vm, VECTOR_STRING, value)
     else:
         push(vm, stack, value)
 

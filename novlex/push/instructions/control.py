@@ -18,7 +18,7 @@ from novlex.push.machine.cells import (
     start,
     subspan,
 )
-from novlex.push.machine.code import new_list, pair, points, quote, set_item
+from novlex.push.machine.code import height, new_list, pair, points, quote, set_item
 from novlex.push.machine.core import Machine, copy, depth, discard, peek, pop, push
 from novlex.push.machine.values import clamped, element_at, equal, length_up_to
 from novlex.push.shortcuts.lockstep import agree, pointwise
@@ -64,12 +64,19 @@ def exec_k(vm: Machine, stack: int) -> None:
         push(vm, EXEC, x)
 
 
+@kernel
+def _can_pair(vm: Machine, first: int, second: int) -> bool:
+    return (1 + points(vm, first) + points(vm, second) <= vm.max_points) & (
+        max(height(vm, first), height(vm, second)) < vm.max_height
+    )
+
+
 @instruction("exec_s", blocks=3)
 def exec_s(vm: Machine, stack: int) -> None:
-    """`x y z` → `x z (y z)`. Needs that list to be within `max_points`."""
+    """`x y z` → `x z (y z)`. Needs that list to be within the limits."""
     if depth(vm, EXEC) >= 3:
         x, y, z = peek(vm, EXEC, 0), peek(vm, EXEC, 1), peek(vm, EXEC, 2)
-        if 1 + points(vm, y) + points(vm, z) <= vm.max_points:
+        if _can_pair(vm, y, z):
             discard(vm, EXEC, 3)
             push(vm, EXEC, pair(vm, y, z))
             push(vm, EXEC, z)
@@ -78,8 +85,8 @@ def exec_s(vm: Machine, stack: int) -> None:
 
 @instruction("exec_y", blocks=1)
 def exec_y(vm: Machine, stack: int, itself: int) -> None:
-    """`x` → `x (exec_y x)`. Needs that list to be within `max_points`."""
-    if depth(vm, EXEC) >= 1 and 2 + points(vm, peek(vm, EXEC, 0)) <= vm.max_points:
+    """`x` → `x (exec_y x)`. Needs that list to be within the limits."""
+    if depth(vm, EXEC) >= 1 and _can_pair(vm, itself, peek(vm, EXEC, 0)):
         x = pop(vm, EXEC)
         push(vm, EXEC, pair(vm, itself, x, Y_LIST))
         push(vm, EXEC, x)
@@ -121,7 +128,7 @@ def _toward(vm: Machine, index: int, goal: int) -> int:
 @kernel
 def _range_loop(vm: Machine, index: int, goal: int, loop: int, body: int) -> int:
     """The list `(index goal exec_do*range body)`."""
-    code = new_list(vm, 4, 4 + points(vm, body), RANGE_LIST)
+    code = new_list(vm, 4, 4 + points(vm, body), 1 + height(vm, body), RANGE_LIST)
     set_item(vm, code, 0, quote(vm, INTEGER, index))
     set_item(vm, code, 1, quote(vm, INTEGER, goal))
     set_item(vm, code, 2, loop)
@@ -170,7 +177,7 @@ def do_times(vm: Machine, stack: int) -> None:
     if _can_count(vm):
         x = pop(vm, EXEC)
         if is_list(x):
-            body = new_list(vm, length(payload(x)) + 1, points(vm, x) + 1)
+            body = new_list(vm, length(payload(x)) + 1, points(vm, x) + 1, max(1, height(vm, x)))
             copy(vm, start(payload(body)), start(payload(x)), length(payload(x)))
             set_item(vm, body, 0, _INTEGER_POP)
         else:

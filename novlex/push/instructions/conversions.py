@@ -1,14 +1,18 @@
 """From one type to another."""
 
-from novlex.compiled.jit import as_float, float_bits
-from novlex.push.instructions.numbers import integer_result
+import math
+
+from novlex.compiled.floats import read_float
+from novlex.compiled.primitives import as_float, cells_at, float_bits
+from novlex.push.instructions.numbers import float_result, integer_result
 from novlex.push.instructions.registry import operation
-from novlex.push.machine.cells import BOOLEAN, CHAR, FLOAT, INTEGER, NOTHING, length
-from novlex.push.machine.core import Machine, element
-from novlex.push.machine.text import MINUS, PLUS, ZERO, boolean_text, integer_text
+from novlex.push.machine.cells import BOOLEAN, CHAR, FLOAT, INTEGER, NOTHING, length, start
+from novlex.push.machine.core import Machine, checked_length, element
+from novlex.push.machine.text import MINUS, PLUS, ZERO, boolean_text, float_text, integer_text
 from novlex.push.machine.values import new_sequence, put
 
 _LONG_MAX = 2**63 - 1
+_STRIKE, _SPARE = map(ord, "X/")
 
 
 @operation("boolean_from{}", "own -> boolean", on=(INTEGER, FLOAT))
@@ -83,3 +87,24 @@ def string_fromchar(vm: Machine, char: int) -> int:
     text = new_sequence(vm, 1)
     put(vm, text, 0, char)
     return text
+
+
+@operation("string_fromfloat", "float -> string")
+def string_fromfloat(vm: Machine, number: int) -> int:
+    """The shortest digits that read back, as in `0.001`, `12.5` and `1.0E7`."""
+    return float_text(vm, as_float(number), False)
+
+
+@operation("float_fromstring", "string -> float")
+def float_fromstring(vm: Machine, text: int) -> int:
+    """In single precision. Needs a number as Java writes them, with any white space around it."""
+    number = read_float(cells_at(vm, start(text), checked_length(vm, text)), True)
+    return NOTHING if math.isnan(number) else float_result(number)
+
+
+@operation("string_bowling_atoi", "char -> integer")
+def bowling_atoi(vm: Machine, char: int) -> int:
+    """`1` to `9` as numbers, `-` as 0, and `X` and `/` as 10. Needs one of those."""
+    if ZERO < char <= ZERO + 9:
+        return char - ZERO
+    return 0 if char == MINUS else 10 if char in (_STRIKE, _SPARE) else NOTHING

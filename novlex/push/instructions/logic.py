@@ -1,6 +1,6 @@
 """Booleans, and questions about characters."""
 
-from novlex.compiled.jit import is_digit_code, is_letter_code
+from novlex.compiled.primitives import is_digit_code, is_letter_code
 from novlex.push.instructions.registry import operation
 from novlex.push.machine.core import Machine
 from novlex.push.machine.text import NEWLINE, SPACE, TAB, ZERO

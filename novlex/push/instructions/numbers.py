@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from novlex.compiled.jit import as_float, float_bits, kernel
+from novlex.compiled.jit import kernel
+from novlex.compiled.primitives import as_float, float_bits
 from novlex.push.instructions.registry import operation
 from novlex.push.machine.cells import MAX_NUMBER, MIN_FLOAT, NOTHING
 from novlex.push.machine.core import Machine

@@ -1,7 +1,8 @@
 """The instruction set. An instruction exists because a decorator here registered it."""
 
+import functools
 import inspect
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from novlex.compiled.jit import Function, kernel
@@ -21,7 +22,7 @@ from novlex.push.shortcuts.lockstep import pointwise
 class Instruction:
     name: str
     opcode: int
-    types: frozenset[str]  # a problem uses the instruction if it has all of these
+    types: frozenset[str]  # a problem whose suite has the instruction must have all of these too
     blocks: int  # how many blocks it opens in a genome
     effect: str
 
@@ -67,7 +68,7 @@ def operation(
     """
 
     def register(function: Function) -> Function:
-        handler = _handler_for(pointwise(function))
+        handler = _handler_for(function)
         for stack in on:
             *arguments, result = (_resolve(r, stack) for r in signature.replace("->", "").split())
             full_name = on_string if stack == STRING and on_string else name
@@ -76,12 +77,6 @@ def operation(
         return function
 
     return register
-
-
-def names_for(types: Iterable[str]) -> list[str]:
-    """The instructions all of whose types are among `types`."""
-    available = set(types)
-    return sorted(name for name, entry in INSTRUCTIONS.items() if entry.types <= available)
 
 
 def _resolve(role: str, stack: int) -> int:
@@ -100,7 +95,10 @@ def _add(name: str, stacks: set[int], blocks: int, function: Callable[..., objec
     return code
 
 
-def _handler_for(compute: Callable[..., int]) -> Callable[..., None]:
+@functools.cache  # a function may have two names
+def _handler_for(function: Callable[..., int]) -> Callable[..., None]:
+    compute = pointwise(function)
+
     @kernel
     def handler(vm: Machine, result_stack: int, a: int, b: int, c: int) -> None:
         # The stacks are constants once this is inlined, so only the depth checks remain.

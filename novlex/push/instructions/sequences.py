@@ -1,12 +1,15 @@
 """Instructions that strings and vectors share. No result may pass 5,000 elements."""
 
-from novlex.compiled.jit import kernel
+from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import as_float
 from novlex.push.instructions.registry import instruction, operation
 from novlex.push.machine.cells import (
     MAX_LENGTH,
     NOTHING,
     SEQUENCES,
     STRING,
+    VECTOR_FLOAT,
+    VECTOR_INTEGER,
     element_stack,
     length,
     subspan,
@@ -17,15 +20,7 @@ from novlex.push.shortcuts.lockstep import agree
 
 
 @kernel
-def _index_of(vm: Machine, sequence: int, wanted: int) -> int:
-    for index in range(length(sequence)):
-        if element(vm, sequence, index) == wanted:
-            return index
-    return -1
-
-
-@kernel
-def _with_element(vm: Machine, sequence: int, index: int, new: int) -> int:
+def with_element(vm: Machine, sequence: int, index: int, new: int) -> int:
     result = new_sequence(vm, length(sequence))
     put_all(vm, result, 0, sequence)
     put(vm, result, index, new)
@@ -123,65 +118,36 @@ def is_empty(vm: Machine, sequence: int) -> int:
     return length(sequence) == 0
 
 
-@operation("{}_contains", "own element -> boolean", on=SEQUENCES, on_string="string_containschar")
-def contains(vm: Machine, sequence: int, wanted: int) -> int:
-    """Does the element occur?"""
-    return _index_of(vm, sequence, wanted) >= 0
-
-
-@operation("{}_indexof", "own element -> integer", on=SEQUENCES, on_string="string_indexofchar")
-def indexof(vm: Machine, sequence: int, wanted: int) -> int:
-    """Where the element first occurs, or -1."""
-    return _index_of(vm, sequence, wanted)
-
-
-@operation(
-    "{}_occurrencesof", "own element -> integer", on=SEQUENCES, on_string="string_occurrencesofchar"
-)
-def occurrencesof(vm: Machine, sequence: int, wanted: int) -> int:
-    """How often the element occurs."""
-    count = 0
-    for index in range(length(sequence)):
-        count += element(vm, sequence, index) == wanted
-    return count
-
-
-@operation("{}_replace", "own element element -> own", on=SEQUENCES, on_string="string_replacechar")
-def replace(vm: Machine, sequence: int, old: int, new: int) -> int:
-    """`old new`: replace every `old`."""
-    if old == new or occurrencesof(vm, sequence, old) == 0:
-        return sequence
+@routine
+def _sorted(vm: Machine, sequence: int, are_floats: bool) -> int:
+    """Shell's sort, which needs no other memory."""
     result = new_sequence(vm, length(sequence))
-    for index in range(length(sequence)):
-        found = element(vm, sequence, index)
-        put(vm, result, index, new if found == old else found)
+    put_all(vm, result, 0, sequence)
+    gap = length(sequence)
+    while gap > 1:
+        gap = max(1, 5 * gap // 11)
+        for index in range(gap, length(sequence)):
+            own, place = element(vm, result, index), index
+            while place >= gap:
+                other = element(vm, result, place - gap)
+                if as_float(other) <= as_float(own) if are_floats else other <= own:
+                    break
+                put(vm, result, place, other)
+                place -= gap
+            put(vm, result, place, own)
     return result
 
 
-@operation(
-    "{}_replacefirst",
-    "own element element -> own",
-    on=SEQUENCES,
-    on_string="string_replacefirstchar",
-)
-def replacefirst(vm: Machine, sequence: int, old: int, new: int) -> int:
-    """`old new`: replace the first `old`."""
-    index = _index_of(vm, sequence, old)
-    return _with_element(vm, sequence, index, new) if index >= 0 else sequence
+@operation("{}_sort", "own -> own", on=(STRING, VECTOR_INTEGER))
+def sort(vm: Machine, sequence: int) -> int:
+    """In ascending order."""
+    return _sorted(vm, sequence, False)
 
 
-@operation("{}_remove", "own element -> own", on=SEQUENCES, on_string="string_removechar")
-def remove(vm: Machine, sequence: int, unwanted: int) -> int:
-    """Remove every occurrence of the element."""
-    if occurrencesof(vm, sequence, unwanted) == 0:
-        return sequence
-    result = new_sequence(vm, length(sequence))
-    kept = 0
-    for index in range(length(sequence)):
-        found = element(vm, sequence, index)
-        put(vm, result, kept, found)
-        kept += found != unwanted
-    return subspan(result, 0, kept)
+@operation("{}_sort", "own -> own", on=(VECTOR_FLOAT,))
+def sort_floats(vm: Machine, sequence: int) -> int:
+    """In ascending order."""
+    return _sorted(vm, sequence, True)
 
 
 @operation("{}_set", "own element integer -> own", on=SEQUENCES, on_string="string_setchar")
@@ -189,7 +155,7 @@ def set_element(vm: Machine, sequence: int, new: int, index: int) -> int:
     """`e i`: put `e` at `i` modulo the length. An empty sequence stays, and both are consumed."""
     if length(sequence) == 0:
         return sequence
-    return _with_element(vm, sequence, index % length(sequence), new)
+    return with_element(vm, sequence, index % length(sequence), new)
 
 
 @instruction("{}_pushall", on=SEQUENCES, uses="element", rename={STRING: "char_allfromstring"})

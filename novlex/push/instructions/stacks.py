@@ -2,7 +2,15 @@
 
 from novlex.compiled.jit import kernel
 from novlex.push.instructions.registry import instruction, operation
-from novlex.push.machine.cells import ALL_STACKS, BOOLEAN, EXEC, INTEGER, SCALARS, SEQUENCES
+from novlex.push.machine.cells import (
+    ALL_STACKS,
+    BOOLEAN,
+    EXEC,
+    FLAT_SEQUENCES,
+    INTEGER,
+    SCALARS,
+    VECTOR_STRING,
+)
 from novlex.push.machine.code import same_code
 from novlex.push.machine.core import (
     Machine,
@@ -18,7 +26,7 @@ from novlex.push.machine.core import (
     store,
     top,
 )
-from novlex.push.machine.values import clamped, same_elements
+from novlex.push.machine.values import clamped, same_elements, same_strings
 from novlex.push.shortcuts.lockstep import agree
 
 
@@ -67,10 +75,16 @@ def scalar_eq(vm: Machine, a: int, b: int) -> int:
     return a == b
 
 
-@operation("{}_eq", "own own -> boolean", on=SEQUENCES)
+@operation("{}_eq", "own own -> boolean", on=FLAT_SEQUENCES)
 def sequence_eq(vm: Machine, a: int, b: int) -> int:
     """Are the top two equal?"""
     return same_elements(vm, a, b)
+
+
+@operation("{}_eq", "own own -> boolean", on=(VECTOR_STRING,))
+def strings_eq(vm: Machine, a: int, b: int) -> int:
+    """Are the top two equal?"""
+    return same_strings(vm, a, b)
 
 
 @instruction("exec_eq", uses="boolean")

@@ -94,10 +94,18 @@ def _find(vm: Machine, string: int, part: int, begin: int) -> int:
     return -1
 
 
+@operation("string_includes", "string string -> boolean")
 @operation("string_contains", "string string -> boolean")
 def contains(vm: Machine, string: int, part: int) -> int:
     """`a b`: does `b` occur in `a`?"""
     return _find(vm, string, part, 0) >= 0
+
+
+@operation("string_indexof", "string string -> integer")
+def indexof(vm: Machine, string: int, part: int) -> int:
+    """`a b`: where `b` first occurs in `a`. Needs it to occur."""
+    index = _find(vm, string, part, 0)
+    return index if index >= 0 else NOTHING
 
 
 @routine

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from novlex.compiled.hashing import hash_term
-from novlex.compiled.jit import call_address, entry, kernel, routine
+from novlex.compiled.jit import entry, kernel, routine
+from novlex.compiled.primitives import call_address
 from novlex.push.machine.cells import (
     BOXED,
     MAX_LENGTH,
@@ -27,6 +28,7 @@ from novlex.push.machine.core import (
     element,
     load,
     peek,
+    slot,
     store,
 )
 from novlex.push.machine.interpreter import begin, load_program
@@ -54,6 +56,14 @@ class Outputs:
     steps: Ints  # programs x cases
 
 
+class Place(NamedTuple):
+    """Where an output is read."""
+
+    stack: int
+    below: int  # the top item of the stack
+    slot: int = -1  # or else, in this register
+
+
 class Runner:
     """Runs programs on cases. Each thread needs its own."""
 
@@ -61,22 +71,22 @@ class Runner:
         self,
         vocabulary: Vocabulary,
         input_stacks: Sequence[int],
-        output_stacks: Sequence[int],
+        outputs: Sequence[Place],
         limits: Limits,
         shortcuts: int = ALL_SHORTCUTS,
     ) -> None:
         self._vocabulary = vocabulary
         self._memory = Memory(vocabulary, limits)
         self._input_stacks = np.array(input_stacks, np.int64)
-        self._output_stacks = np.array(output_stacks, np.int64)
+        self._outputs = np.array(outputs, np.int64)
         self._step_limit, self._shortcuts = limits.step_limit, shortcuts
-        self._heap = untouched_cells(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(output_stacks))
+        self._heap = untouched_cells(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(outputs))
 
     def run(self, programs: Programs, rows: range, inputs: Ints) -> Iterator[Outputs]:
         """Run `rows` of the programs on up to MAX_LANES cases, each a row of `inputs`."""
         starts = programs.starts[rows.start : rows.stop + 1]
         longest = int((starts[1:] - starts[:-1]).max())
-        shape = len(rows), len(inputs), len(self._output_stacks)
+        shape = len(rows), len(inputs), len(self._outputs)
         ids, cells = np.empty(shape, np.int64), np.empty(shape, np.int64)
         steps = np.empty(shape[:2], np.int64)
         done = 0
@@ -86,7 +96,7 @@ class Runner:
                 vm,
                 (programs.tokens, starts[done:], self._vocabulary.items),
                 (inputs, self._input_stacks, self._step_limit, self._shortcuts),
-                (self._output_stacks, ids[done:], cells[done:], steps[done:], self._heap),
+                (self._outputs, ids[done:], cells[done:], steps[done:], self._heap),
             )
             self._memory.raise_if_failed()
             if vm["status"] == OUT_OF_MEMORY:
@@ -101,7 +111,7 @@ def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
     """Run programs until the heap or the machine is full, and say how many were finished."""
     tokens, starts, items = code
     inputs, _, _, shortcuts = task
-    output_stacks, ids, cells, steps, heap = results
+    outputs, ids, cells, steps, heap = results
     vm.shortcuts = shortcuts
     used = 0
     for row in range(len(starts) - 1):
@@ -109,7 +119,7 @@ def _run_programs(vm: Machine, code: Any, task: Any, results: Any) -> int:
             return row
         program = load_program(vm, tokens[starts[row] : starts[row + 1]], items)
         loaded = vm.free
-        found = (output_stacks, ids[row], cells[row], steps[row], heap)
+        found = (outputs, ids[row], cells[row], steps[row], heap)
         steps[row] = -1
         if shortcuts & LOCKSTEP:
             used = _run_cases(vm, program, 0, len(inputs), task, found, used)
@@ -166,18 +176,19 @@ def _inputs(vm: Machine, inputs: Ints, stacks: Ints, first: int, count: int) -> 
 @routine
 def _record(vm: Machine, found: Any, used: int) -> int:
     """Note the outputs of the lanes that have just ended, and say how much of the heap is used."""
-    stacks, ids, cells, steps, heap = found
-    for output in range(len(stacks)):
-        below = 0  # outputs that share a stack are read from the top down
-        for earlier in range(output):
-            below += stacks[earlier] == stacks[output]
-        result = peek(vm, stacks[output], below) if depth(vm, stacks[output]) > below else NOTHING
+    outputs, ids, cells, steps, heap = found
+    for output in range(len(outputs)):
+        stack, below, register = outputs[output, 0], outputs[output, 1], outputs[output, 2]
+        if register >= 0:
+            result = slot(vm, register)
+        else:
+            result = peek(vm, stack, below) if depth(vm, stack) > below else NOTHING
         identity = cell = NOTHING
         for index in range(length(vm.lanes)):
             lane = element(vm, vm.lanes, index)
             if index == 0 or varies(result):
                 identity = cell = in_lane(vm, result, lane)
-                if is_sequence(stacks[output]) and cell != NOTHING:
+                if is_sequence(stack) and cell != NOTHING:
                     identity = _keep_sequence(vm, cell, heap[used:])
                     cell = span(used, length(cell))
                     used += length(cell)

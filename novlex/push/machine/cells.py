@@ -8,19 +8,28 @@ payload.
 from novlex.compiled.jit import kernel
 
 STACK_NAMES = (
-    "exec", "integer", "float", "boolean", "char", "string", "vector_integer", "vector_float"
+    "exec", "integer", "float", "boolean", "char", "string", "vector_integer", "vector_float",
+    "vector_string",
 )  # fmt: skip
-EXEC, INTEGER, FLOAT, BOOLEAN, CHAR, STRING, VECTOR_INTEGER, VECTOR_FLOAT = range(8)
-# The rest of the state is kept as stacks too: the printed text as one string, the tag table as
-# pairs of tag and item, and scratch space for walking nested code without recursion.
-PRINT, TAGS, WORK = 8, 9, 10
-STACK_COUNT = 11
+EXEC, INTEGER, FLOAT, BOOLEAN, CHAR, STRING, VECTOR_INTEGER, VECTOR_FLOAT, VECTOR_STRING = range(9)
+# The rest of the state is kept as stacks too: the printed text as one string, the slots below, the
+# tag table as pairs of tag and item, and scratch space for walking nested code without recursion.
+PRINT, SLOTS, TAGS, WORK = range(9, 13)
+STACK_COUNT = 13
 TYPE_NAMES = (*STACK_NAMES, "print")
 
-ALL_STACKS = tuple(range(8))
+# The slots of each stack's output registers, and of what is left to read of the file.
+REGISTER_SLOTS = {INTEGER: (0, 1, 2, 3), VECTOR_INTEGER: (4, 5)}
+FILE_SLOT, SLOT_COUNT = 6, 7
+
+ALL_STACKS = tuple(range(len(STACK_NAMES)))
 SCALARS = (INTEGER, FLOAT, BOOLEAN, CHAR)
-VECTORS = (VECTOR_INTEGER, VECTOR_FLOAT)
-SEQUENCES = (STRING, *VECTORS)
+FLAT_SEQUENCES = (
+    STRING,
+    VECTOR_INTEGER,
+    VECTOR_FLOAT,
+)  # their elements are equal if their cells are
+SEQUENCES = (*FLAT_SEQUENCES, VECTOR_STRING)
 
 MAX_NUMBER = 10**12
 MIN_FLOAT = 1e-10
@@ -31,12 +40,12 @@ NOTHING = 0x7FFE << 48
 
 # Opcodes. LITERAL, BOXED and TAG are followed by one opcode for each stack.
 LIST, Y_LIST, RANGE_LIST = range(3)  # all three are lists; the mark says which loop built one
-LITERAL = 8  # the payload is the value
-BOXED = 16  # the payload is the address of a value that needs all 64 bits
-TAG = 24
-TAGGED = 32
-INPUT = 33
-FIRST_NAMED = 34
+LITERAL = 16  # the payload is the value
+BOXED = 32  # the payload is the address of a value that needs all 64 bits
+TAG = 48
+TAGGED = 64
+INPUT = 65
+FIRST_NAMED = 66
 OPEN, CLOSE = 1022, 1023  # parentheses, in programs that are not loaded yet
 
 _OPCODE_BITS = 10
@@ -90,7 +99,7 @@ def is_literal(item: int) -> bool:
 
 @kernel
 def literal_stack(item: int) -> int:
-    return opcode(item) % len(STACK_NAMES)
+    return opcode(item) % LITERAL
 
 
 @kernel
@@ -100,4 +109,6 @@ def is_sequence(stack: int) -> bool:
 
 @kernel
 def element_stack(stack: int) -> int:
+    if stack == VECTOR_STRING:
+        return STRING
     return CHAR if stack == STRING else INTEGER if stack == VECTOR_INTEGER else FLOAT

@@ -1,9 +1,11 @@
 """Code as data: the literals and lists on `exec`.
 
-A list's items are stored last first, as they will lie on the stack, after its count of points.
+A list's items are stored last first, as they will lie on the stack, after a cell with its
+points and its height.
 """
 
-from novlex.compiled.jit import keep_out_of_line, kernel, routine
+from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import keep_out_of_line
 from novlex.push.machine.cells import (
     BOXED,
     FLOAT,
@@ -16,7 +18,6 @@ from novlex.push.machine.cells import (
     exec_item,
     is_list,
     is_literal,
-    is_sequence,
     length,
     literal_stack,
     opcode,
@@ -35,8 +36,11 @@ from novlex.push.machine.core import (
     push,
     store,
 )
-from novlex.push.machine.values import element_at, equal, equal_sequences, length_up_to
+from novlex.push.machine.values import element_at, equal_values, length_up_to
 from novlex.push.shortcuts.lockstep import agree, varies
+
+_POINTS_BITS = 32
+_POINTS = (1 << _POINTS_BITS) - 1
 
 
 @kernel
@@ -56,14 +60,20 @@ def unquote(vm: Machine, literal: int) -> int:
 
 @kernel
 def points(vm: Machine, item: int) -> int:
-    return load(vm, start(payload(item)) - 1) if is_list(item) else 1
+    return load(vm, start(payload(item)) - 1) & _POINTS if is_list(item) else 1
 
 
 @kernel
-def new_list(vm: Machine, count: int, point_count: int, kind: int = LIST) -> int:
+def height(vm: Machine, item: int) -> int:
+    """0 for an atom and for (), else one more than that of the highest item."""
+    return load(vm, start(payload(item)) - 1) >> _POINTS_BITS if is_list(item) else 0
+
+
+@kernel
+def new_list(vm: Machine, count: int, point_count: int, own_height: int, kind: int = LIST) -> int:
     """A list whose items the caller fills in."""
     address = allocate(vm, count + 1)
-    store(vm, address, point_count)
+    store(vm, address, own_height << _POINTS_BITS | point_count)
     return exec_item(kind, span(address + 1, count))
 
 
@@ -79,7 +89,8 @@ def item_at(vm: Machine, code: int, index: int) -> int:
 
 @kernel
 def pair(vm: Machine, first: int, second: int, kind: int = LIST) -> int:
-    code = new_list(vm, 2, 1 + points(vm, first) + points(vm, second), kind)
+    highest = max(height(vm, first), height(vm, second))
+    code = new_list(vm, 2, 1 + points(vm, first) + points(vm, second), highest + 1, kind)
     set_item(vm, code, 0, first)
     set_item(vm, code, 1, second)
     return code
@@ -122,9 +133,7 @@ def _same_atom(vm: Machine, a: int, b: int) -> bool:
         return is_vector(b) and _spells_vector(vm, a, literal_stack(b), unquote(vm, b))
     if not is_literal(a) or not is_literal(b) or literal_stack(a) != literal_stack(b):
         return False
-    if is_sequence(literal_stack(a)):
-        return agree(vm, equal_sequences(vm, unquote(vm, a), unquote(vm, b))) != 0
-    return agree(vm, equal(vm, unquote(vm, a), unquote(vm, b))) != 0
+    return agree(vm, equal_values(vm, literal_stack(a), unquote(vm, a), unquote(vm, b))) != 0
 
 
 @kernel
@@ -136,6 +145,7 @@ def _spells_vector(vm: Machine, code: int, stack: int, vector: int) -> bool:
         item = item_at(vm, code, index)
         if not is_literal(item) or literal_stack(item) != element_stack(stack):
             return False
-        if not agree(vm, equal(vm, unquote(vm, item), element_at(vm, vector, index))):
+        own = element_at(vm, vector, index)
+        if not agree(vm, equal_values(vm, element_stack(stack), unquote(vm, item), own)):
             return False
     return True

@@ -12,14 +12,18 @@ from typing import Protocol
 import numpy as np
 
 from novlex.compiled.cache import BOUNDS_CHECKS
-from novlex.compiled.jit import kernel, move_cells, rarely, read_cell, write_cell
-from novlex.push.machine.cells import STACK_COUNT, length, span, start
+from novlex.compiled.jit import kernel
+from novlex.compiled.primitives import move_cells, rarely, read_cell, write_cell
+from novlex.push.machine.cells import NOTHING, SLOT_COUNT, SLOTS, STACK_COUNT, length, span, start
 
 
 class Machine(Protocol):
     steps: int
     stop_at: int  # the step at which to pause; the step limit, unless tracing or halted
     max_points: int
+    max_height: int
+    max_printed: int
+    python_floats: int
     status: int
     inputs: int  # a sequence of literals
     missing_input: int
@@ -32,8 +36,6 @@ class Machine(Protocol):
     free: int  # the first unused cell of the arena
 
     interpret: int  # the address of the compiled interpreter
-    format_float: int  # the address of a Python function that rewrites `float_text`
-    float_text: int
 
     shortcuts: int  # which of them are on
     lanes: int  # see shortcuts/lockstep.py
@@ -118,6 +120,25 @@ def allocate(vm: Machine, count: int) -> int:
 def element(vm: Machine, sequence: int, index: int) -> int:
     within(vm, 0, index, length(sequence))
     return load(vm, start(sequence) + index)
+
+
+@kernel
+def checked_length(vm: Machine, sequence: int) -> int:
+    """For `cells_at`, which shows a sequence as an array to code that knows no machine."""
+    return length(sequence) if within(vm, 0, start(sequence) + length(sequence), vm.size) else 0
+
+
+@kernel
+def slot(vm: Machine, number: int) -> int:
+    return load(vm, bottom(vm, SLOTS) + number) if depth(vm, SLOTS) > 0 else NOTHING
+
+
+@kernel
+def set_slot(vm: Machine, number: int, cell: int) -> None:
+    """Few programs use the slots, so they take no room until one is set."""
+    while depth(vm, SLOTS) < SLOT_COUNT:
+        push(vm, SLOTS, NOTHING)
+    store(vm, bottom(vm, SLOTS) + number, cell)
 
 
 @kernel

@@ -1,11 +1,12 @@
 """The interpreter: load a program, then pop `exec` and do what the item says."""
 
-from novlex.compiled.jit import kernel, routine, switch
+from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import switch
 from novlex.push import instructions as _instructions  # noqa: F401 (fills the registry)
 from novlex.push.instructions.printing import blank_page
 from novlex.push.instructions.registry import HANDLERS
 from novlex.push.machine.cells import CLOSE, EXEC, OPEN, PRINT, STACK_COUNT, WORK, opcode
-from novlex.push.machine.code import new_list, points, set_item
+from novlex.push.machine.code import height, new_list, points, set_item
 from novlex.push.machine.core import RUNNING, Machine, depth, flush, peek, pop, push
 from novlex.push.shortcuts.cycles import start_watching
 from novlex.push.shortcuts.loops import LOOP_HANDLERS
@@ -43,10 +44,11 @@ def load_program(vm: Machine, tokens: Ints, items: Ints) -> int:
 
 @kernel
 def _gather_list(vm: Machine, count: int) -> int:
-    point_count = 1
+    point_count, own_height = 1, 0
     for below in range(count):
         point_count += points(vm, peek(vm, EXEC, below))
-    code = new_list(vm, count, point_count)
+        own_height = max(own_height, 1 + height(vm, peek(vm, EXEC, below)))
+    code = new_list(vm, count, point_count, own_height)
     for index in range(count - 1, -1, -1):
         set_item(vm, code, index, pop(vm, EXEC))
     return code

@@ -1,6 +1,5 @@
 """A machine's block of memory, as Python sees it: registers, constants, stacks, arena."""
 
-import ctypes
 import mmap
 from dataclasses import dataclass
 from typing import Any
@@ -8,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from novlex.compiled.jit import compile_separately
-from novlex.errors import UserError, require
+from novlex.errors import UserError, require, require_choice
+from novlex.push.instructions.suites import SUITES
 from novlex.push.machine.cells import MAX_LENGTH, STACK_COUNT
 from novlex.push.machine.core import (
     BOTTOMS,
@@ -35,6 +35,15 @@ _ARENA_PER_STACK = 4
 class Limits:
     step_limit: int
     max_points: int
+    max_height: int | None = None
+    max_printed: int = MAX_LENGTH
+    python_floats: bool = True
+
+    @staticmethod
+    def under(suite: str, step_limit: int, max_points: int) -> "Limits":
+        require_choice("instruction_suite", suite, SUITES)
+        rules = SUITES[suite]
+        return Limits(step_limit, max_points, rules.max_height, python_floats=rules.python_floats)
 
     def __post_init__(self) -> None:
         for name, value, low, high in [
@@ -50,19 +59,6 @@ class Limits:
 def untouched_cells(count: int) -> Ints:
     """Memory that costs only the pages that are used. NumPy would ask for 2 MB ones."""
     return np.frombuffer(mmap.mmap(-1, 8 * int(count), access=mmap.ACCESS_COPY), np.int64)
-
-
-def _format_float(cells: Any) -> None:
-    """Write the float in `float_text` at the end of the arena, and put its length there instead."""
-    names = list(REGISTERS.names or ())
-    register, free = names.index("float_text"), cells[names.index("free")]
-    text = repr(float(np.int64(cells[register]).view(np.float64)))
-    for offset, char in enumerate(text):
-        cells[free + offset] = ord(char)
-    cells[register] = len(text)
-
-
-_FLOAT_CALLBACK = ctypes.CFUNCTYPE(None, ctypes.POINTER(ctypes.c_int64))(_format_float)
 
 
 class Memory:
@@ -112,7 +108,7 @@ class Memory:
         # Past the limit: one bulk push, every step's few plain pushes, or a walk's three a level.
         stack_size = stack_limit + MAX_LENGTH + 6 * longest_list
         # Past the limit: a step's largest results in every lane, or a program and its text.
-        arena_spare = MAX_LANES * 3 * MAX_LENGTH + 2 * longest_list
+        arena_spare = (MAX_LANES + 2) * 3 * MAX_LENGTH + 2 * longest_list
         # Stacks a multiple of the page size apart would compete for the same cache lines.
         stack_size += 40 - stack_size % 512 + 512
         bottoms = HEADER_SIZE + self._constants_room + stack_size * np.arange(STACK_COUNT + 1)
@@ -124,12 +120,14 @@ class Memory:
         self.machine = self.cells[:TOPS].view(REGISTERS)[0]
         for register, value in {
             "max_points": self._limits.max_points,
+            "max_height": self._limits.max_height or 2**62,
+            "max_printed": self._limits.max_printed,
+            "python_floats": self._limits.python_floats,
             "names": self._vocabulary.names,
             "size": len(self.cells),
             "stack_limit": stack_limit,
             "arena": bottoms[-1],
             "arena_limit": arena_limit,
             "interpret": compile_separately(interpret, REGISTERS).address,
-            "format_float": ctypes.cast(_FLOAT_CALLBACK, ctypes.c_void_p).value,
         }.items():
             self.machine[register] = value

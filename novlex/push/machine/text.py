@@ -1,15 +1,17 @@
 """Values and code as text, inside the machine. `syntax.py` does the same in Python."""
 
-from novlex.compiled.jit import call_address, keep_out_of_line, kernel, routine
+from novlex.compiled.floats import LONGEST_FLOAT, write_float
+from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import as_float, cells_at, keep_out_of_line
 from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
     FIRST_NAMED,
-    FLOAT,
     INTEGER,
     MAX_LENGTH,
     NOTHING,
     STRING,
+    VECTOR_INTEGER,
     WORK,
     element_stack,
     is_list,
@@ -19,11 +21,14 @@ from novlex.push.machine.cells import (
     opcode,
     payload,
     span,
+    start,
+    subspan,
 )
 from novlex.push.machine.code import item_at, unquote
 from novlex.push.machine.core import (
     Machine,
     allocate,
+    checked_length,
     depth,
     element,
     flush,
@@ -68,6 +73,26 @@ def integer_text(vm: Machine, number: int) -> int:
     if number < 0:
         put(vm, text, 0, MINUS)
     return text
+
+
+@routine
+def float_text(vm: Machine, number: float, as_python: bool) -> int:
+    room = new_sequence(vm, LONGEST_FLOAT)
+    count = write_float(cells_at(vm, start(room), checked_length(vm, room)), number, as_python)
+    vm.free -= LONGEST_FLOAT - count
+    return subspan(room, 0, count)
+
+
+@routine
+def vector_text(vm: Machine, stack: int, vector: int, most: int) -> int:
+    """NOTHING if it has over `most` characters."""
+    begin = vm.free
+    if 2 * length(vector) < most:
+        _write_vector(vm, stack, vector, most)
+        if vm.free - begin <= most:
+            return span(begin, vm.free - begin)
+    vm.free = begin
+    return NOTHING
 
 
 @routine
@@ -129,18 +154,24 @@ def _write_literal(vm: Machine, stack: int, value: int) -> None:
             _write_all(vm, load(vm, vm.names - 3 - named))
         else:
             _write(vm, value)
-    elif stack == STRING:
-        _write_string(vm, value)
-    elif stack in (INTEGER, FLOAT):
-        _write_number(vm, stack, value)
+    elif stack < VECTOR_INTEGER:
+        _write_element(vm, stack, value)
     else:
-        _write(vm, _OPEN_VECTOR)
-        # Any more elements than this could not be printed.
-        for index in range(min(length(value), MAX_LENGTH // 2)):
-            if index > 0:
-                _write(vm, SPACE)
-            _write_number(vm, element_stack(stack), element(vm, value, index))
-        _write(vm, _CLOSE_VECTOR)
+        _write_vector(vm, stack, value, MAX_LENGTH)
+
+
+@routine
+def _write_vector(vm: Machine, stack: int, vector: int, most: int) -> None:
+    """It may stop anywhere past `most` characters."""
+    begin = vm.free
+    _write(vm, _OPEN_VECTOR)
+    for index in range(length(vector)):
+        if vm.free - begin > most:
+            return
+        if index > 0:
+            _write(vm, SPACE)
+        _write_element(vm, element_stack(stack), element(vm, vector, index))
+    _write(vm, _CLOSE_VECTOR)
 
 
 @routine
@@ -157,14 +188,13 @@ def _write_string(vm: Machine, string: int) -> None:
 
 
 @routine
-def _write_number(vm: Machine, stack: int, number: int) -> None:
-    if stack == INTEGER:
-        integer_text(vm, number)
+def _write_element(vm: Machine, stack: int, value: int) -> None:
+    if stack == STRING:
+        _write_string(vm, value)
+    elif stack == INTEGER:
+        integer_text(vm, value)
     else:
-        # Finding a float's shortest digits is left to Python; few programs print one.
-        vm.float_text = number
-        call_address(vm.format_float, vm)
-        allocate(vm, vm.float_text)
+        float_text(vm, as_float(value), vm.python_floats != 0)
 
 
 @kernel

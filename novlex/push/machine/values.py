@@ -1,7 +1,7 @@
 """Functions of values that several families of instructions share."""
 
-from novlex.compiled.jit import kernel
-from novlex.push.machine.cells import length, span, start
+from novlex.compiled.jit import kernel, routine
+from novlex.push.machine.cells import VECTOR_STRING, is_sequence, length, span, start
 from novlex.push.machine.core import Machine, allocate, copy, element, store
 from novlex.push.shortcuts.lockstep import pointwise
 
@@ -44,6 +44,16 @@ def same_elements(vm: Machine, a: int, b: int) -> bool:
     return a == b or (length(a) == length(b) and occurs_at(vm, a, 0, b))
 
 
+@routine
+def same_strings(vm: Machine, a: int, b: int) -> bool:
+    if a == b or length(a) != length(b):
+        return a == b
+    for index in range(length(a)):
+        if not same_elements(vm, element(vm, a, index), element(vm, b, index)):
+            return False
+    return True
+
+
 @pointwise
 def clamped(vm: Machine, number: int, low: int, high: int) -> int:
     return clamp(number, low, high)
@@ -55,8 +65,10 @@ def equal(vm: Machine, a: int, b: int) -> int:
 
 
 @pointwise
-def equal_sequences(vm: Machine, a: int, b: int) -> int:
-    return same_elements(vm, a, b)
+def equal_values(vm: Machine, stack: int, a: int, b: int) -> int:
+    if stack == VECTOR_STRING:
+        return same_strings(vm, a, b)
+    return same_elements(vm, a, b) if is_sequence(stack) else a == b
 
 
 @pointwise

@@ -21,6 +21,7 @@ from novlex.push.machine.cells import (
     STRING,
     TAG,
     VECTOR_FLOAT,
+    VECTOR_STRING,
     exec_item,
     span,
 )
@@ -129,6 +130,8 @@ class Vocabulary:
         return HEADER_SIZE + self._constants.extend(cells)
 
     def cell(self, stack: int, value: Any) -> int:
+        if stack == VECTOR_STRING:
+            return span(self.store([self.cell(STRING, each) for each in value]), len(value))
         if stack in SEQUENCES:
             return span(self.store(elements_of(stack, value)), len(value))
         return scalar_cell(stack, value)

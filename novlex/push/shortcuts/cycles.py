@@ -4,8 +4,9 @@ This is Brent's (1980) method: remember the state at ever longer intervals, and 
 states with it. States are looked at only where loops start again.
 """
 
-from novlex.compiled.jit import keep_out_of_line, kernel, rarely, routine
-from novlex.push.machine.cells import EXEC, PRINT, TAGS, WORK, is_sequence, length
+from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import keep_out_of_line, rarely
+from novlex.push.machine.cells import EXEC, PRINT, SLOTS, TAGS, WORK, is_sequence, length
 from novlex.push.machine.core import Machine, allocate, bottom, copy, depth, element, load, store
 from novlex.push.machine.values import same_elements
 from novlex.push.shortcuts import CYCLES
@@ -86,7 +87,7 @@ def _is_back_at(vm: Machine, saved: int) -> bool:
 @kernel
 def _same_value(vm: Machine, stack: int, then: int, now: int) -> bool:
     """Whether two different cells hold one value. Saying no is always safe."""
-    if stack in (EXEC, PRINT, TAGS):
+    if stack in (EXEC, PRINT, SLOTS, TAGS):
         return False
     for index in range(length(vm.lanes) if varies(then) or varies(now) else 1):
         lane = element(vm, vm.lanes, index)

@@ -13,14 +13,8 @@ two places only, and with one lane both do nothing:
 
 from collections.abc import Callable
 
-from novlex.compiled.jit import (
-    keep_loop_plain,
-    keep_out_of_line,
-    kernel,
-    rarely,
-    routine,
-    with_three_cells,
-)
+from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import keep_loop_plain, keep_out_of_line, rarely, with_three_cells
 from novlex.push.machine.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
 from novlex.push.machine.core import (
     OUT_OF_MEMORY,

@@ -1,0 +1,1 @@
+alignment_deviation: 5.0

@@ -1,0 +1,1 @@
+tweak_probability: 0.9

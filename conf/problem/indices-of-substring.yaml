@@ -1,0 +1,11 @@
+_target_: novlex.problems.IndicesOfSubstring
+name: indices-of-substring
+types: [boolean, string, char, vector_integer]
+instruction_suite: psb2
+step_limit: 2000
+max_points: 2000
+max_initial_genes: 250
+train_size: 200
+test_size: 2000
+tolerance: 0.0
+data: null

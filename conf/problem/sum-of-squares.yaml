@@ -1,0 +1,11 @@
+_target_: novlex.problems.SumOfSquares
+name: sum-of-squares
+types: [boolean]
+instruction_suite: psb1
+step_limit: 4000
+max_points: 1600
+max_initial_genes: 200
+train_size: 50
+test_size: 100
+tolerance: 0.0
+data: null

@@ -1,0 +1,3 @@
+_target_: novlex.selection.Dalex
+pressure: 20.0
+standardize: false

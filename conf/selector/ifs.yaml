@@ -1,0 +1,2 @@
+_target_: novlex.selection.FitnessSharing
+tournament_size: 7

@@ -1,0 +1,3 @@
+_target_: novlex.selection.MapElites
+length_bins: 20
+entropy_bins: 20

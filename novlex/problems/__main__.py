@@ -1,0 +1,27 @@
+"""python -m novlex.problems: list the benchmark problems."""
+
+import sys
+
+from novlex.problems import load_problem
+from novlex.support.commands import read_arguments, run_command
+from novlex.support.components import options
+
+
+def listing() -> list[tuple[str, str, str]]:
+    """Each problem's suite, name and task."""
+    modules = {x: type(load_problem(x)).__module__ for x in options("problem") if x != "file"}
+    return sorted(
+        (module.split(".")[2].upper(), name, str(sys.modules[module].__doc__).splitlines()[0])
+        for name, module in modules.items()
+    )
+
+
+def main(arguments: list[str]) -> int:
+    read_arguments(arguments, __doc__, {})
+    for suite, name, task in listing():
+        print(f"{name:<28}{suite}  {task}")
+    return 0
+
+
+if __name__ == "__main__":
+    run_command(main)

@@ -1,0 +1,27 @@
+"""Fizz for multiples of 3, Buzz for those of 5, and else the number."""
+
+from typing import Any
+
+from numpy.random import Generator
+
+from novlex.problems.benchmark import Psb2Benchmark
+from novlex.problems.draws import an_integer, each, singly
+from novlex.problems.problem import Kind
+
+
+class FizzBuzz(Psb2Benchmark):
+    inputs = ("integer",)
+    outputs = ("string",)
+    penalty = 10_000
+
+    def answer(self, number: int) -> str:
+        return "Fizz" * (number % 3 == 0) + "Buzz" * (number % 5 == 0) or str(number)
+
+    def literals(self) -> list[Any]:
+        return ["Fizz", "Buzz", "FizzBuzz", 0, 3, 5]
+
+    def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
+        return singly([*range(1, 21), 50_005, 50_007, 50_008, 50_010]), []
+
+    def random_kinds(self) -> list[Kind]:
+        return [Kind(each(an_integer(1, 1_000_000)), 176, 2000)]
