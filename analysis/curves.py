@@ -37,7 +37,8 @@ _STOPPED_RUNS = (
 )
 _ALL_RUNS = (
     "The median over all runs, and their middle half. A run that has solved the training set keeps "
-    "its last error. With down-sampling, the error on the sample is scaled up to the whole set."
+    "its last error. With down-sampling, the best error on the sample is scaled up to the "
+    "whole set, which flatters it: compare such runs with others in the table of errors."
 )
 _GREY = " Grey lines are the other panels'."
 _TRACE_LABELS = {
@@ -110,7 +111,8 @@ def _by_selector(
     for axes, selector in zip(all_axes, selectors, strict=True):
         plot(axes, {c.label: curves[c.label] for c in cells if c.selector == selector}, styles)
         middles += [each.get_ydata() for each in axes.lines]
-        axes.set_xlabel("generation", fontsize=7.5)
+    for axes in all_axes[-4:]:
+        axes.set_xlabel("generation")
     for axes, middle in itertools.product(all_axes, middles):
         axes.plot(middle, color="0.85", linewidth=0.5, zorder=0)
     if plot is _medians:
@@ -163,6 +165,7 @@ def _fit_errors(axes: Any, medians: list[Floats]) -> None:
     positive = [value for value in np.concatenate(medians) if 0 < value < np.inf] or [1.0]
     if max(positive) > 100 * min(positive):
         axes.set_yscale("symlog", linthresh=10 ** math.floor(math.log10(min(positive))))
+        axes.yaxis.set_major_formatter("{x:g}")  # the usual one needs math text, which is off
     axes.set_ylim(0, 1.2 * max(positive))
 
 

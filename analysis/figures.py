@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 
 import matplotlib
 import numpy as np
-from matplotlib.colors import SymLogNorm
 from matplotlib.ticker import PercentFormatter
 
 from novlex.analysis import drawing
@@ -58,10 +57,12 @@ def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
         axes = figure.add_subplot(math.ceil(len(cells) / 3), min(3, len(cells)), number)
         own = np.ma.masked_invalid([grids[x] for x in cell.runs.run_id if x in grids])
         errors = np.ma.median(own, axis=0).T
-        image = axes.imshow(errors, norm=SymLogNorm(1), origin="lower", extent=(0, 1, 0, 1))
-        axes.set(title=drawing.wrap(cell.label, 36), xlabel="genome length", ylabel="entropy")
+        is_wide = errors.count() and errors.max() > 100 * max(1, errors.min())
+        norm = "symlog" if is_wide else "linear"
+        image = axes.imshow(errors, norm=norm, origin="lower", extent=(0, 1, 0, 1), aspect="auto")
+        axes.set(title=drawing.wrap(cell.label, 30), xlabel="genome length", ylabel="entropy")
         axes.grid(False)
-        figure.colorbar(image, ax=axes, label="total error")
+        figure.colorbar(image, ax=axes, label="total error", format="%g")
     caption = (
         "Each cell's lowest error at the end of a run, with down-sampling on the last sample: the "
         "median over the runs that filled it. Both axes are shares of the most possible."
@@ -94,7 +95,7 @@ def _accumulated_successes(cells: list[Cell]) -> Picture:
         title, curve = (cell.problem, cell.label) if by_problem else (cell.label, cell.problem)
         panels[title].step([0, *found, last], shares, where="post", **line(styles[curve]))
     for axes in all_axes:
-        axes.set(xlabel="generation", ylim=(-0.02, 1.02))
+        axes.set(xlabel="generation" if axes.get_xticklabels() else "", ylim=(-0.02, 1.02))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     section = "Accumulated successes"
     legend = {name: line(style) for name, style in styles.items()}

@@ -4,7 +4,7 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import commands, generation, peers, scaling, suites, workloads
+from benchmarks import commands, generation, peers, release, scaling, suites, workloads
 from novlex.config.spec import available_cores
 from novlex.errors import require_choice
 from novlex.support.commands import run_command
@@ -21,6 +21,7 @@ ON_WORKLOADS = {
     "simplification": scaling.simplification,
 }
 OF_COMMANDS = {
+    "release": release.against_the_release,
     "problems": suites.all_problems,
     "start-up": commands.start_up,
     "tracking": commands.tracking,

@@ -10,8 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from novlex.compiled.jit import entry
 from novlex.errors import require
 from novlex.evaluation.measures import Answers, Measure, round_floats
+from novlex.evaluation.memo import new_memo
 from novlex.evaluation.signature import Case, Signature
 from novlex.push.machine.batch import Outputs, Runner, sequence_ids
 from novlex.push.machine.cells import NOTHING, PRINT, STRING, is_sequence, length
@@ -93,12 +95,14 @@ class Evaluator:
             if is_sequence(stack):
                 self._sizes = np.array([length(cell) for cell in self._inputs[:, which].tolist()])
         self._threads = threads
-        self._runners: queue.SimpleQueue[Runner] = queue.SimpleQueue()
+        self._runners: queue.SimpleQueue[tuple[Runner, list[Ints]]] = queue.SimpleQueue()
         order = slice(None, None, -1 if signature.reverses_inputs else 1)
         self._in_order = self._inputs[:, order].copy()  # as in1, in2, ...
         stacks = signature.input_stacks[order], signature.output_places
-        for _ in range(threads):
-            self._runners.put(Runner(vocabulary, *stacks, scoring.limits, shortcuts))
+        # For each thread and measure.
+        self.memos = [[new_memo() for _ in self._measures] for _ in range(threads)]
+        for memos in self.memos:
+            self._runners.put((Runner(vocabulary, *stacks, scoring.limits, shortcuts), memos))
 
     def evaluate(
         self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
@@ -143,24 +147,26 @@ class Evaluator:
     ) -> dict[str, float]:
         rows, columns = part
         started, scoring = time.perf_counter(), 0.0
-        runner = self._runners.get()
+        runner, memos = self._runners.get()
         try:
             for outputs in runner.run(programs, rows, self._in_order[cases[columns]]):
                 ran = time.perf_counter()
                 if self._signature.decimals is not None:
                     round_floats(outputs.cells.ravel(), self._signature.decimals)
                     outputs.ids[:] = outputs.cells
-                place = slice(outputs.first, outputs.first + len(outputs.ids)), columns
-                result.ids[place], result.steps[place] = outputs.ids, outputs.steps
-                result.errors[place] = self._errors(outputs, cases[columns])
+                errors = self._errors(outputs, cases[columns], memos)
+                own = slice(outputs.first, outputs.first + len(errors))
+                _scatter(result.errors[own].view(np.int64), columns, errors.view(np.int64))
+                _scatter(result.ids[own], columns, outputs.ids)
+                _scatter(result.steps[own, :, None], columns, outputs.steps[:, :, None])
                 if result.outputs is not None:
-                    result.outputs[place] = self._values(outputs)
+                    result.outputs[own, columns] = self._values(outputs)
                 scoring += time.perf_counter() - ran
         finally:
-            self._runners.put(runner)
+            self._runners.put((runner, memos))
         return {"run": time.perf_counter() - started - scoring, "errors": scoring}
 
-    def _errors(self, outputs: Outputs, cases: Indices) -> Floats:
+    def _errors(self, outputs: Outputs, cases: Indices, memos: list[Ints]) -> Floats:
         errors = np.empty((*outputs.steps.shape, self._errors_a_case))
         if self._case_errors:
             return self._errors_in_python(outputs, cases, errors)
@@ -176,6 +182,8 @@ class Evaluator:
                     self._expected[cases, output],
                     self._heap,
                     self._inputs[cases],
+                    cases,
+                    memos[index],
                 )
             )
         return errors
@@ -211,6 +219,15 @@ class Evaluator:
                     )
             values[:, :, output] = distinct[inverse].reshape(outputs.steps.shape)
         return values
+
+
+@entry
+def _scatter(target: Ints, columns: Indices, source: Ints) -> None:
+    """`target[:, columns] = source`, which NumPy does slowly and while holding the GIL."""
+    for row in range(len(source)):
+        for index, column in enumerate(columns):
+            for part in range(source.shape[2]):
+                target[row, column, part] = source[row, index, part]
 
 
 class Result:

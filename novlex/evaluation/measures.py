@@ -9,9 +9,9 @@ import numpy as np
 
 from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
 from novlex.compiled.floats import rounded
-from novlex.compiled.hashing import first_slot, table_size
-from novlex.compiled.jit import allocating, entry, kernel
+from novlex.compiled.jit import entry, kernel
 from novlex.compiled.primitives import as_float, float_bits
+from novlex.evaluation.memo import recalled, remember
 from novlex.push.machine.cells import FLOAT, MAX_LENGTH, NOTHING, length, start
 from novlex.support.arrays import Array, Floats, Ints
 
@@ -32,6 +32,8 @@ class Answers(NamedTuple):
     expected_cells: Ints
     expected_heap: Ints
     inputs: Ints  # cases x inputs, as cells
+    cases: Ints  # their numbers in the whole set
+    memo: Ints  # of this measure
 
 
 Compare = Callable[[Answers], Array]
@@ -69,17 +71,19 @@ def difference_to(decimals: int) -> Compare:
 @entry
 def levenshtein(answers: Answers) -> Array:
     """The edit distance between strings or vectors."""
-    errors, recent, longest = np.zeros(answers.cells.shape), new_memo(answers), 1
+    errors, longest = np.zeros(answers.cells.shape), 1
     for sequence in answers.expected_cells:
         longest = max(longest, length(sequence))
     pattern = new_pattern(longest)
     for case, sequence in enumerate(answers.expected_cells):
-        set_pattern(pattern, answers.expected_heap[extent(sequence)])
-        recent[:] = -1
+        has_pattern = False
         for row in range(len(errors)):
-            if is_new(answers, recent, errors, row, case):
+            if is_new(answers, errors, row, case):
+                if not has_pattern:
+                    set_pattern(pattern, answers.expected_heap[extent(sequence)])
+                    has_pattern = True
                 output = answers.heap[extent(answers.cells[row, case])]
-                errors[row, case] = distance_to(pattern, length(sequence), output)
+                note(answers, errors, row, case, distance_to(pattern, length(sequence), output))
     return errors
 
 
@@ -127,15 +131,15 @@ def for_each_output(
     """
 
     def errors_of(answers: Answers) -> Floats:
-        errors, recent = np.zeros(answers.cells.shape), new_memo(answers)
+        errors = np.zeros(answers.cells.shape)
         for case in range(len(answers.inputs)):
             expected = answers.expected_heap[extent(answers.expected_cells[case])]
-            right = read(expected, answers.inputs[case])
-            recent[:] = -1
+            inputs, right = answers.inputs[case], np.nan
             for row in range(len(errors)):
-                if is_new(answers, recent, errors, row, case):
+                if is_new(answers, errors, row, case):
+                    right = read(expected, inputs) if np.isnan(right) else right
                     output = answers.heap[extent(answers.cells[row, case])]
-                    errors[row, case] = compare(output, expected, answers.inputs[case], right)
+                    note(answers, errors, row, case, compare(output, expected, inputs, right))
         return errors
 
     owner = read if name == read.__name__ else compare
@@ -144,23 +148,16 @@ def for_each_output(
     return entry(errors_of)
 
 
-@allocating
-def new_memo(answers: Answers) -> Ints:
-    return np.empty(table_size(len(answers.cells)), np.int64)
+@kernel
+def is_new(answers: Answers, errors: Floats, row: int, case: int) -> bool:
+    """Whether there is an output whose error must be worked out, and then noted."""
+    errors[row, case] = recalled(answers.memo, answers.ids[row, case], answers.cases[case])
+    return bool(np.isnan(errors[row, case]) and answers.cells[row, case] != NOTHING)
 
 
 @kernel
-def is_new(answers: Answers, recent: Ints, errors: Floats, row: int, case: int) -> bool:
-    """Whether an error must be worked out. Relatives often give one output, which has one error.
-
-    Each slot of `recent` recalls the last program whose output hashed to it.
-    """
-    slot = first_slot(answers.ids[row, case], len(recent))
-    if recent[slot] >= 0 and answers.ids[recent[slot], case] == answers.ids[row, case]:
-        errors[row, case] = errors[recent[slot], case]
-        return False
-    recent[slot] = row
-    return bool(answers.cells[row, case] != NOTHING)
+def note(answers: Answers, errors: Floats, row: int, case: int, error: float) -> None:
+    errors[row, case] = remember(answers.memo, answers.ids[row, case], answers.cases[case], error)
 
 
 @entry

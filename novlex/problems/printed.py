@@ -46,7 +46,7 @@ def integer_in(word: Ints) -> float:
 
 @kernel
 def has_at(text: Ints, place: int, part: Ints) -> bool:
-    if place + len(part) > len(text):
+    if place + len(part) > len(text) or text[np.uint64(place)] != part[0]:
         return False
     same = 0
     while same < len(part) and text[place + same] == part[same]:

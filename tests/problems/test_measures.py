@@ -25,6 +25,21 @@ def test_edit_distance_equals_the_naive_one(alphabet):
     ]
 
 
+def test_edit_distance_passes_over_only_what_cannot_matter_in_long_outputs():
+    rng = np.random.default_rng(0)
+
+    def in_stretches():
+        """Of few symbols each, some of which share a class: 1 and P, a and 2."""
+        units = ["".join(rng.choice(list("1Pa2 b\n"), rng.integers(1, 4))) for _ in range(5)]
+        return "".join(unit * int(rng.choice([1, 9, 70])) for unit in units)
+
+    texts = ["".join(rng.choice(list("1Pa2 b"), size)) for size in [1, 4, 30, 64, 70, 140]]
+    outputs = [in_stretches() for _ in range(12)] * 2  # the second time from the memo
+    cases = [{"input1": "", "output1": text} for text in texts]
+    errors = load_problem("double-letters").evaluate(list(map(printing, outputs)), cases).errors
+    assert errors.tolist() == [[edit_distance(x, text) for text in texts] for x in outputs[:12]] * 2
+
+
 def test_edit_distance_at_5000_characters():
     cases = [{"input1": "", "output1": "ab" * 2500}]
     errors = load_problem("double-letters").evaluate([printing("ba" * 2500)], cases).errors

@@ -20,12 +20,15 @@ _MISSING = 100
 
 @kernel
 def _read_lines(text: Ints, squares: int) -> tuple[int, int, float]:
-    """The numbers of integer lines and of others, and how far the first are from the squares."""
+    """The numbers of integer lines and of others, and how far the first are from the squares.
+
+    Given a number of squares, it stops after so many integer lines.
+    """
     end = len(text)
     while end > 0 and text[end - 1] == NEWLINE:
         end -= 2 if end > 1 and text[end - 2] == RETURN else 1
     integers, others, distance, begin = 0, 0, 0.0, 0
-    while begin < end:
+    while begin < end and (squares == 0 or integers < squares):
         digits_end = stop = end_of_integer(text, begin)
         while stop < end and text[stop] != NEWLINE:
             stop += 1
@@ -53,7 +56,7 @@ def _lines_off(text: Ints, expected: Ints, inputs: Ints, squares: float) -> floa
 
 @kernel
 def _squares_off(text: Ints, expected: Ints, inputs: Ints, squares: float) -> float:
-    return _read_lines(text, int(squares))[2]
+    return _read_lines(text, int(squares))[2] if squares else 0.0
 
 
 _ERRORS = [for_each_output(compare, _count_squares) for compare in (_lines_off, _squares_off)]

@@ -11,7 +11,7 @@ from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
 from novlex.compiled.floats import LONGEST_FLOAT, write_float
 from novlex.compiled.jit import entry
 from novlex.compiled.primitives import as_float
-from novlex.evaluation.measures import Answers, Measure, is_new, new_memo
+from novlex.evaluation.measures import Answers, Measure, is_new, note
 from novlex.problems import draws
 from novlex.problems.benchmark import Benchmark
 from novlex.problems.draws import a_float, an_integer, each, singly
@@ -26,16 +26,15 @@ def _single_difference(answers: Answers) -> Array:
 
 @entry
 def _text_distance(answers: Answers) -> Array:
-    errors, recent = np.zeros(answers.cells.shape), new_memo(answers)
+    errors = np.zeros(answers.cells.shape)
     text, pattern = np.empty(LONGEST_FLOAT, np.int64), new_pattern(LONGEST_FLOAT)
     for case, expected in enumerate(answers.expected_cells):
         size = write_float(text, as_float(expected), False)
         set_pattern(pattern, text[:size])
-        recent[:] = -1
         for row in range(len(errors)):
-            if is_new(answers, recent, errors, row, case):
+            if is_new(answers, errors, row, case):
                 count = write_float(text, as_float(answers.cells[row, case]), False)
-                errors[row, case] = distance_to(pattern, size, text[:count])
+                note(answers, errors, row, case, distance_to(pattern, size, text[:count]))
     return errors
 
 

@@ -167,7 +167,8 @@ def _postpone(vm: Machine, lanes: int) -> None:
     for stack in range(WORK):
         count = depth(vm, stack) + (stack == EXEC)
         store(vm, saved, count)
-        copy(vm, saved + 1, bottom(vm, stack), count)
+        if count > 0:  # most problems leave most stacks unused
+            copy(vm, saved + 1, bottom(vm, stack), count)
         saved += 1 + count
 
 
@@ -184,7 +185,8 @@ def resume_postponed(vm: Machine) -> bool:
     saved += 3
     for stack in range(WORK):
         count = load(vm, saved)
-        copy(vm, bottom(vm, stack), saved + 1, count)
+        if count > 0:
+            copy(vm, bottom(vm, stack), saved + 1, count)
         set_top(vm, stack, bottom(vm, stack) + count)
         saved += 1 + count
     _simplify_stacks(vm)
