@@ -94,7 +94,7 @@ def test_the_guides_quote_the_examples():
         (ROOT / "docs" / f"add-a-{what}.md").read_text() for what in ("selector", "problem")
     )
     files = [*ROOT.glob("examples/own/*.py"), *ROOT.glob("examples/own/*/*.yaml")]
-    assert len(files) == 4 and all(file.read_text() in guides for file in files)
+    assert len(files) == 6 and all(file.read_text() in guides for file in files)
 
 
 def test_the_table_of_instructions_is_the_registrys():

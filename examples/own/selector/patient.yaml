@@ -1,0 +1,2 @@
+_target_: patient.Patient
+patience: 5
