@@ -3,14 +3,12 @@
 import copy
 import dataclasses
 import statistics
-from itertools import chain
 from typing import Any
 
 from benchmarks.measuring import best_times, print_table, timed
 from benchmarks.workloads import Endless, Workload
-from novlex.evaluation.evaluator import Evaluation, Evaluator
+from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
-from novlex.push.machine.vocabulary import Programs
 from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
 from novlex.support.components import options
 
@@ -24,7 +22,6 @@ class Repeatable:
 
     def __init__(self, evolution: Endless) -> None:
         self.evolution = evolution
-        self._memos = copy.deepcopy(evolution.training.memos)
         self.seconds: dict[str, float] = {}  # the shortest so far, of each phase and of the whole
 
     def prepared(self) -> Endless:
@@ -39,8 +36,6 @@ class Repeatable:
         )
         twin.sampling = copy.copy(twin.sampling)
         twin.sampling.reusing = copy.copy(twin.sampling.reusing)
-        for memo, before in zip(chain(*twin.training.memos), chain(*self._memos), strict=True):
-            memo[:] = before
         return twin
 
     def __call__(self) -> None:
@@ -57,12 +52,6 @@ class Repeatable:
         self.seconds |= {k: min(v, self.seconds.get(k, v)) for k, v in seconds.items()}
 
 
-def from_scratch(evaluator: Evaluator, programs: Programs) -> Evaluation:
-    for memo in chain(*evaluator.memos):
-        memo[:] = 0
-    return evaluator.evaluate(programs)
-
-
 class Interpretation:
     """A workload's programs on its cases, with the given shortcuts."""
 
@@ -74,7 +63,7 @@ class Interpretation:
         self.running = float("inf")  # without the errors
 
     def __call__(self) -> None:
-        evaluation = from_scratch(self._evaluator, self._programs)
+        evaluation = self._evaluator.evaluate(self._programs)
         self.running, self.steps = (
             min(self.running, evaluation.seconds["run"]),
             evaluation.steps.sum(),

@@ -4,7 +4,7 @@ import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
 from benchmarks import workloads
-from benchmarks.generation import Repeatable, from_scratch
+from benchmarks.generation import Repeatable
 from benchmarks.measuring import peak_megabytes, print_table
 from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
@@ -12,18 +12,15 @@ from novlex.problems.problem import scoring_of
 
 def _measure(name: str) -> dict[str, float]:
     (workload,) = workloads.load(None, [name])
-    evolution = workload.evolution()
-    evolution.step()  # so that the next one has, as in a run, a predecessor
-    generation = Repeatable(evolution)
-    for _ in range(2):
-        generation()
-    run, errors = generation.seconds["run"], generation.seconds["errors"]
     evaluator = Evaluator(scoring_of(workload.problem()), workload.cases)
-    alone = from_scratch(evaluator, evaluator.vocabulary.encode(workload.programs))
+    programs = evaluator.vocabulary.encode(workload.programs)
+    evaluations = [evaluator.evaluate(programs) for _ in range(3)]
+    run, errors = (min(each.seconds[part] for each in evaluations) for part in ("run", "errors"))
+    Repeatable(workload.evolution())()
     return {
-        "M steps/s": alone.steps.sum() / sum(alone.seconds.values()) / 1e6,
-        "the next generation, ms": 1000 * generation.seconds["whole"],
-        "its errors, % of evaluation": 100 * errors / (run + errors),
+        "evaluation, ms": 1000 * (run + errors),
+        "M steps/s": evaluations[0].steps.sum() / (run + errors) / 1e6,
+        "errors, %": 100 * errors / (run + errors),
         "peak MB": peak_megabytes(),
     }
 

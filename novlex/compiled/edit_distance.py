@@ -15,6 +15,7 @@ Words = NDArray[np.uint64]
 # A hash table from each symbol to a row of masks (0: not in the pattern), the masks, room for
 # a column of the table as its rises and falls, and the sequence itself.
 Pattern = tuple[Ints, Ints, Words, Words, Ints]
+Classes = tuple[np.uint64, np.uint64]  # a set of symbols modulo 128
 
 _ASCII = 128  # symbols that have a slot of their own
 _BLOCK = 64  # symbols
@@ -78,7 +79,7 @@ def _row(symbols: Ints, rows: Ints, symbol: int) -> np.uint64:
     return np.uint64(rows[np.uint64(_slot(symbols, rows, symbol))])
 
 
-@routine
+@kernel
 def _advance_by(pattern: Pattern, words: int, text: Ints) -> None:
     symbols, rows, masks, column = pattern[:4]
     zero = np.uint64(0)
@@ -109,54 +110,51 @@ def _advance_by(pattern: Pattern, words: int, text: Ints) -> None:
 
 
 @kernel
-def _class_of(symbol: int) -> np.uint64:
-    """One of 64 bits, which keeps digits and letters apart."""
-    return _ONE << (np.uint64(symbol - (symbol >> 6 & 1) * 31) & _TOP)
+def _with_class_of(symbol: int, classes: Classes) -> Classes:
+    is_high, place = np.uint64(symbol >> 6 & 1), np.uint64(symbol & 63)
+    return classes[0] | (is_high ^ _ONE) << place, classes[1] | is_high << place
 
 
 @kernel
-def _classes_in(text: Ints) -> np.uint64:
-    classes = np.uint64(0)
+def _has_any(text: Ints, wanted: Classes) -> bool:
+    found = np.uint64(0), np.uint64(0)
     for index in range(len(text)):
-        classes |= _class_of(text[np.uint64(index)])
-    return classes
+        found = _with_class_of(text[np.uint64(index)], found)
+    return bool(found[0] & wanted[0] | found[1] & wanted[1])
 
 
 @kernel
-def _classes_that_matter(pattern: Pattern, pattern_length: int) -> np.uint64:
+def _classes_that_matter(pattern: Pattern, pattern_length: int) -> Classes:
     """A column without rises changes only for a symbol that matches where it does not fall."""
     column, sequence, words = pattern[3], pattern[4], (pattern_length + 63) // 64
-    classes = np.uint64(0)
+    classes = np.uint64(0), np.uint64(0)
     for word in range(words):
         used = _ALL >> np.uint64(max(0, 64 * (word + 1) - pattern_length))
         if column[word] & used:
-            return _ALL
+            return _ALL, _ALL
         level = ~column[words + word] & used
         while level:
-            classes |= _class_of(sequence[64 * word + lowest_bit(level)])
+            classes = _with_class_of(sequence[64 * word + lowest_bit(level)], classes)
             level &= level - _ONE
     return classes
 
 
-@routine
+@kernel
 def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
     if pattern_length == 0 or len(text) == 0:
         return pattern_length + len(text)
     column, words = pattern[3], (pattern_length + 63) // 64
     for word in range(words):
         column[word], column[words + word] = _ALL, 0
-    done, matter = min(len(text), pattern_length + _BLOCK), _ALL
-    _advance_by(pattern, words, text[:done])
-    # Far into a long text, hardly any symbol changes the column, so whole blocks are passed over.
-    while done < len(text):
-        block = text[done : done + _BLOCK]
-        classes = _classes_in(block)
-        if classes & matter:
+    begin, end = 0, pattern_length + _BLOCK
+    while begin < len(text):
+        _advance_by(pattern, words, text[begin:end])
+        if end < len(text):
+            # Far into a long text, hardly any symbol changes the column, so blocks are passed over.
             matter = _classes_that_matter(pattern, pattern_length)
-            if classes & matter:
-                _advance_by(pattern, words, block)
-                matter = _ALL
-        done += _BLOCK
+            while end < len(text) and not _has_any(text[end : end + _BLOCK], matter):
+                end += _BLOCK
+        begin, end = end, end + _BLOCK
     # The last column starts at len(text), and its rises and falls lead down to the distance.
     distance = len(text)
     for word in range(words):

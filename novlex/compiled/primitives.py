@@ -144,25 +144,24 @@ def lowest_bit(_: Any, word: Any) -> Any:
     return types.int64(types.uint64), lambda c, builder, s, v: builder.cttz(*v, cgutils.false_bit)
 
 
+def _unlikely(builder: Any, condition: Any) -> Any:
+    before = builder.block
+    with builder.if_then(condition, likely=False):
+        taken = builder.block
+        # Without some effect the branch would be folded away, and the hint with it.
+        effect = ir.FunctionType(ir.VoidType(), [])
+        builder.call(cgutils.get_or_insert_function(builder.module, effect, "llvm.sideeffect"), [])
+    result = builder.phi(condition.type)
+    result.add_incoming(cgutils.false_bit, before)
+    result.add_incoming(cgutils.true_bit, taken)
+    return result
+
+
 @_primitive
 def rarely(_: Any, condition: Any) -> Any:
     """The condition itself, with a hint to spend registers on the other branch."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        before = builder.block
-        with builder.if_then(values[0], likely=False):
-            taken = builder.block
-            # Without some effect the branch would be folded away, and the hint with it.
-            effect = ir.FunctionType(ir.VoidType(), [])
-            builder.call(
-                cgutils.get_or_insert_function(builder.module, effect, "llvm.sideeffect"), []
-            )
-        result = builder.phi(values[0].type)
-        result.add_incoming(cgutils.false_bit, before)
-        result.add_incoming(cgutils.true_bit, taken)
-        return result
-
-    return types.boolean(types.boolean), emit
+    return types.boolean(types.boolean), lambda c, builder, s, v: _unlikely(builder, *v)
 
 
 @_primitive
@@ -205,6 +204,39 @@ def with_three_cells(function: Callable[..., int]) -> Callable[..., int]:
         return types.int64(record, types.int64, types.int64, types.int64), emit
 
     return call
+
+
+def either(
+    usual: Callable[..., int], rare: Callable[..., int], from_value: int
+) -> Callable[..., int]:
+    """`f(record, a[, b[, c]])`: `rare` of the same if a cell is `from_value` or more, else `usual`.
+
+    As a kernel this would be compiled anew for each of some 130 functions.
+    """
+
+    @_primitive
+    def choose(_: Any, record: Any, a: Any, b: Any = 0, c: Any = 0) -> Any:
+        given = [each for each in (a, b, c) if isinstance(each, types.Integer | types.Boolean)]
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            cells = [*values[1 : 1 + len(given)], *[_I64(0)] * (3 - len(given))]
+            highest = cells[0]
+            for cell in cells[1:]:
+                highest = builder.select(builder.icmp_signed(">", cell, highest), cell, highest)
+            is_rare = _unlikely(builder, builder.icmp_signed(">=", highest, _I64(from_value)))
+            result = cgutils.alloca_once(builder, _I64)
+            with builder.if_else(is_rare) as branches:
+                for branch, function in zip(branches, (rare, usual), strict=True):
+                    with branch:
+                        kinds, arguments = [record, *[types.int64] * 3], [values[0], *cells]
+                        value, kind = _call(context, builder, function, kinds, arguments)
+                        builder.store(context.cast(builder, value, kind, types.int64), result)
+            return builder.load(result)
+
+        omitted = [types.Omitted(0)] * (3 - len(given))
+        return types.int64(record, *[types.int64] * len(given), *omitted), emit
+
+    return choose
 
 
 def switch(

@@ -13,7 +13,6 @@ import numpy as np
 from novlex.compiled.jit import entry
 from novlex.errors import require
 from novlex.evaluation.measures import Answers, Measure, round_floats
-from novlex.evaluation.memo import new_memo
 from novlex.evaluation.signature import Case, Signature
 from novlex.push.machine.batch import Outputs, Runner, sequence_ids
 from novlex.push.machine.cells import NOTHING, PRINT, STRING, is_sequence, length
@@ -95,14 +94,12 @@ class Evaluator:
             if is_sequence(stack):
                 self._sizes = np.array([length(cell) for cell in self._inputs[:, which].tolist()])
         self._threads = threads
-        self._runners: queue.SimpleQueue[tuple[Runner, list[Ints]]] = queue.SimpleQueue()
+        self._runners: queue.SimpleQueue[Runner] = queue.SimpleQueue()
         order = slice(None, None, -1 if signature.reverses_inputs else 1)
         self._in_order = self._inputs[:, order].copy()  # as in1, in2, ...
         stacks = signature.input_stacks[order], signature.output_places
-        # For each thread and measure.
-        self.memos = [[new_memo() for _ in self._measures] for _ in range(threads)]
-        for memos in self.memos:
-            self._runners.put((Runner(vocabulary, *stacks, scoring.limits, shortcuts), memos))
+        for _ in range(threads):
+            self._runners.put(Runner(vocabulary, *stacks, scoring.limits, shortcuts))
 
     def evaluate(
         self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
@@ -147,14 +144,14 @@ class Evaluator:
     ) -> dict[str, float]:
         rows, columns = part
         started, scoring = time.perf_counter(), 0.0
-        runner, memos = self._runners.get()
+        runner = self._runners.get()
         try:
             for outputs in runner.run(programs, rows, self._in_order[cases[columns]]):
                 ran = time.perf_counter()
                 if self._signature.decimals is not None:
                     round_floats(outputs.cells.ravel(), self._signature.decimals)
                     outputs.ids[:] = outputs.cells
-                errors = self._errors(outputs, cases[columns], memos)
+                errors = self._errors(outputs, cases[columns])
                 own = slice(outputs.first, outputs.first + len(errors))
                 _scatter(result.errors[own].view(np.int64), columns, errors.view(np.int64))
                 _scatter(result.ids[own], columns, outputs.ids)
@@ -163,10 +160,10 @@ class Evaluator:
                     result.outputs[own, columns] = self._values(outputs)
                 scoring += time.perf_counter() - ran
         finally:
-            self._runners.put((runner, memos))
+            self._runners.put(runner)
         return {"run": time.perf_counter() - started - scoring, "errors": scoring}
 
-    def _errors(self, outputs: Outputs, cases: Indices, memos: list[Ints]) -> Floats:
+    def _errors(self, outputs: Outputs, cases: Indices) -> Floats:
         errors = np.empty((*outputs.steps.shape, self._errors_a_case))
         if self._case_errors:
             return self._errors_in_python(outputs, cases, errors)
@@ -182,8 +179,6 @@ class Evaluator:
                     self._expected[cases, output],
                     self._heap,
                     self._inputs[cases],
-                    cases,
-                    memos[index],
                 )
             )
         return errors

@@ -9,9 +9,9 @@ import numpy as np
 
 from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
 from novlex.compiled.floats import rounded
-from novlex.compiled.jit import entry, kernel
+from novlex.compiled.hashing import first_slot, table_size
+from novlex.compiled.jit import allocating, entry, kernel
 from novlex.compiled.primitives import as_float, float_bits
-from novlex.evaluation.memo import recalled, remember
 from novlex.push.machine.cells import FLOAT, MAX_LENGTH, NOTHING, length, start
 from novlex.support.arrays import Array, Floats, Ints
 
@@ -32,8 +32,6 @@ class Answers(NamedTuple):
     expected_cells: Ints
     expected_heap: Ints
     inputs: Ints  # cases x inputs, as cells
-    cases: Ints  # their numbers in the whole set
-    memo: Ints  # of this measure
 
 
 Compare = Callable[[Answers], Array]
@@ -71,19 +69,17 @@ def difference_to(decimals: int) -> Compare:
 @entry
 def levenshtein(answers: Answers) -> Array:
     """The edit distance between strings or vectors."""
-    errors, longest = np.zeros(answers.cells.shape), 1
+    errors, recent, longest = np.zeros(answers.cells.shape), new_memo(answers), 1
     for sequence in answers.expected_cells:
         longest = max(longest, length(sequence))
     pattern = new_pattern(longest)
     for case, sequence in enumerate(answers.expected_cells):
-        has_pattern = False
+        set_pattern(pattern, answers.expected_heap[extent(sequence)])
+        recent[:] = -1
         for row in range(len(errors)):
-            if is_new(answers, errors, row, case):
-                if not has_pattern:
-                    set_pattern(pattern, answers.expected_heap[extent(sequence)])
-                    has_pattern = True
+            if is_new(answers, recent, errors, row, case):
                 output = answers.heap[extent(answers.cells[row, case])]
-                note(answers, errors, row, case, distance_to(pattern, length(sequence), output))
+                errors[row, case] = distance_to(pattern, length(sequence), output)
     return errors
 
 
@@ -131,15 +127,15 @@ def for_each_output(
     """
 
     def errors_of(answers: Answers) -> Floats:
-        errors = np.zeros(answers.cells.shape)
+        errors, recent = np.zeros(answers.cells.shape), new_memo(answers)
         for case in range(len(answers.inputs)):
             expected = answers.expected_heap[extent(answers.expected_cells[case])]
-            inputs, right = answers.inputs[case], np.nan
+            right = read(expected, answers.inputs[case])
+            recent[:] = -1
             for row in range(len(errors)):
-                if is_new(answers, errors, row, case):
-                    right = read(expected, inputs) if np.isnan(right) else right
+                if is_new(answers, recent, errors, row, case):
                     output = answers.heap[extent(answers.cells[row, case])]
-                    note(answers, errors, row, case, compare(output, expected, inputs, right))
+                    errors[row, case] = compare(output, expected, answers.inputs[case], right)
         return errors
 
     owner = read if name == read.__name__ else compare
@@ -148,23 +144,33 @@ def for_each_output(
     return entry(errors_of)
 
 
-@kernel
-def is_new(answers: Answers, errors: Floats, row: int, case: int) -> bool:
-    """Whether there is an output whose error must be worked out, and then noted."""
-    errors[row, case] = recalled(answers.memo, answers.ids[row, case], answers.cases[case])
-    return bool(np.isnan(errors[row, case]) and answers.cells[row, case] != NOTHING)
+@allocating
+def new_memo(answers: Answers) -> Ints:
+    return np.empty(table_size(len(answers.cells)), np.int64)
 
 
 @kernel
-def note(answers: Answers, errors: Floats, row: int, case: int, error: float) -> None:
-    errors[row, case] = remember(answers.memo, answers.ids[row, case], answers.cases[case], error)
+def is_new(answers: Answers, recent: Ints, errors: Floats, row: int, case: int) -> bool:
+    """Whether an error must be worked out. Relatives often give one output, which has one error.
+
+    Each slot of `recent` recalls the last program whose output hashed to it.
+    """
+    slot = first_slot(answers.ids[row, case], len(recent))
+    if recent[slot] >= 0 and answers.ids[recent[slot], case] == answers.ids[row, case]:
+        errors[row, case] = errors[recent[slot], case]
+        return False
+    recent[slot] = row
+    return bool(answers.cells[row, case] != NOTHING)
 
 
 @entry
 def round_floats(cells: Ints, decimals: int) -> None:
-    for index in range(len(cells)):
-        if cells[index] != NOTHING:
-            cells[index] = float_bits(rounded(as_float(cells[index]), decimals))
+    last, result = NOTHING, NOTHING
+    for index, cell in enumerate(cells):
+        if cell != last:  # neighbours are often equal
+            last = cell
+            result = cell if cell == NOTHING else float_bits(rounded(as_float(cell), decimals))
+        cells[index] = result
 
 
 @kernel

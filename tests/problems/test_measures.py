@@ -29,12 +29,12 @@ def test_edit_distance_passes_over_only_what_cannot_matter_in_long_outputs():
     rng = np.random.default_rng(0)
 
     def in_stretches():
-        """Of few symbols each, some of which share a class: 1 and P, a and 2."""
-        units = ["".join(rng.choice(list("1Pa2 b\n"), rng.integers(1, 4))) for _ in range(5)]
+        """Of few symbols each, some of which share a class: a and á."""
+        units = ["".join(rng.choice(list("1áa2 b\n"), rng.integers(1, 4))) for _ in range(5)]
         return "".join(unit * int(rng.choice([1, 9, 70])) for unit in units)
 
-    texts = ["".join(rng.choice(list("1Pa2 b"), size)) for size in [1, 4, 30, 64, 70, 140]]
-    outputs = [in_stretches() for _ in range(12)] * 2  # the second time from the memo
+    texts = ["".join(rng.choice(list("1áa2 b"), size)) for size in [1, 4, 30, 64, 70, 140]]
+    outputs = [in_stretches() for _ in range(12)] * 2  # repeats are recalled
     cases = [{"input1": "", "output1": text} for text in texts]
     errors = load_problem("double-letters").evaluate(list(map(printing, outputs)), cases).errors
     assert errors.tolist() == [[edit_distance(x, text) for text in texts] for x in outputs[:12]] * 2

@@ -11,11 +11,12 @@ from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
 from novlex.compiled.floats import LONGEST_FLOAT, write_float
 from novlex.compiled.jit import entry
 from novlex.compiled.primitives import as_float
-from novlex.evaluation.measures import Answers, Measure, is_new, note
+from novlex.evaluation.measures import Answers, Measure, is_new, new_memo
 from novlex.problems import draws
 from novlex.problems.benchmark import Benchmark
 from novlex.problems.draws import a_float, an_integer, each, singly
 from novlex.problems.problem import Kind
+from novlex.push.machine.cells import NOTHING
 from novlex.support.arrays import Array
 
 
@@ -26,15 +27,21 @@ def _single_difference(answers: Answers) -> Array:
 
 @entry
 def _text_distance(answers: Answers) -> Array:
-    errors = np.zeros(answers.cells.shape)
-    text, pattern = np.empty(LONGEST_FLOAT, np.int64), new_pattern(LONGEST_FLOAT)
+    errors, recent = np.zeros(answers.cells.shape), new_memo(answers)
+    pattern, right = new_pattern(LONGEST_FLOAT), np.empty(LONGEST_FLOAT, np.int64)
+    # A program often has one output for many cases, so each keeps the text of its last.
+    written, sizes = np.full(len(errors), NOTHING), np.zeros(len(errors), np.int64)
+    texts = np.empty((len(errors), LONGEST_FLOAT), np.int64)
     for case, expected in enumerate(answers.expected_cells):
-        size = write_float(text, as_float(expected), False)
-        set_pattern(pattern, text[:size])
+        size = write_float(right, as_float(expected), False)
+        set_pattern(pattern, right[:size])
+        recent[:] = -1
         for row in range(len(errors)):
-            if is_new(answers, errors, row, case):
-                count = write_float(text, as_float(answers.cells[row, case]), False)
-                note(answers, errors, row, case, distance_to(pattern, size, text[:count]))
+            if is_new(answers, recent, errors, row, case):
+                if written[row] != answers.cells[row, case]:
+                    written[row] = answers.cells[row, case]
+                    sizes[row] = write_float(texts[row], as_float(written[row]), False)
+                errors[row, case] = distance_to(pattern, size, texts[row, : sizes[row]])
     return errors
 
 

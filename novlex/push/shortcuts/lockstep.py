@@ -14,7 +14,13 @@ two places only, and with one lane both do nothing:
 from collections.abc import Callable
 
 from novlex.compiled.jit import kernel, routine
-from novlex.compiled.primitives import keep_loop_plain, keep_out_of_line, rarely, with_three_cells
+from novlex.compiled.primitives import (
+    either,
+    keep_loop_plain,
+    keep_out_of_line,
+    rarely,
+    with_three_cells,
+)
 from novlex.push.machine.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
 from novlex.push.machine.core import (
     OUT_OF_MEMORY,
@@ -84,13 +90,7 @@ def pointwise(function: Callable[..., int]) -> Callable[..., int]:
 
     in_each_lane.__qualname__ = f"{function.__name__}_in_each_lane"  # for profilers
 
-    @kernel
-    def lifted(vm: Machine, a: int, b: int = 0, c: int = 0) -> int:
-        if rarely(max(a, max(b, c)) >= _VARYING):
-            return in_each_lane(vm, a, b, c)
-        return apply(vm, a, b, c)
-
-    return lifted
+    return either(function, in_each_lane, from_value=_VARYING)
 
 
 @kernel
