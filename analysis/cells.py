@@ -92,7 +92,9 @@ def _label(cells: list[Cell]) -> None:
 def _goes_with_name(setting: str, cell: Cell, cells: list[Cell]) -> bool:
     """A user's own problem or selector need not list the settings that it always has."""
     group = setting.partition(".")[0]
-    if group not in ("problem", "selector") or built_in(group, getattr(cell, group)):
+    if group not in ("problem", "selector"):
+        return False
+    if built_in(group, getattr(cell, group)) and f"{group}._target_" not in cell.settings:
         return False
     namesakes = [other for other in cells if getattr(other, group) == getattr(cell, group)]
     return all(other.settings.get(setting) == cell.settings[setting] for other in namesakes)

@@ -67,9 +67,10 @@ class Solution:
                 return [name if name in frame.columns else own[normal_name(name)] for name in names]
         outputs = set(map(normal_name, self.signature.output_names))
         others = [name for key, name in own.items() if key not in outputs]
-        if self.signature.input_names == numbered and len(others) == len(numbered):
-            if not any(key.startswith("input") for key in own):
-                return others  # the inputs have no names to go by
+        # Version 0.1 did not store the names of inputs that were a table's other columns.
+        are_unknown = self.signature.input_names == numbered and "output1" not in outputs
+        if are_unknown and len(others) == len(numbered):
+            return others
         raise UserError(
             f"the rows need the columns {', '.join(self.signature.input_names)}, but have "
             f"{shorten(', '.join(map(str, frame.columns)), 200)}. Rename them, or pass tuples."

@@ -32,8 +32,9 @@ from novlex.tracking.names import KEY_TAG
 
 _SERVER_SCHEMES = ("http", "https")
 _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql")
-_UNREACHABLE = "[Cc]onnection|timed out|Timeout"
-_BUSY = r"database is locked|TEMPORARILY_UNAVAILABLE|\b(408|429|50[0234]) (!=|error|Server|Client)"
+# A server that fails on a request (500) has been reached, and would fail on it again.
+_UNREACHABLE = re.compile("(?s)^(?!.*too many 500 error).*([Cc]onnection|timed out|Timeout)")
+_BUSY = r"database is locked|TEMPORARILY_UNAVAILABLE|\b(408|429|50[234]) (!=|error|Server|Client)"
 SERVERS_ARTIFACTS = "mlflow-artifacts:"
 # Where novlex puts an experiment's artifacts, beside a SQLite database.
 _OWN_ARTIFACTS = re.compile(r"(?P<root>.*)/(?P<own>[^/]*-artifacts/novlex-[0-9a-f]{12}(/.*)?)")
@@ -239,9 +240,10 @@ class Store:
 
 def is_outage(error: Exception) -> bool:
     """Whether trying again soon may help. Anything else is the store's refusal."""
-    return not isinstance(error, UserError) and bool(
-        re.search(f"{_UNREACHABLE}|{_BUSY}", str(error))
-    )
+    is_about_the_run = getattr(error, "error_code", "") == "INVALID_PARAMETER_VALUE"
+    if isinstance(error, UserError) or is_about_the_run:  # its text may quote the user's names
+        return False
+    return bool(_UNREACHABLE.search(str(error)) or re.search(_BUSY, str(error)))
 
 
 def _short_hash(text: str) -> str:

@@ -10,12 +10,13 @@ from benchmarks.stores import copy_run
 from novlex import evolve
 from novlex.analysis import curves, load_runs
 from novlex.analysis.__main__ import main
+from novlex.analysis.artifacts import fetch_histories
 from novlex.analysis.curves import mean_curve
 from novlex.errors import UserError
 from novlex.sweep.board import Board
 from novlex.sweep.plan import plan_from
 from novlex.sweep.worker import Task
-from tests.support import EASY, TINY, store_in
+from tests.support import EASY, TINY, runs_in, store_in
 
 PUBLISHED_BOLD = {
     (300, "mirror-image", "novlex"), (1000, "compare-string-lengths", "novlex"),
@@ -165,9 +166,11 @@ def test_every_success_has_its_solution_and_own_traces_are_drawn(project, tmp_pa
     copy_run(store.database, make_run(project, *EASY), [{"seed": n} for n in range(1, 5)])
     assert load_runs(tracking_uri=store.uri).solution.str.contains("integer_max").sum() == 5
     evolve(selector=Tracing(), population=10, generations=2, tracking_uri=store.uri)
-    for _ in ("fetched", "cached"):
-        analyse(tmp_path, f"tracking.uri={store.uri}")
-        (tmp_path / "trace-mirror-image-2.png").unlink()
+    analyse(tmp_path, f"tracking.uri={store.uri}")
+    assert (tmp_path / "trace-mirror-image-2.png").exists()
+    traced = runs_in(store)[-1]
+    cached, _ = fetch_histories(store, [traced])
+    assert cached[traced.run_id]["selection_$élite %"].tolist() == [-1] * 3
 
 
 def test_psb2_runs_stand_beside_the_study_with_their_settings(tmp_path):
@@ -190,7 +193,7 @@ def test_many_selectors_get_a_row_each_and_map_elites_its_grid(project, tmp_path
     assert json.loads(load_runs(tracking_uri=store.uri).settings[0]).keys() == {
         "budget.population", "budget.simplification_steps",
     }  # fmt: skip
-    copy_run(store.database, made, [{"selector": f"own{n}"} for n in range(9)])
+    copy_run(store.database, made, [{"selector": f"own{n}"} for n in range(8)])
     analyse(tmp_path, f"tracking.uri={store.uri}")
     assert "| selector | median |" in (tmp_path / "successes.md").read_text()
     assert (tmp_path / "grid-median-6.png").exists() and (tmp_path / "trace-median-6.png").exists()

@@ -27,7 +27,7 @@ from tests.support import (
 TRAPPED = [*PLUGINS, "selector=trapped", "tracking.checkpoint_seconds=0"]
 
 
-def test_kill_9_at_any_moment(tmp_path):
+def test_kill_9_at_any_moment(tmp_path, run_here):
     # This run is solved after generation 2; `hold` below would time out if it were not.
     run = [*TRAPPED, *EASY[:3], "budget.generations=100", "seed=3"]
     with started("novlex.run", *run, cwd=tmp_path):
@@ -43,7 +43,7 @@ def test_kill_9_at_any_moment(tmp_path):
         (tmp_path / f"die-while-{moment}").touch()
         command("novlex.run", *run, cwd=tmp_path, status=-signal.SIGKILL)
         assert {each.status for each in runs_in(store_in(tmp_path))} <= {"RUNNING", "KILLED"}
-    assert "success" in command("novlex.run", *run, cwd=tmp_path)
+    assert "success" in run_here(*run, f"tracking.uri={store_in(tmp_path).uri}")
     assert_complete(store_in(tmp_path), expected_digests(*run))
     assert not list(tmp_path.glob(".novlex/*/runs/*"))
 
@@ -75,12 +75,12 @@ def test_signals_stop_the_workers_and_mark_their_runs_killed(project, send, numb
     assert len(list(project.glob(".novlex/*/runs/*/checkpoint.npz"))) == busy
 
 
-def test_a_failure_a_dead_worker_and_a_damaged_checkpoint(project):
-    sweep = [*TRAPPED, "-m", "seed=range(3)", "hydra.launcher.n_jobs=2", *TINY]
+def test_a_failure_a_dead_worker_and_a_damaged_checkpoint(project, run_here):
+    sweep = [*TRAPPED, "-m", "seed=range(3)", *TINY]
     store = store_in(project)
     (project / "crash-at-1").touch()
     (project / "raise-at-4").touch()
-    output = command("novlex.run", *sweep, cwd=project, status=1)
+    output = command("novlex.run", *sweep, "hydra.launcher.n_jobs=2", cwd=project, status=1)
     assert "2 finished, 0 skipped, 1 failed" in output and "RuntimeError: sprung" in output
     (failed,) = [run for run in runs_in(store) if run.status != "FINISHED"]
     assert failed.status == "FAILED" and "trapped.py" in read_artifact(
@@ -89,7 +89,7 @@ def test_a_failure_a_dead_worker_and_a_damaged_checkpoint(project):
 
     (checkpoint,) = project.glob(".novlex/*/runs/*/checkpoint.npz")
     checkpoint.write_bytes(checkpoint.read_bytes()[:500])
-    output = command("novlex.run", *sweep, "hydra.launcher.n_jobs=1", cwd=project)
+    output = run_here(*sweep)
     assert "checkpoint is damaged" in output and "1 finished, 2 skipped" in output
     assert_complete(store, expected_digests(*sweep))
 

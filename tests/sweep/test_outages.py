@@ -4,9 +4,12 @@ import errno
 import os
 import sqlite3
 
+import pytest
+
 from benchmarks.stores import copy_run
 from novlex import ui
 from novlex.analysis.__main__ import main as analyse
+from novlex.errors import UserError
 from novlex.sweep.board import Board
 from novlex.sweep.plan import plan_from
 from novlex.sweep.worker import Task
@@ -18,7 +21,6 @@ from tests.support import (
     PLUGINS,
     TINY,
     assert_complete,
-    command,
     expected_digests,
     output_of,
     runs_in,
@@ -74,10 +76,10 @@ def test_a_server_that_stops_and_comes_back_and_then_holds_over_1000_runs(
             assert "0/1030" in output and f"{server.uri}/#/experiments/1/runs" in output
 
 
-def test_an_unreachable_server_is_refused_at_the_start(tmp_path):
+def test_an_unreachable_server_is_refused_at_the_start(run_here):
     address = f"http://127.0.0.1:{free_port()}"
-    output = command("novlex.run", f"tracking.uri={address}", cwd=tmp_path, status=2)
-    assert f"cannot reach the tracking server at {address}" in output
+    with pytest.raises(UserError, match=f"cannot reach the tracking server at {address}"):
+        run_here(f"tracking.uri={address}")
 
 
 def test_evolution_goes_on_while_the_database_is_locked(project):

@@ -1,7 +1,7 @@
 """The store refuses a run, or is not what it should be. Nothing is lost, and nothing is spoiled."""
 
+import contextlib
 import http.server
-import shutil
 import sqlite3
 import threading
 
@@ -13,14 +13,13 @@ from novlex import run, ui, verify
 from novlex.analysis import load_runs
 from novlex.errors import UserError
 from novlex.sweep import supervisor
-from novlex.tracking.delivery import Courier
+from novlex.tracking.delivery import Courier, deliver_leftovers
 from novlex.tracking.reading import read_history
-from novlex.tracking.record import RunFolder
+from novlex.tracking.record import Record, RunFolder
+from novlex.tracking.store import Store
 from tests.support import (
-    EXAMPLE,
     TINY,
     assert_complete,
-    command,
     expected_digests,
     runs_in,
     store_in,
@@ -38,13 +37,6 @@ def selector_that(statement):
                 return Lexicase().select(scored, count, rng)
     """
     return {"mine.py": source, "selector/mine.yaml": "_target_: mine.Mine"}
-
-
-def test_workers_that_change_folder_use_the_plans_store_and_files(project):
-    shutil.copy(EXAMPLE, project / "cases.csv")
-    sweep = ["-m", "seed=0,1", "problem=file", "problem.train=cases.csv", *TINY]
-    assert "2 finished" in command("novlex.run", *sweep, "hydra.job.chdir=true", cwd=project)
-    assert [each.status for each in runs_in(store_in(project))] == ["FINISHED"] * 2
 
 
 @pytest.mark.parametrize("force", [False, True])
@@ -152,16 +144,33 @@ def test_an_older_mlflows_database_is_not_upgraded_unasked(project):
     assert database.read_bytes() == before
 
 
-def test_a_server_that_answers_with_nothing_is_no_mlflow_server():
+@contextlib.contextmanager
+def answering(status):
     class Empty(http.server.BaseHTTPRequestHandler):
         def do_GET(self):
-            self.send_response(200)
+            self.send_response(status)
             self.end_headers()
 
     with http.server.HTTPServer(("127.0.0.1", 0), Empty) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         try:
-            with pytest.raises(UserError, match="not as an MLflow server does"):
-                run.main([f"tracking.uri=http://127.0.0.1:{server.server_port}", *TINY])
+            yield f"http://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
+
+
+def test_a_server_that_answers_with_nothing_is_no_mlflow_server():
+    with answering(200) as uri, pytest.raises(UserError, match="not as an MLflow server does"):
+        run.main([f"tracking.uri={uri}", *TINY])
+
+
+@pytest.mark.parametrize(("status", "is_refused"), [(400, True), (500, True), (503, False)])
+def test_only_an_outage_holds_up_the_records_behind_it(status, is_refused):
+    with answering(status) as uri:
+        store, said = Store.at(uri), []
+        for key in "ab":
+            RunFolder.of(store, "novlex", key).save(Record(key, "novlex", key, {}, {}))
+        for _ in range(2):
+            couriers = deliver_leftovers(store, said.append)
+    assert [each.is_refused for each in couriers.values()] == [is_refused] * (1 + is_refused)
+    assert len(said) == is_refused and len(RunFolder.undelivered(store)) == 2

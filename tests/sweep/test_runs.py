@@ -13,6 +13,7 @@ from novlex.tracking.database import local_path
 from novlex.tracking.reading import read_artifact, read_cases, read_history
 from tests.support import (
     EASY,
+    EXAMPLE,
     PLUGINS,
     TINY,
     assert_complete,
@@ -23,19 +24,25 @@ from tests.support import (
 )
 
 
-def test_eight_workers_on_a_new_store_give_the_digests_of_single_runs(tmp_path):
-    sweep = ["-m", "seed=range(8)", "hydra.launcher.n_jobs=8", *TINY]
-    assert "8 finished" in command("novlex.run", *sweep, cwd=tmp_path)
+def test_workers_that_change_folder_fill_a_new_store_with_the_digests_of_single_runs(
+    tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(EXAMPLE, "cases.csv")
+    sweep = ["-m", "seed=range(6)", "problem=file", "problem.train=cases.csv", *TINY]
+    launcher = ["hydra.launcher.n_jobs=3", "hydra.job.chdir=true"]
+    assert "6 finished" in command("novlex.run", *sweep, *launcher, cwd=tmp_path)
     assert_complete(store_in(tmp_path), expected_digests(*sweep))
     assert {path.name for path in tmp_path.iterdir()} == {
+        "cases.csv",
         "mlflow.db",
         "mlflow-artifacts",
         ".novlex",
     }
 
 
-def test_a_run_stores_everything_and_survives_a_move(project, capsys):
-    output = command("novlex.run", *EASY, "threads=2", cwd=project)
+def test_a_run_stores_everything_and_survives_a_move(project, capsys, run_here):
+    output = run_here(*EASY, "threads=2")
     moved = project.rename(project.with_name("moved 100%"))
     store = store_in(str(moved).replace("%", "%25"))
     assert_complete(store, expected_digests(*EASY))
@@ -70,7 +77,7 @@ def test_a_run_stores_everything_and_survives_a_move(project, capsys):
 
     # A copy is on its own: MLflow finds its artifacts there, and new ones go there too.
     copied = store_in(shutil.copytree(moved, project.with_name("copied")))
-    assert "success" in command("novlex.run", *EASY, "force=true", cwd=copied.database.parent)
+    assert "success" in run_here(*EASY, "force=true", f"tracking.uri={copied.uri}")
     first, again = runs_in(copied)
     assert first.tags["novlex.digest"] == again.tags["novlex.digest"]
     for each in (first, again):
@@ -94,9 +101,9 @@ def test_a_store_in_format_1_opens(format_1):
     assert push.parse(read_artifact(format_1, run, names.PROGRAM)).points > 1
 
 
-def test_its_finished_runs_are_skipped_and_its_unfinished_one_resumes(format_1):
-    sweep = ["-m", "seed=range(3)", "hydra/launcher=basic", *TINY]
-    output = command("novlex.run", *sweep, cwd=format_1.database.parent)
+def test_its_finished_runs_are_skipped_and_its_unfinished_one_resumes(format_1, run_here):
+    sweep = ["-m", "seed=range(3)", *TINY]
+    output = run_here(*sweep, f"tracking.uri={format_1.uri}")
     assert "resumed at generation 3" in output and "1 finished, 2 skipped" in output
     assert_complete(format_1, expected_digests(*sweep))
 
