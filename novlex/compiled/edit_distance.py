@@ -50,13 +50,14 @@ def _slot(symbols: Ints, rows: Ints, symbol: int) -> int:
 def set_pattern(pattern: Pattern, sequence: Ints) -> None:
     symbols, rows, masks, _, own = pattern
     words = (len(sequence) + 63) // 64
-    rows[:] = 0
-    masks[: (len(sequence) + 1) * words] = 0
+    rows[:], masks[:words], count = 0, 0, 0
     for index in range(len(sequence)):
         own[index] = sequence[index]
         slot = _slot(symbols, rows, sequence[index])
         if rows[slot] == 0:
-            symbols[slot], rows[slot] = sequence[index], index + 1
+            count += 1
+            symbols[slot], rows[slot] = sequence[index], count
+            masks[count * words : (count + 1) * words] = 0
         masks[rows[slot] * words + index // 64] |= _ONE << np.uint64(index % 64)
 
 
@@ -80,7 +81,8 @@ def _row(symbols: Ints, rows: Ints, symbol: int) -> np.uint64:
 
 
 @kernel
-def _advance_by(pattern: Pattern, words: int, text: Ints) -> None:
+def _advance_by(pattern: Pattern, words: int, text: Ints, low: int, high: int) -> None:
+    """For the symbol at `index`, only rows `low + index` to `high + index` matter."""
     symbols, rows, masks, column = pattern[:4]
     zero = np.uint64(0)
     # Up to two words, which covers most problems, the column can stay in registers.
@@ -102,7 +104,7 @@ def _advance_by(pattern: Pattern, words: int, text: Ints) -> None:
     else:
         for index in range(len(text)):
             row, rise, fall = _row(symbols, rows, text[index]) * np.uint64(words), _ONE, zero
-            for word in range(words):
+            for word in range(max(0, low + index) // 64, min(words, (high + index) // 64 + 1)):
                 at, other = np.uint64(word), np.uint64(words + word)
                 column[at], column[other], rise, fall = _advance(
                     masks[row + at], column[at], column[other], rise, fall
@@ -124,15 +126,20 @@ def _has_any(text: Ints, wanted: Classes) -> bool:
 
 
 @kernel
-def _classes_that_matter(pattern: Pattern, pattern_length: int) -> Classes:
+def _first_rows(count: int, word: int) -> np.uint64:
+    """The bits of this word that are among the column's first `count`."""
+    return _ALL >> np.uint64(max(0, 64 * (word + 1) - count)) if count > 64 * word else np.uint64(0)
+
+
+@kernel
+def _classes_that_matter(pattern: Pattern, words: int, rows: int) -> Classes:
     """A column without rises changes only for a symbol that matches where it does not fall."""
-    column, sequence, words = pattern[3], pattern[4], (pattern_length + 63) // 64
+    column, sequence = pattern[3], pattern[4]
     classes = np.uint64(0), np.uint64(0)
     for word in range(words):
-        used = _ALL >> np.uint64(max(0, 64 * (word + 1) - pattern_length))
-        if column[word] & used:
+        if column[word] & _first_rows(rows, word):
             return _ALL, _ALL
-        level = ~column[words + word] & used
+        level = ~column[words + word] & _first_rows(rows, word)
         while level:
             classes = _with_class_of(sequence[64 * word + lowest_bit(level)], classes)
             level &= level - _ONE
@@ -141,23 +148,31 @@ def _classes_that_matter(pattern: Pattern, pattern_length: int) -> Classes:
 
 @kernel
 def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
-    if pattern_length == 0 or len(text) == 0:
-        return pattern_length + len(text)
-    column, words = pattern[3], (pattern_length + 63) // 64
+    column, sequence, words = pattern[3], pattern[4], (pattern_length + 63) // 64
+    # What both start with, and what both end with, costs nothing.
+    begin, rows, count = 0, pattern_length, len(text)
+    while begin < min(rows, count) and sequence[begin] == text[begin]:
+        begin += 1
+    while begin < min(rows, count) and sequence[rows - 1] == text[count - 1]:
+        rows, count = rows - 1, count - 1
+    if begin == min(rows, count):
+        return abs(rows - count)
     for word in range(words):
-        column[word], column[words + word] = _ALL, 0
-    begin, end = 0, pattern_length + _BLOCK
-    while begin < len(text):
-        _advance_by(pattern, words, text[begin:end])
-        if end < len(text):
+        column[word], column[words + word] = ~_first_rows(begin, word), _first_rows(begin, word)
+    text, end = text[:count], rows + _BLOCK
+    # Further from the diagonals, a path costs more than replacing all that is left.
+    spread = (min(rows, count) - begin) // 2 + 1
+    low, high = min(0, rows - count) - spread, max(0, rows - count) + spread
+    while begin < count:
+        _advance_by(pattern, words, text[begin:end], low + begin, high + begin)
+        if end < count:
             # Far into a long text, hardly any symbol changes the column, so blocks are passed over.
-            matter = _classes_that_matter(pattern, pattern_length)
-            while end < len(text) and not _has_any(text[end : end + _BLOCK], matter):
+            matter = _classes_that_matter(pattern, words, rows)
+            while end < count and not _has_any(text[end : end + _BLOCK], matter):
                 end += _BLOCK
         begin, end = end, end + _BLOCK
-    # The last column starts at len(text), and its rises and falls lead down to the distance.
-    distance = len(text)
+    # The last column starts at the text's length, and its rises and falls lead to the distance.
     for word in range(words):
-        used = _ALL >> np.uint64(max(0, 64 * (word + 1) - pattern_length))
-        distance += count_bits(column[word] & used) - count_bits(column[words + word] & used)
-    return distance
+        used = _first_rows(rows, word)
+        count += count_bits(column[word] & used) - count_bits(column[words + word] & used)
+    return count

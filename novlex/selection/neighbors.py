@@ -23,8 +23,7 @@ def behavior_novelty(
     pool, k, distance = _neighborhood(behaviors, archive, k, distance)
     if distance == "levenshtein":
         totals = np.zeros((len(behaviors), len(pool)))
-        for outputs in pool.T:
-            codes, distances = edit_distances(outputs)
+        for codes, distances in edit_distances(pool):
             totals += distances[codes[: len(behaviors)]][:, codes]
         return _nearest_in_rows(totals, k)
     ids = as_ids(pool)
@@ -42,12 +41,12 @@ def output_novelty(
     if distance == "hamming":
         return np.maximum(0, k - output_counts(behaviors, archive)) / k
     scores = np.empty(pool.shape[::-1])
-    for column, outputs in enumerate(as_numbers(pool).T if distance == "manhattan" else pool.T):
-        if distance == "manhattan":
+    if distance == "manhattan":
+        for column, outputs in enumerate(as_numbers(pool).T):
             order = np.argsort(outputs)
             scores[column, order] = _nearest_on_a_line(outputs[order], k)
-        else:
-            codes, distances = edit_distances(outputs)
+    else:
+        for column, (codes, distances) in enumerate(edit_distances(pool)):
             scores[column] = _nearest_in_rows(np.ascontiguousarray(distances[:, codes]), k)[codes]
     return scores.T[: len(behaviors)]
 

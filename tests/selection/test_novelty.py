@@ -35,6 +35,17 @@ def test_nearest_neighbours_equal_the_naive_ones(kind, size):
     assert output_novelty(*arguments) == pytest.approx(naive.output_novelty(*arguments), 1e-12)
 
 
+def test_long_outputs_that_are_shifted_edited_or_repeated_from_case_to_case():
+    rng = np.random.default_rng(0)
+    a, b, c = ("".join(rng.choice(list(x), 140)) for x in ("abc", "def", "abcdefg"))
+    texts = [a + b, b + a, b + c[:70], c + a + b, a + "x" + b, a[:60] + b + b, c[:9], b + b + a[:9]]
+    distances = np.array([[naive.edit_distance(x, y) for y in texts] for x in texts])
+    picks = np.stack([rng.permutation(len(texts)) for _ in range(4)], axis=1)
+    totals = sum(distances[np.ix_(column, column)] for column in picks.T)
+    novelty = behavior_novelty(np.array(texts, object)[picks], k=8, distance="levenshtein")
+    assert novelty.tolist() == totals.mean(axis=1).tolist()
+
+
 def test_auto_is_manhattan_for_floats_and_hamming_otherwise():
     assert behavior_novelty(np.array([[0.0], [6.0]]), k=2).tolist() == [3, 3]
     assert behavior_novelty(np.array([[0], [6]]), k=2).tolist() == [0.5, 0.5]
