@@ -13,6 +13,7 @@ ON_WORKLOADS = {
     "generation": generation.whole_generations,
     "shortcuts": generation.shortcuts,
     "selectors": generation.selectors,
+    "sampling": generation.sampling,
     "edit-distances": generation.edit_distances,
     "peers": peers.lexicase_peers,
     "parallelism": scaling.parallelism,
@@ -22,6 +23,7 @@ ON_WORKLOADS = {
 }
 OF_COMMANDS = {
     "release": release.against_the_release,
+    "slow-corners": release.slow_corners,
     "problems": suites.all_problems,
     "start-up": commands.start_up,
     "tracking": commands.tracking,

@@ -66,7 +66,7 @@ def tracking() -> None:
         task = worker.Task(board, first.store)
         task.run(first.jobs[0].spec, 1)  # loads MLflow and the kernels, which a worker does once
 
-        spec = plan_from([store, "problem=scrabble-score"]).jobs[0].spec
+        spec = plan_from([store, "problem=double-letters"]).jobs[0].spec
         started = time.process_time()
         run = stored_run(first.store, task.run(spec, 1).run_id)
         whole = time.process_time() - started
@@ -77,7 +77,7 @@ def tracking() -> None:
             "all but evolving, %": 100 * (1 - sum(evolving) / whole),
         }
         print_table(
-            "Set-up, tracking and checkpoints in a paper-sized run", {"scrabble-score": row}
+            "Set-up, tracking and checkpoints in a paper-sized run", {"double-letters": row}
         )
 
         sweep = ["novlex.run", "-m", "selector=novlex,lex", "seed=range(100)", *_TINY]

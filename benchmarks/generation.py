@@ -9,7 +9,7 @@ from benchmarks.measuring import best_times, print_table, timed
 from benchmarks.workloads import Endless, Workload
 from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
-from novlex.push.shortcuts import ALL_SHORTCUTS, CYCLES, LOCKSTEP, LOOPS, NO_SHORTCUTS
+from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP, NO_SHORTCUTS, UNROLLING
 from novlex.support.components import options
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
@@ -113,17 +113,10 @@ def whole_generations(workloads: list[Workload]) -> None:
 def shortcuts(workloads: list[Workload]) -> None:
     rows = {}
     for workload in workloads:
-        flags = {"none": NO_SHORTCUTS, "lockstep": LOCKSTEP, "loops": LOOPS, "cycles": CYCLES}
-        runs = {
-            name: Interpretation(workload, ALL_SHORTCUTS & ~flag) for name, flag in flags.items()
-        }
-        runs["loops"] = Interpretation(workload, LOCKSTEP)  # cycles are found in fused loops
+        flags = {"": 0, "without lockstep": LOCKSTEP, "without unrolling": UNROLLING}
+        runs = {x: Interpretation(workload, ALL_SHORTCUTS & ~flag) for x, flag in flags.items()}
         best_times(runs, ROUNDS)
-        rows[workload.name] = {
-            "without lockstep": runs["lockstep"].running / runs["none"].running,
-            "without cycles": runs["cycles"].running / runs["none"].running,
-            "without loops, both lacking cycles": runs["loops"].running / runs["cycles"].running,
-        }
+        rows[workload.name] = {x: run.running / runs[""].running for x, run in runs.items() if x}
     print_table("Time to run without one shortcut, over the time with it", rows)
 
 
@@ -135,6 +128,7 @@ def selectors(workloads: list[Workload]) -> None:
         "trace=true": {"trace": True},
         "umad": {"variation": "umad"},
         "rate=0.1": {"rate": 0.1},
+        "rate=0.1, umad": {"rate": 0.1, "variation": "umad"},
         "rate=0.1, informed": {"rate": 0.1, "method": "informed"},
     }
     ratios: dict[str, list[float]] = {name: [] for name in variants}
@@ -157,6 +151,19 @@ def selectors(workloads: list[Workload]) -> None:
         for name, each in ratios.items()
     }
     print_table("A generation with each option, over one of plain novlex", rows, False)
+
+
+def sampling(workloads: list[Workload]) -> None:
+    """With UMAD, whose children are hardly ever copies, so that both run every program."""
+    rows = {}
+    for workload in workloads:
+        full, sampled = (Repeatable(workload.evolution("lex", "umad", rate=x)) for x in (1.0, 0.1))
+        best_times({"full": full, "sampled": sampled}, ROUNDS)
+        whole, phases = full.seconds["whole"], sampled.seconds
+        parts = {name: phases[name] for name in ("run", "errors", "breed")}
+        parts |= {"the rest": phases["whole"] - sum(parts.values()), "whole": phases["whole"]}
+        rows[workload.name] = {name: 100 * seconds / whole for name, seconds in parts.items()}
+    print_table("A generation of lex with UMAD at rate 0.1, as % of one on all cases", rows)
 
 
 def edit_distances(workloads: list[Workload]) -> None:

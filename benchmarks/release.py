@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 from benchmarks.measuring import print_table
 from benchmarks.workloads import TEN
@@ -11,7 +12,6 @@ from novlex.support.folders import cache_folder
 
 RELEASE = "37454eb"
 _ROOT = Path(__file__).resolve().parent.parent
-_FIRST_COUNTED = 5
 # It takes a step for each line that it reads, and works with either version.
 _STEPPER = """
 import sys, time
@@ -35,10 +35,17 @@ def _released_code() -> Path:
     return folder
 
 
-def _compare(*arguments: str) -> dict[str, float]:
+def _step_together(steppers: list[Any]) -> list[list[str]]:
+    for stepper in steppers:
+        print(file=stepper.stdin, flush=True)
+    return [stepper.stdout.readline().split() for stepper in steppers]
+
+
+def _compare(first: int, last: int, *arguments: str) -> dict[str, float]:
+    """Over the generations from `first` to `last`, or to a solution."""
     steppers = [
         subprocess.Popen(
-            [sys.executable, "-c", _STEPPER, *arguments],
+            [sys.executable, "-c", _STEPPER, f"budget.generations={last}", *arguments],
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
@@ -49,21 +56,28 @@ def _compare(*arguments: str) -> dict[str, float]:
     seconds: list[list[float]] = []
     finished = "False"
     while finished == "False":
-        replies = []
-        for stepper in steppers:
-            print(file=stepper.stdin, flush=True)
-            replies.append(stepper.stdout.readline().split())
+        groups = [[each] for each in steppers] if len(seconds) >= first else [steppers]
+        replies = [reply for group in groups for reply in _step_together(group)]
         (_, then, finished), (_, now, _) = replies
         assert then == now, f"{arguments} differs from the release"
         seconds.append([float(reply[0]) for reply in replies])
     for stepper in steppers:
         stepper.communicate()
-    counted = seconds[_FIRST_COUNTED:]
+    counted = seconds[first:]
     then, now = (1000 * sum(each) / len(counted) for each in zip(*counted, strict=True))
     return {"generations": len(counted), "then, ms": then, "now, ms": now, "then / now": then / now}
 
 
 def against_the_release() -> None:
-    last = f"budget.generations={os.environ.get('GENERATIONS', 80)}"
-    rows = {name: _compare(f"problem={name}", last) for name in TEN}
-    print_table(f"A generation of novlex at seed 0, against {RELEASE}", rows)
+    seed = os.environ.get("SEED", "0")
+    rows = {name: _compare(5, 80, f"problem={name}", f"seed={seed}") for name in TEN}
+    print_table(f"A generation of novlex at seed {seed}, against {RELEASE}", rows)
+
+
+def slow_corners() -> None:
+    edits = "selector=novelty", "selector.distance=levenshtein", "budget.population=60"
+    rows = {
+        "negative-to-zero, seed 9": _compare(120, 124, "problem=negative-to-zero", "seed=9"),
+        "levenshtein on syllables": _compare(1, 5, "problem=syllables", *edits),
+    }
+    print_table(f"A generation of the slowest runs, against {RELEASE}", rows, False)

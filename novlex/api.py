@@ -10,11 +10,11 @@ from typing import Never
 
 import pandas as pd
 
-from novlex.compiled.jit import announce_compiling
 from novlex.config.keywords import config_from, config_of, name_of
 from novlex.config.spec import RunSpec, available_cores, settings_of
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
+from novlex.evolution.compiling import compiling_as_needed
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import Outcome, conclude, mean_errors
 from novlex.evolution.progress import Row
@@ -84,7 +84,7 @@ def evolve(
     chosen = config["selector"]["name"] if "selector" in config else name_of("selector", selector)
     name = f"{settings.problem.name} {chosen} seed {settings.seed}"
     shown = is_interactive() if progress is None else progress
-    with _Caller(name, shown, on_generation) as caller, announce_compiling(shown):
+    with _Caller(name, shown, on_generation) as caller, compiling_as_needed(shown):
         for note in settings.problem.notes():
             caller.note(note)
         if tracking_uri is None:

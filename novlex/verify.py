@@ -5,11 +5,11 @@ from typing import Any
 
 import yaml
 
-from novlex.compiled.jit import announce_compiling
 from novlex.config.keywords import STAND_IN
 from novlex.config.sources import allow_imports_from
 from novlex.config.spec import PATH_SETTINGS, RunSpec, available_cores
 from novlex.errors import require
+from novlex.evolution.compiling import compiling_as_needed
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
@@ -60,7 +60,7 @@ def main(arguments: list[str]) -> int:
         print(printable(_why_the_data_differs(run, spec)))
         return 1
     print(printable(f"Repeating {run.tags.get('mlflow.runName', spec.name)}..."), flush=True)
-    with announce_compiling():
+    with compiling_as_needed():
         solution_holds = _retest(store, run, spec)
         difference = _first_difference(store, run, spec)
     print(

@@ -67,7 +67,8 @@ _choosing_locator = threading.RLock()
 @contextlib.contextmanager
 def cache_of(function: Callable[..., Any]) -> Iterator[None]:
     """Point Numba at our cache, under a lock so that only one of several workers compiles."""
-    with _choosing_locator, FileLock(Locator(function, "").folder / "compile.lock"):
+    lock = Locator(function, "").folder / f"{function.__name__}.lock"
+    with _choosing_locator, FileLock(lock):
         before = numba.config.CACHE_LOCATOR_CLASSES
         numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
         try:

@@ -33,6 +33,12 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):
     def finalize(self) -> None:
         self._finalized = True
 
+    def _optimize_functions(self, module: Any) -> None:
+        """Numba would set up its passes anew for each function that is only declared."""
+        defined = [function for function in module.functions if not function.is_declaration]
+        module.data_layout = self._codegen._data_layout
+        super()._optimize_functions(SimpleNamespace(functions=defined))
+
     def _get_module_for_linking(self) -> Any:
         """This code and all that it calls. Only entries ask, so helpers hold no copies."""
         libraries = [self]
@@ -127,19 +133,23 @@ def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -
 
 
 @contextlib.contextmanager
-def announce_compiling(is_wanted: bool = True) -> Iterator[None]:
-    """Explain the wait if anything has to be compiled, as opposed to loaded."""
+def when_compiling(react: Callable[[], None]) -> Iterator[None]:
+    """Call `react` the first time that anything has to be compiled, as opposed to loaded."""
 
     class Listener(event.Listener):
-        announced = not is_wanted
+        has_reacted = False
 
         def on_start(self, _: Any) -> None:
-            if not self.announced:
-                self.announced = True
-                print("Compiling, for about a minute. The result is cached.", file=sys.stderr)
+            if not self.has_reacted:
+                self.has_reacted = True
+                react()
 
         def on_end(self, _: Any) -> None:
             pass
 
     with event.install_listener("numba:compile", Listener()):
         yield
+
+
+def announce_compiling() -> None:
+    print("Compiling, for under a minute. The result is cached.", file=sys.stderr)

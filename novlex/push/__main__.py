@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from novlex.compiled.jit import announce_compiling
+from novlex.compiled.jit import announce_compiling, when_compiling
 from novlex.errors import UserError, require
 from novlex.push.instructions.suites import SUITES
 from novlex.push.machine.cells import EXEC, STACK_NAMES, STRING
@@ -44,7 +44,7 @@ def main(arguments: list[str]) -> int:
     program = parse(_program_text(options.program))
     inputs = [_read_input(text) for text in options.inputs]
     limits = options.step_limit, options.max_points, options.instruction_suite
-    with announce_compiling():
+    with when_compiling(announce_compiling):
         if options.trace:
             for state in trace(program, inputs, *limits):
                 print(f"{state.steps:>4}  {' | '.join(_describe(state, width=70))}")

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from novlex.compiled.jit import entry
-from novlex.compiled.primitives import call_address
 from novlex.push.machine.cells import (
     BOOLEAN,
     BOXED,
@@ -37,7 +36,7 @@ from novlex.push.machine.cells import (
     start,
 )
 from novlex.push.machine.core import OUT_OF_MEMORY, Machine
-from novlex.push.machine.interpreter import begin, load_program
+from novlex.push.machine.interpreter import begin, load_program, run_until
 from novlex.push.machine.memory import Limits, Memory
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.syntax import NAMES, Program, parse, typed, write_value
@@ -129,8 +128,7 @@ def _start(vm: Machine, tokens: Ints, items: Ints, inputs: int, lanes: int) -> N
 
 @entry
 def _advance(vm: Machine, step: int) -> int:
-    vm.stop_at = step
-    call_address(vm.interpret, vm)
+    run_until(vm, step)
     return vm.status
 
 

@@ -9,8 +9,8 @@ import time
 from collections.abc import Iterator
 
 from novlex import push
-from novlex.compiled.jit import announce_compiling
 from novlex.errors import UserError
+from novlex.evolution.compiling import compiling_as_needed
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget
 from novlex.selection import NoveltyLexicase
@@ -97,7 +97,7 @@ def _compile(jobs: list[Job]) -> None:
     """Take one tiny generation of each problem, so that the workers find the kernels cached."""
     variation = build("variation", option("variation", "paper"))
     tiny = {"selector": NoveltyLexicase(), "variation": variation, "budget": Budget(4, 0, 0)}
-    with announce_compiling():
+    with compiling_as_needed():
         push.run("()")
         for job in _one_of_each_problem(jobs):
             with _leaving_bugs_to_the_run():

@@ -83,6 +83,8 @@ WORST = [
     "(exec_y (-5e-324 string_fromfloat -1.2345678901234567e-308 string_fromfloat))",
     f"(9 exec_do*times ({LONGEST} string_sort string_capitalize))",
     f"(9 exec_do*times ({LONGEST_VECTOR} vector_float_sort))",
+    "(exec_y (" + "exec_dup (" * 30 + "1" + ")" * 32,
+    "(exec_y (" + "1 " * 300 + "))",
     "(exec_y (" + "exec_y " * 1000 + "))",
     "(exec_y (exec_dup (" + "exec_dup " * 2000 + ")))",
     f"(exec_y ({HUGE} exec_do*times))",

@@ -1,7 +1,7 @@
 """Steps that have no fixed name: lists, literals, inputs and tags."""
 
 from novlex.compiled.jit import kernel, routine
-from novlex.push.instructions.registry import HANDLERS
+from novlex.push.instructions.registry import FLOWS, HANDLERS, Flow, bits
 from novlex.push.machine.cells import (
     ALL_STACKS,
     BOXED,
@@ -111,8 +111,14 @@ def recall_tagged(vm: Machine, item: int) -> None:
 HANDLERS[LIST] = HANDLERS[Y_LIST] = HANDLERS[RANGE_LIST] = unpack_list, ()
 HANDLERS[INPUT] = push_input, ()
 HANDLERS[TAGGED] = recall_tagged, ()
+FLOWS[INPUT] = Flow(0, bits(*ALL_STACKS) & ~bits(EXEC), 0)
+FLOWS[TAGGED] = Flow(bits(TAGS), bits(EXEC), bits(TAGS))
 for _stack in ALL_STACKS:
+    _is_vector = _stack >= VECTOR_INTEGER
     HANDLERS[TAG + _stack] = store_tagged, (_stack,)
+    FLOWS[TAG + _stack] = Flow(bits(_stack), 0 if _is_vector else bits(TAGS), bits(_stack))
     if _stack != EXEC:
         HANDLERS[LITERAL + _stack] = push_literal, (_stack,)
         HANDLERS[BOXED + _stack] = push_boxed, (_stack,)
+        _given = bits(VECTOR_INTEGER, VECTOR_FLOAT, VECTOR_STRING) if _is_vector else bits(_stack)
+        FLOWS[LITERAL + _stack] = FLOWS[BOXED + _stack] = Flow(0, _given, 0)

@@ -24,10 +24,10 @@ from novlex.push.machine.values import clamped, element_at, equal, length_up_to
 from novlex.push.shortcuts.lockstep import agree, pointwise
 
 
-@instruction("exec_noop")
-@instruction("exec_y_when_autoconstructing", blocks=1)
-@instruction("exec_k_when_autoconstructing", blocks=2)
-@instruction("exec_s_when_autoconstructing", blocks=3)
+@instruction("exec_noop", needs="")
+@instruction("exec_y_when_autoconstructing", needs="", blocks=1)
+@instruction("exec_k_when_autoconstructing", needs="", blocks=2)
+@instruction("exec_s_when_autoconstructing", needs="", blocks=3)
 def noop(vm: Machine, stack: int) -> None:
     """Nothing."""
 
@@ -39,7 +39,7 @@ def _pop_condition(vm: Machine) -> bool:
     return condition != 0
 
 
-@instruction("exec_if", uses="boolean", blocks=2)
+@instruction("exec_if", needs="own boolean", blocks=2)
 def exec_if(vm: Machine, stack: int) -> None:
     """Pop a boolean. `x y` → `x` if it is true, else `y`."""
     if depth(vm, BOOLEAN) >= 1 and depth(vm, EXEC) >= 2:
@@ -48,7 +48,7 @@ def exec_if(vm: Machine, stack: int) -> None:
         push(vm, EXEC, x if condition else y)
 
 
-@instruction("exec_when", uses="boolean", blocks=1)
+@instruction("exec_when", needs="own boolean", blocks=1)
 def exec_when(vm: Machine, stack: int) -> None:
     """Pop a boolean. Drop `x` if it is false."""
     if depth(vm, BOOLEAN) >= 1 and depth(vm, EXEC) >= 1 and not _pop_condition(vm):
@@ -126,7 +126,7 @@ def _toward(vm: Machine, index: int, goal: int) -> int:
 
 
 @kernel
-def _range_loop(vm: Machine, index: int, goal: int, loop: int, body: int) -> int:
+def range_loop(vm: Machine, index: int, goal: int, loop: int, body: int) -> int:
     """The list `(index goal exec_do*range body)`."""
     code = new_list(vm, 4, 4 + points(vm, body), 1 + height(vm, body), RANGE_LIST)
     set_item(vm, code, 0, quote(vm, INTEGER, index))
@@ -136,14 +136,14 @@ def _range_loop(vm: Machine, index: int, goal: int, loop: int, body: int) -> int
     return code
 
 
-@instruction("exec_do*range", uses="integer", blocks=1)
+@instruction("exec_do*range", needs="own integer", blocks=1)
 def do_range(vm: Machine, stack: int, itself: int) -> None:
     """`i j` → `i`. Unless they are equal, `x` → `x (i' j exec_do*range x)`, `i'` nearer to `j`."""
     if depth(vm, INTEGER) >= 2 and depth(vm, EXEC) >= 1:
         index, goal = peek(vm, INTEGER, 1), peek(vm, INTEGER, 0)
         if not agree(vm, equal(vm, index, goal)):
             x = pop(vm, EXEC)
-            push(vm, EXEC, _range_loop(vm, _toward(vm, index, goal), goal, itself, x))
+            push(vm, EXEC, range_loop(vm, _toward(vm, index, goal), goal, itself, x))
             push(vm, EXEC, x)
         discard(vm, INTEGER, 1)
 
@@ -161,17 +161,17 @@ def _can_count(vm: Machine) -> bool:
 
 @kernel
 def _start_counting(vm: Machine, body: int) -> None:
-    push(vm, EXEC, _range_loop(vm, 0, _toward(vm, pop(vm, INTEGER), 0), _RANGE, body))
+    push(vm, EXEC, range_loop(vm, 0, _toward(vm, pop(vm, INTEGER), 0), _RANGE, body))
 
 
-@instruction("exec_do*count", uses="integer", blocks=1)
+@instruction("exec_do*count", needs="own integer", blocks=1)
 def do_count(vm: Machine, stack: int) -> None:
     """Pop `n`; `x` → `(0 n-1 exec_do*range x)`. Needs `n` ≥ 1."""
     if _can_count(vm):
         _start_counting(vm, pop(vm, EXEC))
 
 
-@instruction("exec_do*times", uses="integer", blocks=1)
+@instruction("exec_do*times", needs="own integer", blocks=1)
 def do_times(vm: Machine, stack: int) -> None:
     """As `exec_do*count`, with the body `(integer_pop x)`. A list `x` is spliced into that."""
     if _can_count(vm):
@@ -193,7 +193,8 @@ def _all_but_first(vm: Machine, sequence: int) -> int:
 @instruction(
     "exec_do*{}",
     on=SEQUENCES,
-    uses="exec element",
+    uses="element",
+    needs="own exec",
     blocks=1,
     rename={STRING: "exec_string_iterate"},
 )

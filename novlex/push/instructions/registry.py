@@ -4,6 +4,7 @@ import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from novlex.compiled.jit import Function, kernel
 from novlex.push.machine.cells import (
@@ -18,6 +19,18 @@ from novlex.push.machine.core import Machine, depth, discard, peek, push
 from novlex.push.shortcuts.lockstep import pointwise
 
 
+class Flow(NamedTuple):
+    """What a step has to do with the stacks, as sets with a bit for each. Shortcuts rely on it."""
+
+    needs: int  # it takes from these, and does nothing while one of them is empty
+    gives: int  # it may add to these
+    reads: int  # what it does depends on these alone
+
+
+def bits(*stacks: int) -> int:
+    return sum(1 << stack for stack in set(stacks))
+
+
 @dataclass(frozen=True)
 class Instruction:
     name: str
@@ -30,6 +43,7 @@ class Instruction:
 INSTRUCTIONS: dict[str, Instruction] = {}
 # For each opcode, its handler and the stacks that the handler is given.
 HANDLERS: dict[int, tuple[Callable[..., None], tuple[int, ...]]] = {}
+FLOWS: dict[int, Flow] = {}  # an opcode that has none may do anything
 _NO_STACK = -1
 
 
@@ -37,6 +51,7 @@ def instruction(
     name: str,
     on: Sequence[int] = (EXEC,),
     uses: str = "",
+    needs: str | None = None,
     blocks: int = 0,
     rename: Mapping[int, str] | None = None,
 ) -> Callable[[Function], Function]:
@@ -44,15 +59,20 @@ def instruction(
 
     `{}` in the name stands for the stack's name, and `rename` gives exceptions. `uses` names the
     other types involved. `blocks` counts only on `exec`, or if `exec` is among those types.
+    `needs` names the stacks without an item on which it does nothing. To give it is to promise that
+    the handler reads only these and its own, and changes only these and those in `uses`.
     """
 
     def register(handler: Function) -> Function:
         kernel(handler)
         for stack in on:
-            stacks = {stack, *(_resolve(role, stack) for role in uses.split())}
+            used, needed = _resolve(uses, stack), _resolve(needs or "", stack)
+            stacks = {stack, *used, *needed}
             full_name = (rename or {}).get(stack, name.format(TYPE_NAMES[stack]))
             code = _add(full_name, stacks, blocks if EXEC in stacks else 0, handler)
             HANDLERS[code] = handler, (stack,)
+            if needs is not None:
+                FLOWS[code] = Flow(bits(*needed), bits(*used), bits(stack, *needed))
         return handler
 
     return register
@@ -70,19 +90,19 @@ def operation(
     def register(function: Function) -> Function:
         handler = _handler_for(function)
         for stack in on:
-            *arguments, result = (_resolve(r, stack) for r in signature.replace("->", "").split())
+            *arguments, result = _resolve(signature.replace("->", ""), stack)
             full_name = on_string if stack == STRING and on_string else name
             code = _add(full_name.format(TYPE_NAMES[stack]), {*arguments, result}, 0, function)
             HANDLERS[code] = handler, (result, *arguments, *[_NO_STACK] * (3 - len(arguments)))
+            FLOWS[code] = Flow(bits(*arguments), bits(result), bits(*arguments))
         return function
 
     return register
 
 
-def _resolve(role: str, stack: int) -> int:
-    if role == "own":
-        return stack
-    return element_stack(stack) if role == "element" else TYPE_NAMES.index(role)
+def _resolve(roles: str, stack: int) -> list[int]:
+    related = {"own": stack, "element": element_stack(stack)}
+    return [related[x] if x in related else TYPE_NAMES.index(x) for x in roles.split()]
 
 
 def _add(name: str, stacks: set[int], blocks: int, function: Callable[..., object]) -> int:

@@ -12,11 +12,23 @@ from novlex.push.machine.cells import (
     VECTOR_INTEGER,
     element_stack,
     length,
+    start,
     subspan,
 )
-from novlex.push.machine.core import Machine, depth, discard, element, grow, peek, store
+from novlex.push.machine.core import (
+    Machine,
+    copy_reversed,
+    depth,
+    discard,
+    element,
+    grow,
+    peek,
+    store,
+)
 from novlex.push.machine.values import clamp, element_at, length_up_to, new_sequence, put, put_all
-from novlex.push.shortcuts.lockstep import agree
+from novlex.push.shortcuts.lockstep import agree, varies
+
+_MOST_IN_LOCKSTEP = 100  # elements to push; more cost less to copy for each case apart
 
 
 @kernel
@@ -97,12 +109,10 @@ def butlast(vm: Machine, sequence: int) -> int:
 @operation("{}_reverse", "own -> own", on=SEQUENCES)
 def reverse(vm: Machine, sequence: int) -> int:
     """The elements in the opposite order."""
-    count = length(sequence)
-    if count <= 1:
+    if length(sequence) <= 1:
         return sequence
-    result = new_sequence(vm, count)
-    for index in range(count):
-        put(vm, result, index, element(vm, sequence, count - 1 - index))
+    result = new_sequence(vm, length(sequence))
+    copy_reversed(vm, start(result), sequence)
     return result
 
 
@@ -158,13 +168,25 @@ def set_element(vm: Machine, sequence: int, new: int, index: int) -> int:
     return with_element(vm, sequence, index % length(sequence), new)
 
 
-@instruction("{}_pushall", on=SEQUENCES, uses="element", rename={STRING: "char_allfromstring"})
+@kernel
+def replace_by_elements(vm: Machine, stack: int, sequence: int, target: int) -> None:
+    """Drop the top item of `stack`, and push the elements on `target`, the first on top."""
+    count = agree(vm, length_up_to(vm, sequence, MAX_LENGTH))
+    if count > _MOST_IN_LOCKSTEP:
+        sequence = agree(vm, sequence)
+    discard(vm, stack, 1)
+    first = grow(vm, target, count)
+    if varies(sequence):
+        for index in range(count):
+            store(vm, first + count - 1 - index, element_at(vm, sequence, index))
+    else:
+        copy_reversed(vm, first, sequence)
+
+
+@instruction(
+    "{}_pushall", on=SEQUENCES, uses="element", needs="own", rename={STRING: "char_allfromstring"}
+)
 def pushall(vm: Machine, stack: int) -> None:
     """Push every element on its own stack, the first on top."""
     if depth(vm, stack) >= 1:
-        sequence = peek(vm, stack, 0)
-        count = agree(vm, length_up_to(vm, sequence, MAX_LENGTH))
-        discard(vm, stack, 1)
-        highest = grow(vm, element_stack(stack), count) + count - 1
-        for index in range(count):
-            store(vm, highest - index, element_at(vm, sequence, index))
+        replace_by_elements(vm, stack, peek(vm, stack, 0), element_stack(stack))

@@ -30,21 +30,21 @@ from novlex.push.machine.values import clamped, same_elements, same_strings
 from novlex.push.shortcuts.lockstep import agree
 
 
-@instruction("{}_pop", on=ALL_STACKS, blocks=1)
+@instruction("{}_pop", on=ALL_STACKS, needs="own", blocks=1)
 def pop_top(vm: Machine, stack: int) -> None:
     """Drop the top item."""
     if depth(vm, stack) >= 1:
         discard(vm, stack, 1)
 
 
-@instruction("{}_dup", on=ALL_STACKS, blocks=1)
+@instruction("{}_dup", on=ALL_STACKS, needs="own", blocks=1)
 def dup(vm: Machine, stack: int) -> None:
     """`a` → `a a`."""
     if depth(vm, stack) >= 1:
         push(vm, stack, peek(vm, stack, 0))
 
 
-@instruction("{}_swap", on=ALL_STACKS, blocks=2)
+@instruction("{}_swap", on=ALL_STACKS, needs="own", blocks=2)
 def swap(vm: Machine, stack: int) -> None:
     """`a b` → `b a`."""
     if depth(vm, stack) >= 2:
@@ -53,7 +53,7 @@ def swap(vm: Machine, stack: int) -> None:
         push(vm, stack, a)
 
 
-@instruction("{}_rot", on=ALL_STACKS, blocks=3)
+@instruction("{}_rot", on=ALL_STACKS, needs="own", blocks=3)
 def rot(vm: Machine, stack: int) -> None:
     """`a b c` → `b c a`."""
     if depth(vm, stack) >= 3:
@@ -63,7 +63,7 @@ def rot(vm: Machine, stack: int) -> None:
         push(vm, stack, a)
 
 
-@instruction("{}_flush", on=ALL_STACKS)
+@instruction("{}_flush", on=ALL_STACKS, needs="own")
 def flush_stack(vm: Machine, stack: int) -> None:
     """Empty the stack."""
     flush(vm, stack)
@@ -96,13 +96,13 @@ def exec_eq(vm: Machine, stack: int) -> None:
         push(vm, BOOLEAN, int(same))
 
 
-@instruction("{}_empty", on=ALL_STACKS, uses="boolean")
+@instruction("{}_empty", on=ALL_STACKS, uses="boolean", needs="")
 def empty(vm: Machine, stack: int) -> None:
     """Push whether the stack is empty."""
     push(vm, BOOLEAN, int(depth(vm, stack) == 0))
 
 
-@instruction("{}_stackdepth", on=ALL_STACKS, uses="integer")
+@instruction("{}_stackdepth", on=ALL_STACKS, uses="integer", needs="")
 def stackdepth(vm: Machine, stack: int) -> None:
     """Push the stack's depth."""
     push(vm, INTEGER, depth(vm, stack))
@@ -121,7 +121,7 @@ def _pop_index(vm: Machine, highest: int) -> int:
     return index
 
 
-@instruction("{}_yank", on=ALL_STACKS, uses="integer")
+@instruction("{}_yank", on=ALL_STACKS, needs="own integer")
 def yank(vm: Machine, stack: int) -> None:
     """Pop `i`; move the item `i` below the top to the top. `i` is clamped to the stack."""
     available = _depth_below_index(vm, stack)
@@ -132,7 +132,7 @@ def yank(vm: Machine, stack: int) -> None:
         store(vm, place + index, item)
 
 
-@instruction("{}_yankdup", on=ALL_STACKS, uses="integer")
+@instruction("{}_yankdup", on=ALL_STACKS, needs="own integer")
 def yankdup(vm: Machine, stack: int) -> None:
     """Pop `i`; copy the item `i` below the top to the top. `i` is clamped to the stack."""
     available = _depth_below_index(vm, stack)
@@ -141,7 +141,7 @@ def yankdup(vm: Machine, stack: int) -> None:
         push(vm, stack, peek(vm, stack, index))
 
 
-@instruction("{}_shove", on=ALL_STACKS, uses="integer", blocks=1)
+@instruction("{}_shove", on=ALL_STACKS, needs="own integer", blocks=1)
 def shove(vm: Machine, stack: int) -> None:
     """Pop `i`; move the top item `i` places down. `i` is clamped to the stack."""
     available = _depth_below_index(vm, stack)
@@ -152,7 +152,7 @@ def shove(vm: Machine, stack: int) -> None:
         store(vm, place, item)
 
 
-@instruction("{}_dup_times", on=ALL_STACKS, uses="integer", blocks=1)
+@instruction("{}_dup_times", on=ALL_STACKS, needs="own integer", blocks=1)
 def dup_times(vm: Machine, stack: int) -> None:
     """Pop `n`; replace the top item by `n` copies, up to a depth of `max_points`."""
     available = _depth_below_index(vm, stack)
@@ -164,7 +164,7 @@ def dup_times(vm: Machine, stack: int) -> None:
             store(vm, address, item)
 
 
-@instruction("{}_dup_items", on=ALL_STACKS, uses="integer")
+@instruction("{}_dup_items", on=ALL_STACKS, uses="own", needs="integer")
 def dup_items(vm: Machine, stack: int) -> None:
     """Pop `n`; copy the top `n` items in order, up to a depth of `max_points`."""
     available = _depth_below_index(vm, stack)

@@ -2,9 +2,16 @@
 
 from novlex.compiled.jit import kernel, routine
 from novlex.push.instructions.registry import instruction, operation
-from novlex.push.machine.cells import MAX_LENGTH, NOTHING, STRING, length, start, subspan
+from novlex.push.instructions.sequences import replace_by_elements
+from novlex.push.machine.cells import MAX_LENGTH, NOTHING, STRING, length, subspan
 from novlex.push.machine.core import Machine, depth, discard, element, grow, peek, store
-from novlex.push.machine.values import length_up_to, new_sequence, occurs_at, put_all
+from novlex.push.machine.values import (
+    length_up_to,
+    new_sequence,
+    occurs_at,
+    put,
+    put_all,
+)
 from novlex.push.shortcuts.lockstep import agree, pointwise
 
 
@@ -24,7 +31,7 @@ def _char_at(vm: Machine, string: int, index: int) -> int:
     return subspan(string, index, index + 1)
 
 
-@instruction("string_parse_to_chars", on=(STRING,))
+@instruction("string_parse_to_chars", on=(STRING,), needs="own")
 def parse_to_chars(vm: Machine, stack: int) -> None:
     """Replace a string by its characters as strings, the first on top."""
     if depth(vm, STRING) >= 1:
@@ -37,53 +44,28 @@ def parse_to_chars(vm: Machine, stack: int) -> None:
 
 
 @pointwise
-def _trim(vm: Machine, string: int) -> int:
+def _words(vm: Machine, string: int) -> int:
     begin, end = 0, length(string)
     while begin < end and is_trimmed(element(vm, string, begin)):
         begin += 1
     while begin < end and is_trimmed(element(vm, string, end - 1)):
         end -= 1
-    return subspan(string, begin, end)
+    words, count = new_sequence(vm, (end - begin) // 2 + 1), 0
+    for index in range(begin, end):
+        # Written without a branch: a word counts only once a gap ends it.
+        is_gap = separates_words(element(vm, string, index))
+        put(vm, words, count, subspan(string, begin, index))
+        count += is_gap & (index > begin)
+        begin = max(begin, (index + 1) * is_gap)
+    put(vm, words, count, subspan(string, begin, end))
+    return subspan(words, 0, count + (end > begin))
 
 
-@pointwise
-def _count_words(vm: Machine, trimmed: int) -> int:
-    count = min(1, length(trimmed))
-    for index in range(1, length(trimmed)):
-        after_gap = separates_words(element(vm, trimmed, index - 1))
-        count += after_gap & (not separates_words(element(vm, trimmed, index)))
-    return count
-
-
-@pointwise
-def _next_word(vm: Machine, string: int, previous: int) -> int:
-    """The word after `previous`, which is a part of `string`."""
-    begin = start(previous) + length(previous) - start(string)
-    while separates_words(element(vm, string, begin)):
-        begin += 1
-    end = begin
-    while end < length(string) and not separates_words(element(vm, string, end)):
-        end += 1
-    return subspan(string, begin, end)
-
-
-@pointwise
-def _before_first_word(vm: Machine, trimmed: int) -> int:
-    return subspan(trimmed, 0, 0)
-
-
-@instruction("string_split", on=(STRING,))
+@instruction("string_split", on=(STRING,), needs="own")
 def split(vm: Machine, stack: int) -> None:
     """Trim a string and replace it by its words, the first on top."""
     if depth(vm, STRING) >= 1:
-        string = _trim(vm, peek(vm, STRING, 0))
-        count = agree(vm, _count_words(vm, string))
-        discard(vm, STRING, 1)
-        highest = grow(vm, STRING, count) + count - 1
-        word = _before_first_word(vm, string)
-        for index in range(count):
-            word = _next_word(vm, string, word)
-            store(vm, highest - index, word)
+        replace_by_elements(vm, STRING, _words(vm, peek(vm, STRING, 0)), STRING)
 
 
 @kernel

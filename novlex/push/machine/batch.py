@@ -8,11 +8,12 @@ import numpy as np
 
 from novlex.compiled.hashing import hash_term
 from novlex.compiled.jit import entry, kernel, routine
-from novlex.compiled.primitives import call_address
+from novlex.push.instructions.registry import bits
 from novlex.push.machine.cells import (
     BOXED,
     MAX_LENGTH,
     NOTHING,
+    SLOTS,
     exec_item,
     is_sequence,
     length,
@@ -31,7 +32,7 @@ from novlex.push.machine.core import (
     slot,
     store,
 )
-from novlex.push.machine.interpreter import begin, load_program
+from novlex.push.machine.interpreter import begin, load_program, run_until
 from novlex.push.machine.memory import Limits, Memory, untouched_cells
 from novlex.push.machine.vocabulary import Programs, Vocabulary
 from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP
@@ -79,6 +80,7 @@ class Runner:
         self._memory = Memory(vocabulary, limits)
         self._input_stacks = np.array(input_stacks, np.int64)
         self._outputs = np.array(outputs, np.int64)
+        self._output_stacks = bits(*(SLOTS if x.slot >= 0 else x.stack for x in outputs))
         self._step_limit, self._shortcuts = limits.step_limit, shortcuts
         self._heap = untouched_cells(_HEAP_SIZE + MAX_LANES * MAX_LENGTH * len(outputs))
 
@@ -92,6 +94,7 @@ class Runner:
         done = 0
         while done < len(rows):
             vm = self._memory.prepare(longest)
+            vm["output_stacks"] = self._output_stacks
             count = _run_programs(
                 vm,
                 (programs.tokens, starts[done:], self._vocabulary.items),
@@ -143,8 +146,7 @@ def _run_cases(
     inputs, stacks, step_limit, _ = task
     begin(vm, program, _inputs(vm, inputs, stacks, first, count), _lanes(vm, first, count))
     while True:
-        vm.stop_at = step_limit
-        call_address(vm.interpret, vm)
+        run_until(vm, step_limit)
         if vm.status != RUNNING:
             return used
         used = _record(vm, found, used)

@@ -13,7 +13,14 @@ import numpy as np
 
 from novlex.compiled.cache import BOUNDS_CHECKS
 from novlex.compiled.jit import kernel
-from novlex.compiled.primitives import move_cells, rarely, read_cell, write_cell
+from novlex.compiled.primitives import (
+    keep_loop_plain,
+    move_cells,
+    rarely,
+    read_cell,
+    reverse_eight_cells,
+    write_cell,
+)
 from novlex.push.machine.cells import NOTHING, SLOT_COUNT, SLOTS, STACK_COUNT, length, span, start
 
 
@@ -40,8 +47,8 @@ class Machine(Protocol):
     shortcuts: int  # which of them are on
     lanes: int  # see shortcuts/lockstep.py
     postponed: int
-    watch_from: int  # see shortcuts/cycles.py
-    remembered: int
+    unroll_from: int  # see shortcuts/unrolling.py
+    output_stacks: int
 
 
 REGISTERS = np.dtype([(name, np.int64) for name in Machine.__annotations__], align=True)
@@ -51,7 +58,7 @@ HEADER_SIZE = BOTTOMS + STACK_COUNT + 1
 
 RUNNING, OUT_OF_MEMORY, MISSING_INPUT, OUT_OF_BOUNDS = range(4)
 
-# `copy` may write this many cells past the end of its target.
+# `copy` and `copy_reversed` may write this many cells past the end of its target.
 COPY_SLACK = 8
 
 
@@ -104,6 +111,16 @@ def copy(vm: Machine, target: int, source: int, count: int) -> None:
         done += COPY_SLACK
         if done >= count:
             return
+
+
+@kernel
+def copy_reversed(vm: Machine, target: int, sequence: int) -> None:
+    """Copy into unused memory, the last element first."""
+    last, end = start(sequence) + length(sequence) - COPY_SLACK, vm.size - COPY_SLACK
+    for done in range(0, length(sequence), COPY_SLACK):
+        keep_loop_plain()
+        if within(vm, 0, last - done, end) and within(vm, 0, target + done, end):
+            reverse_eight_cells(vm, target + done, last - done)
 
 
 @kernel

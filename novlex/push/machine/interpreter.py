@@ -1,27 +1,59 @@
 """The interpreter: load a program, then pop `exec` and do what the item says."""
 
+from novlex.compiled.calls import call_address, switch
 from novlex.compiled.jit import kernel, routine
-from novlex.compiled.primitives import switch
 from novlex.push import instructions as _instructions  # noqa: F401 (fills the registry)
 from novlex.push.instructions.printing import blank_page
-from novlex.push.instructions.registry import HANDLERS
+from novlex.push.instructions.registry import FLOWS, HANDLERS, bits
 from novlex.push.machine.cells import CLOSE, EXEC, OPEN, PRINT, STACK_COUNT, WORK, opcode
 from novlex.push.machine.code import height, new_list, points, set_item
-from novlex.push.machine.core import RUNNING, Machine, depth, flush, peek, pop, push
-from novlex.push.shortcuts.cycles import start_watching
-from novlex.push.shortcuts.loops import LOOP_HANDLERS
+from novlex.push.machine.core import (
+    RUNNING,
+    Machine,
+    bottom,
+    depth,
+    flush,
+    load,
+    peek,
+    pop,
+    push,
+    set_top,
+    top,
+)
+from novlex.push.shortcuts.unrolling import LOOP_HANDLERS, start_unrolling
 from novlex.support.arrays import Ints
 
-_dispatch = switch(HANDLERS | LOOP_HANDLERS)
+_LEAVE_EXEC_ALONE = {x for x, flow in FLOWS.items() if not (flow.needs | flow.gives) & bits(EXEC)}
+_dispatch = switch(HANDLERS | LOOP_HANDLERS, marked=_LEAVE_EXEC_ALONE)
 
 
 def interpret(vm: Machine) -> None:
     """Take steps until `exec` is empty or `vm.stop_at` is reached. `memory.py` compiles this."""
-    start_watching(vm)
-    while vm.steps < vm.stop_at and depth(vm, EXEC) > 0:
-        vm.steps += 1
-        item = pop(vm, EXEC)
-        _dispatch(vm, opcode(item), item)
+    start_unrolling(vm)
+    steps, end, item = _position(vm)
+    while steps < vm.stop_at and end > bottom(vm, EXEC):
+        steps, end = steps + 1, end - 1
+        vm.steps = steps
+        set_top(vm, EXEC, end)
+        # Read ahead, so that a jump that was mispredicted is not followed by a wait for memory.
+        following = load(vm, end - 1)
+        if _dispatch(vm, opcode(item), item):
+            item = following
+        else:
+            steps, end, item = _position(vm)
+
+
+@kernel
+def _position(vm: Machine) -> tuple[int, int, int]:
+    """The steps so far, the top of `exec`, and the item there if it has one."""
+    return vm.steps, top(vm, EXEC), load(vm, top(vm, EXEC) - 1)
+
+
+@kernel
+def run_until(vm: Machine, step: int) -> None:
+    vm.stop_at = step
+    if step > vm.steps:
+        call_address(vm.interpret, vm)
 
 
 @routine

@@ -56,6 +56,10 @@ class Limits:
             )
 
 
+def interpreter_address() -> int:
+    return int(compile_separately(interpret, REGISTERS).address)
+
+
 def untouched_cells(count: int) -> Ints:
     """Memory that costs only the pages that are used. NumPy would ask for 2 MB ones."""
     return np.frombuffer(mmap.mmap(-1, 8 * int(count), access=mmap.ACCESS_COPY), np.int64)
@@ -128,6 +132,6 @@ class Memory:
             "stack_limit": stack_limit,
             "arena": bottoms[-1],
             "arena_limit": arena_limit,
-            "interpret": compile_separately(interpret, REGISTERS).address,
+            "interpret": interpreter_address() if self._limits.step_limit else 0,
         }.items():
             self.machine[register] = value

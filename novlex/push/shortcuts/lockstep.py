@@ -13,15 +13,10 @@ two places only, and with one lane both do nothing:
 
 from collections.abc import Callable
 
+from novlex.compiled.calls import call_on_cells, either
 from novlex.compiled.jit import kernel, routine
-from novlex.compiled.primitives import (
-    either,
-    keep_loop_plain,
-    keep_out_of_line,
-    rarely,
-    with_three_cells,
-)
-from novlex.push.machine.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span
+from novlex.compiled.primitives import keep_loop_plain, keep_out_of_line, rarely
+from novlex.push.machine.cells import EXEC, INTEGER, NOTHING, TAGS, WORK, length, span, start
 from novlex.push.machine.core import (
     OUT_OF_MEMORY,
     Machine,
@@ -39,6 +34,9 @@ from novlex.push.machine.core import (
 
 MAX_LANES = 256
 _VARYING = 0x7FFF << 48  # above every value, and above NOTHING
+
+# A postponed state is these four cells, and then each stack's depth and items.
+_EARLIER, _LANES, _PARTED_BY, _STEPS, _STACKS = range(5)
 
 
 @kernel
@@ -70,27 +68,25 @@ def simplest(vm: Machine, cell: int) -> int:
 
 def pointwise(function: Callable[..., int]) -> Callable[..., int]:
     """Let a function of the machine and up to three values take varying values too."""
-    apply = with_three_cells(kernel(function))
+    return either(kernel(function), _in_each_lane, from_value=_VARYING)
 
-    @routine
-    def in_each_lane(vm: Machine, a: int, b: int, c: int) -> int:
-        keep_out_of_line()
-        lanes = vm.lanes
-        column = _new_column(vm)
-        all_bits, any_bits, highest = -1, 0, 0
-        for index in range(length(lanes)):
-            keep_loop_plain()
-            lane = element(vm, lanes, index)
-            result = apply(vm, in_lane(vm, a, lane), in_lane(vm, b, lane), in_lane(vm, c, lane))
-            store(vm, column + lane, result)
-            all_bits, any_bits, highest = all_bits & result, any_bits | result, max(highest, result)
-        if all_bits == any_bits:
-            return all_bits  # the lanes agree
-        return _part_at_guard(vm, varying(column)) if highest == NOTHING else varying(column)
 
-    in_each_lane.__qualname__ = f"{function.__name__}_in_each_lane"  # for profilers
-
-    return either(function, in_each_lane, from_value=_VARYING)
+@kernel
+def _in_each_lane(vm: Machine, a: int, b: int, c: int, function: int) -> int:
+    lanes = vm.lanes
+    column = _new_column(vm)
+    all_bits, any_bits, highest = -1, 0, 0
+    for index in range(length(lanes)):
+        keep_loop_plain()
+        lane = element(vm, lanes, index)
+        result = call_on_cells(
+            function, vm, in_lane(vm, a, lane), in_lane(vm, b, lane), in_lane(vm, c, lane)
+        )
+        store(vm, column + lane, result)
+        all_bits, any_bits, highest = all_bits & result, any_bits | result, max(highest, result)
+    if all_bits == any_bits:
+        return all_bits  # the lanes agree
+    return _part_at_guard(vm, varying(column)) if highest == NOTHING else varying(column)
 
 
 @kernel
@@ -103,9 +99,8 @@ def _new_column(vm: Machine) -> int:
 @kernel
 def _part_at_guard(vm: Machine, cell: int) -> int:
     """Go on with the lanes in which a guard did what it did in the first one."""
-    failed = in_first_lane(vm, cell) == NOTHING
-    _keep_lanes(vm, cell, NOTHING, failed)
-    return NOTHING if failed else cell
+    _part(vm, cell, True)
+    return NOTHING if in_first_lane(vm, cell) == NOTHING else cell
 
 
 @kernel
@@ -113,30 +108,33 @@ def agree(vm: Machine, cell: int) -> int:
     """The cell's value in the first lane. Lanes with another value are postponed."""
     if not rarely(varies(cell)):
         return cell
-    value = in_first_lane(vm, cell)
-    _keep_lanes(vm, cell, value, True)
-    return value
+    _part(vm, cell, False)
+    return in_first_lane(vm, cell)
 
 
 @routine
-def _keep_lanes(vm: Machine, cell: int, value: int, equal: bool) -> None:
-    """Go on with the lanes in which `cell` equals `value` (or does not); postpone the others."""
+def _part(vm: Machine, cell: int, at_guard: bool) -> None:
     keep_out_of_line()
-    lanes = vm.lanes
-    if length(lanes) == 1:
-        return
-    kept = allocate(vm, 2 * length(lanes))
-    others = kept + length(lanes)
-    kept_count = 0
+    if length(vm.lanes) > 1 and vm.stop_at > 0:
+        others = _keep_like_first(vm, cell, at_guard, allocate(vm, length(vm.lanes)))
+        if length(others) > 0:
+            _postpone(vm, others, 0 if at_guard else cell)
+            _simplify_stacks(vm)
+
+
+@kernel
+def _keep_like_first(vm: Machine, cell: int, at_guard: bool, others: int) -> int:
+    """Keep the lanes in which `cell` is as in the first, and list the rest at `others`."""
+    lanes, first = vm.lanes, in_first_lane(vm, cell)
+    value = NOTHING if at_guard else first
+    kept, count = allocate(vm, length(lanes)), 0
     for index in range(length(lanes)):
         lane = element(vm, lanes, index)
-        store(vm, kept + kept_count, lane)
-        store(vm, others + index - kept_count, lane)
-        kept_count += (load(vm, cell - _VARYING + lane) == value) == equal
-    if kept_count < length(lanes) and vm.stop_at > 0:
-        vm.lanes = span(kept, kept_count)
-        _postpone(vm, span(others, length(lanes) - kept_count))
-        _simplify_stacks(vm)
+        store(vm, kept + count, lane)
+        store(vm, others + index - count, lane)
+        count += (load(vm, cell - _VARYING + lane) == value) == (first == value)
+    vm.lanes = span(kept, count)
+    return span(others, length(lanes) - count)
 
 
 @kernel
@@ -145,49 +143,54 @@ def _simplify_stacks(vm: Machine) -> None:
         lane = element(vm, vm.lanes, 0)
         for stack in range(INTEGER, TAGS):
             for address in range(bottom(vm, stack), top(vm, stack)):
-                if varies(load(vm, address)):
-                    store(vm, address, in_lane(vm, load(vm, address), lane))
+                cell = load(vm, address)
+                store(vm, address, load(vm, cell - _VARYING + lane if varies(cell) else address))
 
 
 @kernel
-def _postpone(vm: Machine, lanes: int) -> None:
+def _postpone(vm: Machine, lanes: int, parted_by: int) -> None:
     """Save the state as it was before this step, whose item still lies just above `exec`."""
-    size = 4 + WORK
+    size = _STACKS + WORK + 1
     for stack in range(WORK):
         size += depth(vm, stack)
     if vm.free + size > vm.arena_limit:
         halt(vm, OUT_OF_MEMORY)
         return
     saved = allocate(vm, size)
-    store(vm, saved, vm.postponed)
-    store(vm, saved + 1, lanes)
-    store(vm, saved + 2, vm.steps - 1)
+    store(vm, saved + _EARLIER, vm.postponed)
+    store(vm, saved + _LANES, lanes)
+    store(vm, saved + _PARTED_BY, parted_by)
+    store(vm, saved + _STEPS, vm.steps - 1)
     vm.postponed = saved
-    saved += 3
+    address = saved + _STACKS
     for stack in range(WORK):
         count = depth(vm, stack) + (stack == EXEC)
-        store(vm, saved, count)
+        store(vm, address, count)
         if count > 0:  # most problems leave most stacks unused
-            copy(vm, saved + 1, bottom(vm, stack), count)
-        saved += 1 + count
+            copy(vm, address + 1, bottom(vm, stack), count)
+        address += 1 + count
 
 
 @kernel
 def resume_postponed(vm: Machine) -> bool:
-    """Take up the lanes that were postponed last, if any, and free what was allocated since."""
+    """Take up lanes that were postponed last, if any, and free what was allocated since."""
     saved = vm.postponed
     if saved == 0:
         return False
-    vm.free = saved
-    vm.postponed = load(vm, saved)
-    vm.lanes = load(vm, saved + 1)
-    vm.steps = load(vm, saved + 2)
-    saved += 3
+    address = saved + _STACKS
     for stack in range(WORK):
-        count = load(vm, saved)
+        count = load(vm, address)
         if count > 0:
-            copy(vm, bottom(vm, stack), saved + 1, count)
+            copy(vm, bottom(vm, stack), address + 1, count)
         set_top(vm, stack, bottom(vm, stack) + count)
-        saved += 1 + count
+        address += 1 + count
+    vm.free, vm.steps = address, load(vm, saved + _STEPS)
+    vm.lanes, others = load(vm, saved + _LANES), 0
+    # Lanes that would part again at once do so here, and share the saved state.
+    if varies(load(vm, saved + _PARTED_BY)):
+        others = _keep_like_first(vm, load(vm, saved + _PARTED_BY), False, start(vm.lanes))
+        store(vm, saved + _LANES, others)
+    if length(others) == 0:
+        vm.postponed = load(vm, saved + _EARLIER)
     _simplify_stacks(vm)
     return True
