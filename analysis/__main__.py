@@ -1,12 +1,13 @@
 """python -m novlex.analysis [KEY=VALUE ...]: tables, figures and a report from the runs."""
 
+import re
 import sys
 from pathlib import Path
 
 from rich.console import Console
 
 from novlex.analysis.formats import terminal_table
-from novlex.analysis.runs import collect
+from novlex.analysis.runs import add_to_archive, count, read
 from novlex.errors import require, require_choice
 from novlex.support.commands import (
     DEFAULT_EXPERIMENT,
@@ -19,30 +20,41 @@ from novlex.support.text import count_of, printable
 
 _KEYS = {
     "out": "the folder to write into; by default report",
-    "source": "published, or the path of a runs.csv; by default the tracking store",
+    "source": "published, an archive, a runs.csv, a store, or [A,B,...]; by default the store",
+    "archive": "a folder to add the runs to, with their solutions and histories",
     "at_generation": "read longer runs as if they had stopped there",
     "figures": "false leaves them out",
     **TRACKING_KEYS,
 }
 
 
+def _listed(source: str | None) -> list[str] | None:
+    if source is None or source[0] + source[-1] != "[]" or Path(source).exists():
+        return None if source is None else [source]
+    # As in Hydra, quotes keep a comma inside an item.
+    items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)""", source[1:-1])
+    return [item.strip().strip("'\"") for item in items if item.strip()]
+
+
 def main(arguments: list[str]) -> int:
     values = read_arguments(arguments, __doc__, _KEYS)
-    out, source = Path(values.get("out", "report")).expanduser(), values.get("source")
+    out, source = Path(values.get("out", "report")).expanduser(), _listed(values.get("source"))
     require(out.is_dir() or not out.exists(), f"{out} is a file. Set out to a folder.")
     figures = values.get("figures", "true").lower()
     require_choice("value of figures", figures, ["true", "false"])
     experiment = values.get("tracking.experiment", DEFAULT_EXPERIMENT)
-    runs = collect(
-        source, values.get("tracking.uri"), experiment, whole_number(values, "at_generation")
-    )
+    at_generation = whole_number(values, "at_generation")
+    parts = read(source, values.get("tracking.uri"), experiment)
+    runs = count(parts, at_generation)
     print(printable(f"{count_of(len(runs.table), 'run')}, from {runs.origin}."), flush=True)
+    if folder := values.get("archive"):
+        archived = add_to_archive(parts, Path(folder).expanduser())
+        runs.notes += [note for note in archived.notes if note not in runs.notes]
+        print(printable(f"The archive {folder} has {count_of(len(archived.table), 'run')}."))
 
     from novlex.analysis.report import write_report  # slow to import, and bad input need not wait
 
-    successes = write_report(
-        runs, out, figures == "true", Path(source).expanduser() if source else None
-    )
+    successes = write_report(runs, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)
     for grid in successes.grids:
         console.print()

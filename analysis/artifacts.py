@@ -23,7 +23,7 @@ from novlex.tracking.store import Store
 History = dict[str, Floats]  # some columns of history.csv, by generation of the budget
 Fetched = TypeVar("Fetched")
 
-_CURVES = ("behavioral_diversity", "best_total_error")
+CURVES = ("behavioral_diversity", "best_total_error", "seconds_so_far")
 _FETCHERS = 4
 
 
@@ -37,7 +37,7 @@ def fetch_histories(
     store: Store, runs: Sequence[StoredRun]
 ) -> tuple[dict[str, History], list[str]]:
     """The same for histories. A finished run never changes, so they are cached."""
-    folder = cache_folder() / "histories-2"
+    folder = cache_folder() / "histories-3"
     folder.mkdir(exist_ok=True)
     cached = {}
     for run in runs:
@@ -99,7 +99,8 @@ def _fetch_all(
 
 def _curves(history: list[dict[str, str]]) -> History:
     """With down-sampling, the generations that make up one of the budget are averaged."""
-    columns = [*_CURVES, *(name for name in history[0] if name.startswith(names.TRACE_PREFIX))]
+    traced = [name for name in history[0] if name.startswith(names.TRACE_PREFIX)]
+    columns = [*CURVES[:2], "seconds", *traced]
     generations = np.array(
         [int(row.get("budget_generation", row["generation"])) for row in history]
     )
@@ -112,7 +113,8 @@ def _curves(history: list[dict[str, str]]) -> History:
         curves = dict(zip(columns, (sums / counts).T, strict=True))
     # The last value stands for the rest of a solved run, so it must not be an average.
     curves["best_total_error"][-1] = values[-1, columns.index("best_total_error")]
-    return curves
+    del curves["seconds"]
+    return curves | {"seconds_so_far": sums[:, columns.index("seconds")].cumsum()}
 
 
 def _note_on(troubles: list[str], opening: str, thing: str) -> list[str]:

@@ -58,8 +58,7 @@ def curve_figures(
     }
 
     def curves(column: str) -> Curves:
-        end = row[0].generations + 1  # with at_generation, histories go on past the budget
-        found = {k: [each[column][:end] for each in v if column in each] for k, v in known.items()}
+        found = {k: [each[column] for each in v if column in each] for k, v in known.items()}
         return {label: each for label, each in found.items() if each}
 
     def figure(

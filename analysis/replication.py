@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from novlex.analysis.cells import PAPER_SELECTORS, Cell
+from novlex.analysis.cells import PAPER_SELECTORS, Cell, column_labels
 from novlex.analysis.formats import Bold, Table
 from novlex.analysis.sources import published_counts
 from novlex.analysis.statistics import ALPHA, fisher_p, holm, pooled_p
@@ -20,6 +20,7 @@ _COLUMNS = (
     "generations problem selector runs successes published_runs published_successes expected "
     "mean_generation published_mean_generation p p_holm differs"
 ).split()
+_BEST_COLUMNS = "generations selector problems runs observed expected p".split()
 _PSB2_DOUBTS = (
     " The 2021 counts come from transcriptions of that paper, and twitter's is unconfirmed, as are "
     "its genomes, UMAD rate and simplification. It may have had other instructions on camel-case, "
@@ -64,6 +65,38 @@ def psb2_replication(cells: Sequence[Cell]) -> list[Table]:
         table.title = table.title.replace("Replication", "Replication of PSB2")
         table.explanation = table.explanation + _PSB2_DOUBTS if pairs else _NO_PSB2_CELLS
     return tables
+
+
+def against_the_papers_best(cells: Sequence[Cell]) -> Table:
+    """Each column of 300 generations, over the paper's problems on which it has the same budget."""
+    counts = published_counts().query("generations == 300").sort_values("successes")
+    best = {row["problem"]: (row["successes"], row["runs"]) for row in counts.to_dict("records")}
+    comparable = [
+        cell
+        for cell in cells
+        if cell.generations == 300
+        and cell.problem in best
+        and not any(name.startswith(("problem.", "budget.")) for name in cell.settings)
+    ]
+    records = []
+    for label in column_labels(comparable):
+        pairs = [(cell.successes, best[cell.problem]) for cell in comparable if cell.label == label]
+        observed, runs = map(sum, zip(*(ours for ours, _ in pairs), strict=True))
+        expected = sum(ours[1] * theirs[0] / theirs[1] for ours, theirs in pairs)
+        values = [300, label, len(pairs), runs, observed, expected, pooled_p(pairs)]
+        records.append(dict(zip(_BEST_COLUMNS, values, strict=True)))
+
+    def show(record: Record) -> list[str]:
+        counts = [str(record[name]) for name in _BEST_COLUMNS[1:5]]
+        return [*counts, f"{record['expected']:.1f}", p_value(record["p"])]
+
+    explanation = (
+        "Successes on the paper's problems at its number of executions, and how many its best "
+        "cell of each problem predicts. An exact test, stratified by problem and unadjusted."
+    )
+    grids = listing(comparable, records, _BEST_COLUMNS[1:], show, 1)
+    data = pd.DataFrame(records, columns=_BEST_COLUMNS)
+    return Table("against_best", "Against the paper's best", explanation, data, grids)
 
 
 def _apart_from_data(cell: Cell) -> dict[str, str]:

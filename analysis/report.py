@@ -2,27 +2,29 @@
 
 import contextlib
 import json
+from collections.abc import Sequence
 from pathlib import Path
 
 from novlex.analysis import formats, setup_tables, tables
-from novlex.analysis.artifacts import History, fetch_grids, fetch_histories
+from novlex.analysis.archive import is_archive
+from novlex.analysis.history_tables import history_tables
 from novlex.analysis.cells import cells_of
 from novlex.analysis.error_tables import error_tables
 from novlex.analysis.figures import draw_all
 from novlex.analysis.page import report_page
-from novlex.analysis.replication import psb2_replication, replication
+from novlex.analysis.replication import against_the_papers_best, psb2_replication, replication
 from novlex.analysis.runs import Runs
 from novlex.analysis.spreadsheet import to_csv
 from novlex.support.arrays import Floats
 from novlex.support.folders import write_atomically
 
 _LAST_FIGURES = ".figures.json"
+_OFTEN_EMPTY = ("replication_psb2", "against_best", "diversity", "minutes")
 
 
-def write_report(
-    runs: Runs, out: Path, figures: bool = True, source: Path | None = None
-) -> formats.Table:
-    """Gives the table of successes. A `source` that lies in `out` is left as it is."""
+def write_report(runs: Runs, out: Path, figures: bool, sources: Sequence[str]) -> formats.Table:
+    """Gives the table of successes. A runs.csv in `out` stays, if a source or an archive's."""
+    histories = runs.histories() if figures or not runs.stores else {}
     cells = cells_of(runs.table)
     paper, psb2 = replication(cells), psb2_replication(cells)
     results = [
@@ -32,8 +34,10 @@ def write_report(
         tables.generalization(cells),
         tables.generalization_significance(cells),
         *error_tables(cells),
+        *history_tables(cells, histories),
         *paper,
         *psb2,
+        against_the_papers_best(cells),
     ]
     setup = [
         setup_tables.problems(
@@ -41,17 +45,10 @@ def write_report(
         ),
         setup_tables.parameters(),
     ]
-    histories: dict[str, History] = {}
-    grids: dict[str, Floats] = {}
-    if figures and runs.store:
-        stored = [runs.stored[run_id] for run_id in runs.table.run_id]
-        histories, notes = fetch_histories(runs.store, stored)
-        grids, more_notes = fetch_grids(runs.store, stored)
-        runs.notes += notes + more_notes
-    elif figures:
-        runs.notes.append("There are no curves by generation, since those need the runs' store.")
+    if figures and not histories:
+        runs.notes.append("There are no curves by generation, which need a store or an archive.")
     pictures = (
-        draw_all(cells, histories, [paper[0], psb2[0]], grids, runs.are_published)
+        draw_all(cells, histories, [paper[0], psb2[0]], runs.grids(), runs.are_published)
         if figures
         else []
     )
@@ -61,15 +58,14 @@ def write_report(
         texts[f"{table.name}.csv"] = to_csv(table.data)
         texts[f"{table.name}.md"] = formats.markdown(table)
         texts[f"{table.name}.tex"] = formats.latex(table)
-    texts["index.html"] = report_page(
-        runs, [x for x in results if x.grids or "psb2" not in x.name], pictures, setup
-    )
+    shown = [each for each in results if each.grids or not each.name.startswith(_OFTEN_EMPTY)]
+    texts["index.html"] = report_page(runs, shown, pictures, setup)
     images = {f"{each.name}.png": each.png for each in pictures}
     images |= {f"{each.name}.pdf": each.pdf for each in pictures}
 
     out.mkdir(parents=True, exist_ok=True)
-    in_place = source is not None and source.resolve() == (out / "runs.csv").resolve()
-    if in_place:
+    given = {Path(each).expanduser().resolve() for each in sources}
+    if is_archive(out) or given & {out.resolve(), (out / "runs.csv").resolve()}:
         del texts["runs.csv"]
     else:
         _remove_outdated_figures(out, list(images))

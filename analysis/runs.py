@@ -1,21 +1,26 @@
-"""The runs that count, and a word on each that does not."""
+"""The runs that count, from all their sources, and a word on each that does not."""
 
 import os
 import warnings
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from novlex.analysis import sources
-from novlex.analysis.artifacts import fetch_solutions
+from novlex.analysis import archive, artifacts, sources
+from novlex.analysis.artifacts import Fetched, History
 from novlex.errors import require
+from novlex.support.arrays import Floats
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking.reading import StoredRun, experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 
 CELL = ["generations", "problem", "selector", "settings", "results_version"]
+Source = str | os.PathLike[str]
+Fetch = Callable[[Store, Sequence[StoredRun]], tuple[dict[str, Fetched], list[str]]]
 
 
 @dataclass
@@ -23,16 +28,57 @@ class Runs:
     table: pd.DataFrame
     origin: str
     notes: list[str] = field(default_factory=list)
-    store: Store | None = None
-    stored: dict[str, StoredRun] = field(default_factory=dict)  # by id, to fetch artifacts with
+    stores: dict[Store, dict[str, StoredRun]] = field(default_factory=dict)  # runs by id
+    folders: list[Path] = field(default_factory=list)
+    # For each run that counts, those that began the same way and so can stand in for it.
+    twins: dict[str, list[str]] = field(default_factory=dict)
+    texts: dict[str, str] = field(default_factory=dict)  # the solutions that are known so far
 
     @property
     def are_published(self) -> bool:
         return bool((self.table.run_id == sources.PUBLISHED).any())
 
+    def histories(self) -> dict[str, History]:
+        known = {k: v for each in self.folders for k, v in archive.read_histories(each).items()}
+        found = self._find(self.table.run_id, known, artifacts.fetch_histories)
+        return {
+            run_id: {name: curve[: last + 1] for name, curve in found[run_id].items()}
+            for run_id, last in zip(self.table.run_id, self.table.generations, strict=True)
+            if run_id in found
+        }
+
+    def solutions(self, which: str) -> dict[str, str]:
+        """Of the runs whose flag `which` is set."""
+        flagged = self.table.run_id[self.table[which].fillna(0) == 1]
+        return self._find(flagged, self.texts, artifacts.fetch_solutions)
+
+    def grids(self) -> dict[str, Floats]:
+        """A twin will not do, since only the last generation's is stored."""
+        return self._fetch(self.table.run_id, artifacts.fetch_grids)
+
+    def _find(
+        self, run_ids: Iterable[str], known: dict[str, Fetched], fetch: Fetch[Fetched]
+    ) -> dict[str, Fetched]:
+        at_hand = set(known).union(*self.stores.values())
+        givers = {
+            run_id: giver
+            for run_id in run_ids
+            if (giver := next((x for x in self.twins.get(run_id, []) if x in at_hand), None))
+        }
+        known |= self._fetch([x for x in givers.values() if x not in known], fetch)
+        return {run_id: known[giver] for run_id, giver in givers.items() if giver in known}
+
+    def _fetch(self, run_ids: Iterable[str], fetch: Fetch[Fetched]) -> dict[str, Fetched]:
+        found, wanted = dict[str, Fetched](), dict.fromkeys(run_ids)
+        for store, stored in self.stores.items():
+            more, notes = fetch(store, [stored[x] for x in wanted if x in stored and x not in found])
+            found |= more
+            self.notes += [note for note in notes if note not in self.notes]
+        return found
+
 
 def load_runs(
-    source: str | os.PathLike[str] | None = None,
+    source: Source | Sequence[Source] | None = None,
     *,
     tracking_uri: str | None = None,
     experiment: str = DEFAULT_EXPERIMENT,
@@ -40,27 +86,36 @@ def load_runs(
 ) -> pd.DataFrame:
     """A row for each run that counts, as in runs.csv. What is left out comes as warnings.
 
-    `source` is "published" or the path of a runs.csv; without it the tracking store is read.
+    `source` is "published", an archive's folder, a runs.csv, a store, or a list of the last three.
+    Without it the tracking store is read.
     """
-    runs = collect(source, tracking_uri, experiment, at_generation)
+    listed = [source] if isinstance(source, str | os.PathLike) else source
+    runs = count(read(listed, tracking_uri, experiment), at_generation)
     for note in runs.notes:
         warnings.warn(note, stacklevel=2)
     return runs.table
 
 
-def collect(
-    source: str | os.PathLike[str] | None,
-    uri: str | None,
-    experiment: str,
-    at_generation: int | None,
-) -> Runs:
-    if source is None:
-        runs = _from_store(Store.at(uri), experiment)
-    elif source == sources.PUBLISHED:
-        runs = Runs(sources.published_runs(), "the counts published by Jundt and Helmuth (2019)")
-    else:
-        runs = Runs(sources.runs_in_file(Path(source).expanduser()), Path(source).name)
-    table = runs.table
+def read(listed: Sequence[Source] | None, uri: str | None, experiment: str) -> list[Runs]:
+    if listed is None:
+        return [_from_store(Store.at(uri), experiment)]
+    require(listed, "source is an empty list. Name an archive, a runs.csv or a store in it.")
+    require(
+        len(listed) == 1 or sources.PUBLISHED not in listed,
+        "published has only counts, which cannot be merged with runs. Leave it out of source.",
+    )
+    return [_from_source(each, experiment) for each in listed]
+
+
+def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
+    """Merge them, with a later part's run before an earlier one's of the same seed."""
+    table = pd.concat([part.table for part in parts], ignore_index=True)
+    runs = Runs(table, " and ".join(dict.fromkeys(part.origin for part in parts)))
+    for part in parts:
+        runs.notes += part.notes
+        runs.stores |= part.stores
+        runs.folders += part.folders
+        runs.texts |= part.texts
     spent = table.solution_budget_generation
     table["solution_budget_generation"] = spent.fillna(table.solution_generation)
     if at_generation is not None:
@@ -70,11 +125,34 @@ def collect(
         )
         _stop_at(runs, at_generation)
     _count_seeds_once(runs)
-    if runs.store:
-        successes = runs.table.run_id[runs.table.generalized == 1]
-        texts, troubles = fetch_solutions(runs.store, [runs.stored[each] for each in successes])
-        runs.table["solution"] = [texts.get(run_id, "") for run_id in runs.table.run_id]
-        runs.notes += troubles
+    runs.twins = _twins(runs.table, table)
+    found = runs.table.run_id.map(runs.solutions("generalized")).fillna("")
+    runs.table["solution"] = [own or x for own, x in zip(runs.table.solution, found, strict=True)]
+    return runs
+
+
+def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
+    """Runs that the archive has stay as they are. Gives all that it has now."""
+    require(folder.is_dir() or not folder.exists(), f"{folder} is a file. Set archive to a folder.")
+    require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
+    present = [_from_source(folder, "")] if (folder / archive.RUNS).exists() else []
+    runs = count([*parts, *present])
+    archive.write_archive(folder, runs.table, runs.solutions("solved_train"), runs.histories())
+    return runs
+
+
+def _from_source(source: Source, experiment: str) -> Runs:
+    if source == sources.PUBLISHED:
+        return Runs(sources.published_runs(), "the counts published by Jundt and Helmuth (2019)")
+    path = Path(source).expanduser()
+    if "://" in str(source) or (path.suffix == ".db" and not path.is_dir()):
+        return _from_store(Store.at(str(source)), experiment)
+    table = sources.runs_in_file(path / archive.RUNS if path.is_dir() else path)
+    runs = Runs(table, path.resolve().name)
+    runs.texts = {x: text for x, text in zip(table.run_id, table.solution, strict=True) if text}
+    if path.is_dir():
+        runs.folders.append(path)
+        runs.texts |= archive.read_solutions(path)
     return runs
 
 
@@ -96,7 +174,7 @@ def _from_store(store: Store, experiment: str) -> Runs:
         f"the experiment {experiment!r} in {store} has no finished novlex runs. "
         + (notes[0] if notes else "Make some with `python -m novlex.run`."),
     )
-    return Runs(sources.as_frame(rows), f"the experiment {experiment}", notes, store, stored)
+    return Runs(sources.as_frame(rows), f"the experiment {experiment}", notes, {store: stored})
 
 
 def _stop_at(runs: Runs, generation: int) -> None:
@@ -122,8 +200,12 @@ def _stop_at(runs: Runs, generation: int) -> None:
 
 def _count_seeds_once(runs: Runs) -> None:
     table, identity = runs.table, [*CELL, "seed"]
+    errors = list(sources.ERRORS)  # older runs lack them, and an exact repeat has the same
+    known = table.groupby([*identity, "digest"], dropna=False)[errors].transform("last")
+    table[errors] = table[errors].fillna(known[table.digest != ""])
     kept = table.drop_duplicates(identity, keep="last")
-    if repeats := len(table) - len(kept):
+    same_run = table.duplicated([*identity, "run_id"]) & (table.run_id != "")
+    if repeats := len(table) - int(same_run.sum()) - len(kept):
         runs.notes.append(
             f"Runs that repeat a seed: {repeats}. A seed counts once, by its latest run."
         )
@@ -133,3 +215,28 @@ def _count_seeds_once(runs: Runs) -> None:
             f"Repeats with another result: {conflicts}. Try `python -m novlex.verify`."
         )
     runs.table = kept.sort_values(identity, kind="stable", ignore_index=True)
+
+
+def _twins(kept: pd.DataFrame, everything: pd.DataFrame) -> dict[str, list[str]]:
+    """A run itself, its repeats, and longer runs of its seed, if they had its result by then."""
+
+    def seed_of(run: Any) -> tuple[str, ...]:
+        return tuple(str(getattr(run, name)) for name in [*CELL[1:], "seed"])
+
+    def result_by(run: Any, generation: int) -> tuple[int, int] | None:
+        found = run.solution_budget_generation
+        return None if pd.isna(found) or found > generation else (found, run.generalized)
+
+    of_seed = defaultdict(list)
+    for run in everything[everything.run_id != ""].itertuples():
+        of_seed[seed_of(run)].append(run)
+    return {
+        run.run_id: [run.run_id]
+        + [
+            other.run_id
+            for other in of_seed[seed_of(run)]
+            if other.generations >= run.generations
+            and result_by(other, run.generations) == result_by(run, run.generations)
+        ]
+        for run in kept[kept.run_id != ""].itertuples()
+    }

@@ -92,7 +92,8 @@ def published_runs() -> pd.DataFrame:
 
 def runs_in_file(path: Path) -> pd.DataFrame:
     require(
-        path.is_file(), f"there is no file {path}. source is published, or the path of a runs.csv."
+        path.is_file(),
+        f"there is no file {path}. source is published, an archive's folder, a runs.csv or a store.",
     )
     return as_frame(read_text(path, lambda text: _read_rows(path, text), []))
 

@@ -36,7 +36,7 @@ def _interval(record: Record, name: str) -> str:
     return f"({100 * record[f'{name}_low']:.0f}–{record[f'{name}_high']:.0%})"
 
 
-def _problems_by_selectors(
+def problems_by_selectors(
     cells: Sequence[Cell], records: Sequence[Record], show: Callable[[Record], str]
 ) -> list[Grid]:
     shown = {(r["generations"], r["problem"], r["selector"]): show(r) for r in records}
@@ -95,7 +95,7 @@ def successes(cells: Sequence[Cell]) -> Table:
         "Runs whose simplified solution also solves the test set, with the 95% Wilson interval of "
         "their share. Bold: significantly better than every other in its row."
     )
-    grids = _problems_by_selectors(cells, records, show)
+    grids = problems_by_selectors(cells, records, show)
     return Table("successes", "Successes", explanation, pd.DataFrame(records), grids)
 
 
@@ -160,7 +160,7 @@ def discovery(cells: Sequence[Cell]) -> Table:
         "The mean over successes, with their number. With down-sampling, generations are counted "
         "as the full ones that take as many executions."
     )
-    grids = _problems_by_selectors(cells, records, show)
+    grids = problems_by_selectors(cells, records, show)
     return Table("discovery", "Generation of discovery", explanation, pd.DataFrame(records), grids)
 
 

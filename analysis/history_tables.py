@@ -1,0 +1,46 @@
+"""Tables from the runs' histories: diversity, and time."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from novlex.analysis.artifacts import History
+from novlex.analysis.cells import Cell
+from novlex.analysis.curves import mean_curve
+from novlex.analysis.formats import Table
+from novlex.analysis.tables import NONE, Record, number, problems_by_selectors
+
+_DIVERSITY = (
+    "The diversity curve's mean over the last two thirds of the budget, as far as any run got. In "
+    "brackets: how many runs with a history reached that part."
+)
+_TIME = (
+    "The mean minutes that a run spent evolving, on whatever machine and threads it had. In "
+    "brackets: the runs with a history."
+)
+
+
+def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[Table]:
+    known, diversities, times = [], [], []
+    for cell in cells:
+        if own := [histories[run_id] for run_id in cell.runs.run_id if run_id in histories]:
+            mean, _, counts = mean_curve([each["behavioral_diversity"] for each in own])
+            first = cell.generations // 3
+            runs = int(counts[first:].max(initial=0))
+            minutes = pd.Series([each["seconds_so_far"][-1] / 60 for each in own])
+            known.append(cell)
+            diversities.append(cell.identity | {"runs": runs, "mean": pd.Series(mean[first:]).mean()})
+            times.append(cell.identity | {"runs": len(own), "mean": minutes.mean()})
+
+    def table(name: str, title: str, explanation: str, records: list[Record]) -> Table:
+        def show(record: Record) -> str:
+            return f"{number(record['mean'], '.2f')} ({record['runs']})" if record["runs"] else NONE
+
+        data = pd.DataFrame(records, columns=["generations", "problem", "selector", "runs", "mean"])
+        explanation = explanation if known else "No run's history was read."
+        return Table(name, title, explanation, data, problems_by_selectors(known, records, show))
+
+    return [
+        table("diversity", "Mean diversity", _DIVERSITY, diversities),
+        table("minutes", "Time", _TIME, times),
+    ]
