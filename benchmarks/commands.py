@@ -55,8 +55,12 @@ def start_up() -> None:
     print_table("A whole run of one tiny generation", rows, False)
 
 
+def _clock_and_other_threads() -> float:
+    return time.perf_counter() + time.process_time() - time.thread_time()
+
+
 def tracking() -> None:
-    """In processor time, which counts the thread that delivers."""
+    """The time on the clock, plus the processor time of the thread that delivers."""
     with tempfile.TemporaryDirectory() as folder:
         board = Board(Path(folder) / "board")
         board.open()
@@ -67,9 +71,9 @@ def tracking() -> None:
         task.run(first.jobs[0].spec, 1)  # loads MLflow and the kernels, which a worker does once
 
         spec = plan_from([store, "problem=double-letters"]).jobs[0].spec
-        started = time.process_time()
+        started = _clock_and_other_threads()
         run = stored_run(first.store, task.run(spec, 1).run_id)
-        whole = time.process_time() - started
+        whole = _clock_and_other_threads() - started
         evolving = [float(each["seconds"]) for each in read_history(first.store, run)]
         row = {
             "generations": len(evolving),
