@@ -31,7 +31,9 @@ def write_archive(
     histories: Mapping[str, History],
 ) -> None:
     thinned = [_thinned(run_id, history) for run_id, history in histories.items()]
-    rows = pd.concat(thinned) if thinned else pd.DataFrame(columns=["run_id", "generation", *CURVES])
+    rows = (
+        pd.concat(thinned) if thinned else pd.DataFrame(columns=["run_id", "generation", *CURVES])
+    )
     programs = pd.DataFrame(solutions.items(), columns=["run_id", "solution"])
     contents = {
         HISTORIES: gzip.compress(to_csv(rows, float_format="%.6g").encode(), mtime=0),

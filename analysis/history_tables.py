@@ -29,7 +29,9 @@ def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> l
             runs = int(counts[first:].max(initial=0))
             minutes = pd.Series([each["seconds_so_far"][-1] / 60 for each in own])
             known.append(cell)
-            diversities.append(cell.identity | {"runs": runs, "mean": pd.Series(mean[first:]).mean()})
+            diversities.append(
+                cell.identity | {"runs": runs, "mean": pd.Series(mean[first:]).mean()}
+            )
             times.append(cell.identity | {"runs": len(own), "mean": minutes.mean()})
 
     def table(name: str, title: str, explanation: str, records: list[Record]) -> Table:

@@ -7,15 +7,14 @@ from pathlib import Path
 
 from novlex.analysis import formats, setup_tables, tables
 from novlex.analysis.archive import is_archive
-from novlex.analysis.history_tables import history_tables
 from novlex.analysis.cells import cells_of
 from novlex.analysis.error_tables import error_tables
 from novlex.analysis.figures import draw_all
+from novlex.analysis.history_tables import history_tables
 from novlex.analysis.page import report_page
 from novlex.analysis.replication import against_the_papers_best, psb2_replication, replication
 from novlex.analysis.runs import Runs
 from novlex.analysis.spreadsheet import to_csv
-from novlex.support.arrays import Floats
 from novlex.support.folders import write_atomically
 
 _LAST_FIGURES = ".figures.json"

@@ -71,7 +71,9 @@ class Runs:
     def _fetch(self, run_ids: Iterable[str], fetch: Fetch[Fetched]) -> dict[str, Fetched]:
         found, wanted = dict[str, Fetched](), dict.fromkeys(run_ids)
         for store, stored in self.stores.items():
-            more, notes = fetch(store, [stored[x] for x in wanted if x in stored and x not in found])
+            more, notes = fetch(
+                store, [stored[x] for x in wanted if x in stored and x not in found]
+            )
             found |= more
             self.notes += [note for note in notes if note not in self.notes]
         return found
@@ -126,8 +128,8 @@ def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
         _stop_at(runs, at_generation)
     _count_seeds_once(runs)
     runs.twins = _twins(runs.table, table)
-    found = runs.table.run_id.map(runs.solutions("generalized")).fillna("")
-    runs.table["solution"] = [own or x for own, x in zip(runs.table.solution, found, strict=True)]
+    found, kept = runs.solutions("generalized"), runs.table
+    kept["solution"] = [run.solution or found.get(run.run_id, "") for run in kept.itertuples()]
     return runs
 
 

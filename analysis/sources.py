@@ -93,7 +93,7 @@ def published_runs() -> pd.DataFrame:
 def runs_in_file(path: Path) -> pd.DataFrame:
     require(
         path.is_file(),
-        f"there is no file {path}. source is published, an archive's folder, a runs.csv or a store.",
+        f"there is no file {path}. source is published, an archive, a runs.csv or a store.",
     )
     return as_frame(read_text(path, lambda text: _read_rows(path, text), []))
 
