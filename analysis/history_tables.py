@@ -34,7 +34,7 @@ def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> l
             )
             times.append(cell.identity | {"runs": len(own), "mean": minutes.mean()})
 
-    def table(name: str, title: str, explanation: str, records: list[Record]) -> Table:
+    def table(name: str, title: str, explanation: str, records: Sequence[Record]) -> Table:
         def show(record: Record) -> str:
             return f"{number(record['mean'], '.2f')} ({record['runs']})" if record["runs"] else NONE
 
