@@ -78,7 +78,9 @@ def _read(file: Path, first_columns: dict[str, type]) -> pd.DataFrame:
         return pd.DataFrame(columns=list(first_columns))
     try:
         kinds = defaultdict(lambda: float, first_columns)
-        rows = pd.read_csv(file, dtype=kinds, keep_default_na=False, na_values=[""])
+        rows = pd.read_csv(
+            file, index_col=False, dtype=kinds, keep_default_na=False, na_values=[""]
+        )
         if list(rows.columns[:2]) != list(first_columns):
             raise ValueError("its first columns are not " + " and ".join(first_columns))
         if file.name == HISTORIES and not (

@@ -71,11 +71,10 @@ class Runs:
     def _fetch(self, run_ids: Iterable[str], fetch: Fetch[Fetched]) -> dict[str, Fetched]:
         found, wanted = dict[str, Fetched](), dict.fromkeys(run_ids)
         for store, stored in self.stores.items():
-            more, notes = fetch(
-                store, [stored[x] for x in wanted if x in stored and x not in found]
-            )
-            found |= more
-            self.notes += [note for note in notes if note not in self.notes]
+            if own := [stored[x] for x in wanted if x in stored and x not in found]:
+                more, notes = fetch(store, own)
+                found |= more
+                self.notes += [note for note in notes if note not in self.notes]
         return found
 
 

@@ -91,6 +91,8 @@ def test_thinning_keeps_the_start_and_the_end(tmp_path):
     assert all((each[kept] == curve[kept]).all() for each in read.values())
     assert archive.read_solutions(tmp_path) == {"=1": "=(1)"}
     assert "'=1,'=(1)" in (tmp_path / archive.SOLUTIONS).read_text()
+    (tmp_path / archive.SOLUTIONS).write_text("run_id,solution\na,(1),\n")
+    assert archive.read_solutions(tmp_path) == {"a": "(1)"}
 
 
 def test_bad_sources_and_damaged_archives_are_explained_and_change_nothing(tmp_path, monkeypatch):
