@@ -1,4 +1,4 @@
-"""docs/replication.md says what results/runs.csv holds, and that holds what novlex gives."""
+"""docs/replication.md says what results/ holds, and that holds what novlex gives."""
 
 import re
 import shlex
@@ -15,17 +15,17 @@ from novlex.evolution.outcome import which_solve
 from novlex.sweep.plan import plan_from
 from tests.support import ROOT, code_blocks
 
-RUNS_FILE = ROOT / "results" / "runs.csv"
+RESULTS = ROOT / "results"
 PAGE = (ROOT / "docs" / "replication.md").read_text()
 
 
 @pytest.fixture(scope="module")
 def runs():
-    return load_runs(RUNS_FILE)
+    return load_runs(RESULTS)
 
 
 def test_the_pages_tables_are_those_of_the_analysis(tmp_path):
-    assert analyse([f"source={RUNS_FILE}", f"out={tmp_path}", "figures=false"]) == 0
+    assert analyse([f"source={RESULTS}", f"out={tmp_path}", "figures=false"]) == 0
     for table in ("replication", "replication_totals"):
         assert (tmp_path / f"{table}.md").read_text() in PAGE
 
