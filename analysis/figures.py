@@ -161,7 +161,8 @@ def _against_published(table: Table, styles: Styles) -> Picture:
             place, style = problems.index(cell.problem) + offset, points(styles[cell.selector])
             rate, bar = _error_bar((cell.successes, cell.runs))
             axes.errorbar(rate, place, xerr=bar, **style, elinewidth=0.7, markersize=4)
-            axes.plot(cell.published_successes / cell.published_runs, place, "k|", markersize=7)
+            published = cell.published_successes / cell.published_runs
+            axes.plot(published, place, "k|", markersize=7, zorder=3)
         axes.set(title=f"{generations:,} generations", xlabel="success rate", xlim=(-0.03, 1.03))
         axes.xaxis.set_major_formatter(PercentFormatter(1))
         axes.set_yticks(range(len(problems)), problems)
