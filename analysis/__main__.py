@@ -1,5 +1,6 @@
 """python -m novlex.analysis [KEY=VALUE ...]: tables, figures and a report from the runs."""
 
+import os
 import re
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 from rich.console import Console
 
 from novlex.analysis.formats import terminal_table
-from novlex.analysis.runs import add_to_archive, count, read
+from novlex.analysis.loading import add_to_archive, count, read
 from novlex.errors import require, require_choice
 from novlex.support.commands import (
     DEFAULT_EXPERIMENT,
@@ -29,8 +30,10 @@ _KEYS = {
 
 
 def _listed(source: str | None) -> list[str] | None:
-    if source is None or source[0] + source[-1] != "[]" or Path(source).exists():
-        return None if source is None else [source]
+    if source is None:
+        return None
+    if not (source.startswith("[") and source.endswith("]")) or os.path.exists(source):
+        return [source]
     # As in Hydra, quotes keep a comma inside an item.
     items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)""", source[1:-1])
     return [item.strip().strip("'\"") for item in items if item.strip()]

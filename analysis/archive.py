@@ -3,7 +3,7 @@
 import gzip
 import zlib
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -60,7 +60,9 @@ def read_solutions(folder: Path) -> dict[str, str]:
 
 def read_histories(folder: Path) -> dict[str, History]:
     """Straight lines fill the generations that were left out."""
-    rows, histories = _read(folder / HISTORIES, {"run_id": str, "generation": int}), {}
+    rows, histories = _read(folder / HISTORIES, {"run_id": str, "generation": int}, CURVES), {}
+    if not rows.generation.between(0, _LONGEST).all():
+        raise _damaged(folder / HISTORIES, "it has an impossible generation")
     for run_id, own in rows.groupby("run_id"):
         own = own.sort_values("generation")
         every = np.arange(own.generation.max() + 1)
@@ -72,23 +74,23 @@ def read_histories(folder: Path) -> dict[str, History]:
     return histories
 
 
-def _read(file: Path, first_columns: dict[str, type]) -> pd.DataFrame:
+def _read(file: Path, first_columns: dict[str, type], needed: Sequence[str] = ()) -> pd.DataFrame:
     """The other columns hold numbers. A file that is missing has no rows."""
     if not file.exists():
         return pd.DataFrame(columns=list(first_columns))
+    kinds = defaultdict(lambda: float, first_columns)
     try:
-        kinds = defaultdict(lambda: float, first_columns)
         rows = pd.read_csv(
             file, index_col=False, dtype=kinds, keep_default_na=False, na_values=[""]
         )
-        if list(rows.columns[:2]) != list(first_columns):
-            raise ValueError("its first columns are not " + " and ".join(first_columns))
-        if file.name == HISTORIES and not (
-            set(CURVES) <= set(rows.columns) and rows.generation.between(0, _LONGEST).all()
-        ):
-            raise ValueError("it lacks a column, or has an impossible generation")
     except (ValueError, EOFError, gzip.BadGzipFile, zlib.error) as error:
-        raise UserError(
-            f"{file} is damaged ({shorten(str(error))}). Restore it, or delete it to go without."
-        ) from None
+        raise _damaged(file, shorten(str(error))) from None
+    if list(rows.columns[:2]) != list(first_columns):
+        raise _damaged(file, "its first columns are not " + " and ".join(first_columns))
+    if lacking := [name for name in needed if name not in rows.columns]:
+        raise _damaged(file, f"it lacks the column {lacking[0]}")
     return rows
+
+
+def _damaged(file: Path, cause: str) -> UserError:
+    return UserError(f"{file} is damaged ({cause}). Restore it, or delete it to go without.")

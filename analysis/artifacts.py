@@ -100,7 +100,7 @@ def _fetch_all(
 def _curves(history: list[dict[str, str]]) -> History:
     """With down-sampling, the generations that make up one of the budget are averaged."""
     traced = [name for name in history[0] if name.startswith(names.TRACE_PREFIX)]
-    columns = [*CURVES[:2], "seconds", *traced]
+    columns = ["behavioral_diversity", "best_total_error", "seconds", *traced]
     generations = np.array(
         [int(row.get("budget_generation", row["generation"])) for row in history]
     )

@@ -1,10 +1,8 @@
-"""The runs that count, from all their sources, and a word on each that does not."""
+"""A table of runs, and the way to their histories, solutions and grids."""
 
-import os
-import warnings
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +10,11 @@ import pandas as pd
 
 from novlex.analysis import archive, artifacts, sources
 from novlex.analysis.artifacts import Fetched, History
-from novlex.errors import require
 from novlex.support.arrays import Floats
-from novlex.support.commands import DEFAULT_EXPERIMENT
-from novlex.tracking.reading import StoredRun, experiment_to_read, stored_runs
+from novlex.tracking.reading import StoredRun
 from novlex.tracking.store import Store
 
 CELL = ["generations", "problem", "selector", "settings", "results_version"]
-Source = str | os.PathLike[str]
 Fetch = Callable[[Store, Sequence[StoredRun]], tuple[dict[str, Fetched], list[str]]]
 
 
@@ -78,147 +73,7 @@ class Runs:
         return found
 
 
-def load_runs(
-    source: Source | Sequence[Source] | None = None,
-    *,
-    tracking_uri: str | None = None,
-    experiment: str = DEFAULT_EXPERIMENT,
-    at_generation: int | None = None,
-) -> pd.DataFrame:
-    """A row for each run that counts, as in runs.csv. What is left out comes as warnings.
-
-    `source` is "published", an archive's folder, a runs.csv, a store, or a list of the last three.
-    Without it the tracking store is read.
-    """
-    listed = [source] if isinstance(source, str | os.PathLike) else source
-    runs = count(read(listed, tracking_uri, experiment), at_generation)
-    for note in runs.notes:
-        warnings.warn(note, stacklevel=2)
-    return runs.table
-
-
-def read(listed: Sequence[Source] | None, uri: str | None, experiment: str) -> list[Runs]:
-    if listed is None:
-        return [_from_store(Store.at(uri), experiment)]
-    require(listed, "source is an empty list. Name an archive, a runs.csv or a store in it.")
-    require(
-        len(listed) == 1 or sources.PUBLISHED not in listed,
-        "published has only counts, which cannot be merged with runs. Leave it out of source.",
-    )
-    return [_from_source(each, experiment) for each in listed]
-
-
-def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
-    """Merge them, with a later part's run before an earlier one's of the same seed."""
-    table = pd.concat([part.table for part in parts], ignore_index=True)
-    runs = Runs(table, " and ".join(dict.fromkeys(part.origin for part in parts)))
-    for part in parts:
-        runs.notes += part.notes
-        runs.stores |= part.stores
-        runs.folders += part.folders
-        runs.texts |= part.texts
-    spent = table.solution_budget_generation
-    table["solution_budget_generation"] = spent.fillna(table.solution_generation)
-    if at_generation is not None:
-        require(at_generation >= 0, "at_generation must be 0 or more.")
-        require(
-            not runs.are_published, "at_generation needs runs, and the paper gives only counts."
-        )
-        _stop_at(runs, at_generation)
-    _count_seeds_once(runs)
-    runs.twins = _twins(runs.table, table)
-    found, kept = runs.solutions("generalized"), runs.table
-    kept["solution"] = [run.solution or found.get(run.run_id, "") for run in kept.itertuples()]
-    return runs
-
-
-def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
-    """Runs that the archive has stay as they are. Gives all that it has now."""
-    require(folder.is_dir() or not folder.exists(), f"{folder} is a file. Set archive to a folder.")
-    require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
-    present = [_from_source(folder, "")] if (folder / archive.RUNS).exists() else []
-    runs = count([*parts, *present])
-    archive.write_archive(folder, runs.table, runs.solutions("solved_train"), runs.histories())
-    return runs
-
-
-def _from_source(source: Source, experiment: str) -> Runs:
-    if source == sources.PUBLISHED:
-        return Runs(sources.published_runs(), "the counts published by Jundt and Helmuth (2019)")
-    path = Path(source).expanduser()
-    if "://" in str(source) or (path.suffix == ".db" and not path.is_dir()):
-        return _from_store(Store.at(str(source)), experiment)
-    table = sources.runs_in_file(path / archive.RUNS if path.is_dir() else path)
-    runs = Runs(table, path.resolve().name)
-    runs.texts = {x: text for x, text in zip(table.run_id, table.solution, strict=True) if text}
-    if path.is_dir():
-        runs.folders.append(path)
-        runs.texts |= archive.read_solutions(path)
-    return runs
-
-
-def _from_store(store: Store, experiment: str) -> Runs:
-    rows, stored, left_out = [], {}, Counter[str]()
-    for run in stored_runs(store, experiment_to_read(store, experiment)):
-        if run.status == "FINISHED" and (row := sources.row_of(run)):
-            rows.append(row)
-            stored[run.run_id] = replace(run, params={}, tags={})
-        else:
-            what = {"FAILED": "failed", "FINISHED": "incomplete"}.get(run.status, "unfinished")
-            left_out[
-                f"{what} ({run.params.get('problem', '?')} {run.params.get('selector', '?')})"
-            ] += 1
-    listed = ", ".join(f"{count} {what}" for what, count in sorted(left_out.items()))
-    notes = [f"Runs left out: {listed}. Run their command again to finish them."] * bool(left_out)
-    require(
-        rows,
-        f"the experiment {experiment!r} in {store} has no finished novlex runs. "
-        + (notes[0] if notes else "Make some with `python -m novlex.run`."),
-    )
-    return Runs(sources.as_frame(rows), f"the experiment {experiment}", notes, {store: stored})
-
-
-def _stop_at(runs: Runs, generation: int) -> None:
-    table = runs.table
-    longer = table.generations > generation
-    require(
-        not (longer & (table.generalized == 1) & table.solution_budget_generation.isna()).any(),
-        "at_generation needs the solution_generation of every success, and some have none.",
-    )
-    too_late = longer & (table.solution_budget_generation > generation).fillna(False)
-    table.loc[too_late, list(sources.FINAL_METRICS[:3])] = 0
-    table.loc[too_late, list(sources.FINAL_METRICS[3:])] = pd.NA
-    table.loc[too_late, "solution"] = ""
-    # Only runs that had ended by then would have theirs, and those are the best.
-    table.loc[longer, list(sources.ERRORS)] = float("nan")
-    table.loc[longer, "generations"] = generation
-    runs.origin += f", read at generation {generation}"
-    if shorter := int((table.generations < generation).sum()):
-        runs.notes.append(
-            f"Runs of under {generation} generations, in tables of their own: {shorter}."
-        )
-
-
-def _count_seeds_once(runs: Runs) -> None:
-    table, identity = runs.table, [*CELL, "seed"]
-    errors = list(sources.ERRORS)  # older runs lack them, and an exact repeat has the same
-    known = table.groupby([*identity, "digest"], dropna=False)[errors].transform("last")
-    table[errors] = table[errors].fillna(known[table.digest != ""])
-    kept = table.drop_duplicates(identity, keep="last")
-    same_run = table.duplicated([*identity, "run_id"]) & (table.run_id != "")
-    if repeats := len(table) - int(same_run.sum()) - len(kept):
-        runs.notes.append(
-            f"Runs that repeat a seed: {repeats}. A seed counts once, by its latest run."
-        )
-    outcomes = table.drop_duplicates([*identity, "generalized", "solution_generation"])
-    if conflicts := len(outcomes) - len(kept):
-        runs.notes.append(
-            f"Repeats with another result: {conflicts}. Try `python -m novlex.verify`."
-        )
-    runs.table = kept.sort_values(identity, kind="stable", ignore_index=True)
-
-
-def _twins(kept: pd.DataFrame, everything: pd.DataFrame) -> dict[str, list[str]]:
+def twins_of(kept: pd.DataFrame, everything: pd.DataFrame) -> dict[str, list[str]]:
     """A run itself, its repeats, and longer runs of its seed, if they had its result by then."""
 
     def seed_of(run: Any) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ import pytest
 from novlex import UserError
 from novlex.analysis import archive, load_runs
 from novlex.analysis.__main__ import main
+from novlex.analysis.artifacts import CURVES
 from tests.analysis.test_report import analyse, make_run
 from tests.support import EASY, TINY, store_in
 
@@ -103,6 +104,8 @@ def test_bad_sources_and_damaged_archives_are_explained_and_change_nothing(tmp_p
     )
     for arguments, message in [
         (["source=[]"], "empty list"),
+        (["source=''"], "a source is empty"),
+        (["source=[" + "a," * 200 + "b]"], "no file b"),
         (["source=[a,published]"], "cannot be merged"),
         (["source=[a,b]"], "no file b"),
         (["source=."], "no file runs.csv"),
@@ -113,7 +116,8 @@ def test_bad_sources_and_damaged_archives_are_explained_and_change_nothing(tmp_p
         with pytest.raises(UserError, match=message):
             main(arguments)
     whole = gzip.compress(b"run_id,generation,best_total_error\nx,0,1\n")
-    for content in (b"text", whole[:-9], whole, gzip.compress(b"run_id,generation\nx,y\n")):
+    texts = ["run_id,generation\nx,y\n", f"run_id,generation,{','.join(CURVES)}\nx,-1,0,0,0\n"]
+    for content in (b"text", whole[:-9], whole, *(gzip.compress(x.encode()) for x in texts)):
         (tmp_path / "a" / archive.HISTORIES).write_bytes(content)
         before = files_of(tmp_path / "a")
         with pytest.raises(UserError, match=r"histories\.csv\.gz is damaged"):
