@@ -5,9 +5,9 @@ import platform
 from pathlib import Path
 
 from benchmarks import commands, generation, peers, release, scaling, suites, workloads
-from novlex.config.spec import available_cores
 from novlex.errors import require_choice
 from novlex.support.commands import run_command
+from novlex.support.cores import available_cores
 
 ON_WORKLOADS = {
     "generation": generation.whole_generations,

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from novlex import load_problem, push
-from novlex.config.spec import available_cores
 from novlex.errors import require
 from novlex.evaluation.signature import Case
 from novlex.evolution.generation import Generation
@@ -23,6 +22,7 @@ from novlex.push.plush import Genomes, translate_all
 from novlex.selection import Scored
 from novlex.support.arrays import Indices, starts_of
 from novlex.support.components import build, option, options, read_conf
+from novlex.support.cores import available_cores
 from novlex.support.folders import cache_folder, write_atomically
 
 PROBLEMS = [name for name in options("problem") if name != "file"]

@@ -11,7 +11,7 @@ from typing import Never
 import pandas as pd
 
 from novlex.config.keywords import config_from, config_of, name_of
-from novlex.config.spec import RunSpec, available_cores, settings_of
+from novlex.config.spec import RunSpec, settings_of
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
 from novlex.evolution.compiling import compiling_as_needed
@@ -26,6 +26,7 @@ from novlex.problems import Problem
 from novlex.problems.problem import solution_of
 from novlex.push import parse
 from novlex.selection import Selector
+from novlex.support.cores import available_cores
 from novlex.tracking import names
 from novlex.tracking.delivery import open_experiment
 from novlex.tracking.provenance import origin

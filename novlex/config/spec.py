@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import joblib
-
 from novlex.config.identity import key_of
 from novlex.config.keywords import STAND_IN
 from novlex.config.sources import Source, digest_of, sources_of
@@ -112,7 +110,3 @@ class RunSpec:
     def key(self) -> str:
         """A hash of all that determines the result."""
         return key_of(self.params, self.settings.problem.locating)
-
-
-def available_cores() -> int:
-    return int(joblib.cpu_count())

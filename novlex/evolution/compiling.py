@@ -11,14 +11,13 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-import joblib
-
 from novlex import push
 from novlex.compiled.jit import announce_compiling, when_compiling
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget, Sampling, Settings
 from novlex.support.commands import collect_garbage_less_often
 from novlex.support.components import build, option, options, read_conf
+from novlex.support.cores import available_cores
 from novlex.support.folders import cache_folder
 
 
@@ -30,7 +29,7 @@ def compiling_as_needed(announce: bool = True) -> Iterator[None]:
     def react() -> None:
         if announce:
             announce_compiling()
-        if joblib.cpu_count() > 1:
+        if available_cores() > 1:
             with contextlib.suppress(OSError):  # each kernel is then compiled when it is needed
                 helpers.append(_start_helper())
 

@@ -16,8 +16,8 @@ from hydra.core.utils import JobStatus
 from hydra.types import HydraContext
 from joblib.externals.loky.backend import resource_tracker as loky_resource_tracker
 
-from novlex.config.spec import available_cores
 from novlex.errors import require
+from novlex.support.cores import available_cores
 from novlex.sweep.board import ACTIVE, Board, Order, Status
 from novlex.sweep.display import say
 from novlex.sweep.plan import Job, Plan

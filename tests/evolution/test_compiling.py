@@ -33,7 +33,7 @@ def test_the_helper_leaves_only_the_interpreter():
 def test_the_helper_starts_with_the_first_compile_and_does_not_outlive_it(monkeypatch, capsys):
     helpers, start = [], compiling._start_helper
     monkeypatch.setattr(compiling, "_start_helper", lambda: helpers.append(start()) or helpers[-1])
-    monkeypatch.setattr(compiling.joblib, "cpu_count", lambda: 2)
+    monkeypatch.setattr(compiling, "available_cores", lambda: 2)
     with compiling.compiling_as_needed():
         assert not helpers
         assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3

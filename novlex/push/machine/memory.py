@@ -56,10 +56,6 @@ class Limits:
             )
 
 
-def interpreter_address() -> int:
-    return int(compile_separately(interpret, REGISTERS).address)
-
-
 def untouched_cells(count: int) -> Ints:
     """Memory that costs only the pages that are used. NumPy would ask for 2 MB ones."""
     return np.frombuffer(mmap.mmap(-1, 8 * int(count), access=mmap.ACCESS_COPY), np.int64)
@@ -122,6 +118,8 @@ class Memory:
         self.cells[BOTTOMS:HEADER_SIZE] = bottoms
         self._constants_copied = 0
         self.machine = self.cells[:TOPS].view(REGISTERS)[0]
+        # A machine that may take no step need not wait for the interpreter to compile.
+        runs = self._limits.step_limit > 0
         for register, value in {
             "max_points": self._limits.max_points,
             "max_height": self._limits.max_height or 2**62,
@@ -132,6 +130,6 @@ class Memory:
             "stack_limit": stack_limit,
             "arena": bottoms[-1],
             "arena_limit": arena_limit,
-            "interpret": interpreter_address() if self._limits.step_limit else 0,
+            "interpret": compile_separately(interpret, REGISTERS).address if runs else 0,
         }.items():
             self.machine[register] = value
