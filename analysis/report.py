@@ -12,13 +12,17 @@ from novlex.analysis.error_tables import error_tables
 from novlex.analysis.figures import draw_all
 from novlex.analysis.history_tables import history_tables
 from novlex.analysis.page import report_page
+from novlex.analysis.pooled_tables import pooled_tables
 from novlex.analysis.replication import against_the_papers_best, psb2_replication, replication
 from novlex.analysis.runs import Runs
 from novlex.analysis.spreadsheet import to_csv
 from novlex.support.folders import write_atomically
 
 _LAST_FIGURES = ".figures.json"
-_OFTEN_EMPTY = ("replication_psb2", "against_best", "diversity", "minutes")
+_OFTEN_EMPTY = (
+    "significance_totals", "generalization_totals", "replication_psb2", "against_best",
+    "diversity", "minutes",
+)  # fmt: skip
 
 
 def write_report(runs: Runs, out: Path, figures: bool, sources: Sequence[str]) -> formats.Table:
@@ -32,6 +36,7 @@ def write_report(runs: Runs, out: Path, figures: bool, sources: Sequence[str]) -
         tables.discovery(cells),
         tables.generalization(cells),
         tables.generalization_significance(cells),
+        *pooled_tables(cells),
         *error_tables(cells),
         *history_tables(cells, histories),
         *paper,

@@ -93,8 +93,9 @@ def pooled_p(pairs: Sequence[tuple[Count, Count]]) -> float:
     """
     probabilities = np.ones(1)
     for (successes, trials), (other_successes, other_trials) in pairs:
-        one = stats.hypergeom(trials + other_trials, successes + other_successes, trials)
-        probabilities = np.convolve(probabilities, one.pmf(np.arange(trials + 1)))
+        margins = trials + other_trials, successes + other_successes, trials
+        one = stats.hypergeom.pmf(np.arange(trials + 1), *margins)
+        probabilities = np.convolve(probabilities, one)
     observed = probabilities[sum(first[0] for first, _ in pairs)]
     return float(min(1, probabilities[probabilities <= observed * (1 + 1e-9)].sum()))
 

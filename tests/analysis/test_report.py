@@ -223,6 +223,27 @@ def test_a_column_is_set_against_the_papers_best_cell_of_each_problem(tmp_path):
     assert column.expected == pytest.approx(2.4 + 4.3) and column.p < 0.0001
 
 
+def test_columns_are_pooled_over_the_problems_that_both_have(tmp_path):
+    successes = {"novlex": [8, 8, 8, 10], "lex": [4, 4, 4], "tourn": [4, 4], "novelty": [0]}
+    rows = [
+        run(seed, 5 if seed < count else None, selector=selector, problem=problem)
+        for selector, counts in successes.items()
+        for problem, count in zip("abcd", counts, strict=False)
+        for seed in range(10)
+    ]
+    from_rows(tmp_path, rows, "figures=false")
+    by_problem = pd.read_csv(tmp_path / "out" / "significance.csv")
+    assert not by_problem.significant[by_problem.selector_b == "lex"].any()
+    pooled = pd.read_csv(tmp_path / "out" / "significance_totals.csv")
+    assert pooled.iloc[:, 1:9].to_numpy().tolist() == [
+        ["novlex", "lex", 3, 24, 30, 12, 30, 18],
+        ["novlex", "tourn", 2, 16, 20, 8, 20, 12],
+        ["lex", "tourn", 2, 8, 20, 8, 20, 8],
+    ]
+    assert pooled.p_holm[0] == pytest.approx(3 * pooled.p[0]) and pooled.p_holm[0] < 0.05
+    assert pd.read_csv(tmp_path / "out" / "generalization_totals.csv").of_a.tolist() == [24, 16, 8]
+
+
 def test_users_text_stays_text(tmp_path):
     name = r"=1+<b>|$\frac{a_#%&}[/x]"
     from_rows(

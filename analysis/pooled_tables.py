@@ -1,0 +1,75 @@
+"""Every pair of columns compared over all the problems that both have."""
+
+import itertools
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from novlex.analysis.cells import Cell, by_budget, column_labels
+from novlex.analysis.formats import Bold, Table
+from novlex.analysis.statistics import ALPHA, Count, holm, pooled_p
+from novlex.analysis.tables import Record, generalizing, listing, p_value
+
+_COLUMNS = (
+    "generations selector_a selector_b problems count_a of_a count_b of_b expected_a p p_holm"
+).split()
+_HEADER = ["A", "B", "problems", "A's", "B's", "A's if equal", "p", "Holm p"]
+_TEST = (
+    ", summed over the problems that both columns have, if those are several. The sums may mix the "
+    "problems differently, so compare A's with what it would be if both had the same rates. An "
+    "exact test, stratified by problem and adjusted by Holm within a budget; bold is under 0.05."
+)
+
+
+def pooled_tables(cells: Sequence[Cell]) -> list[Table]:
+    return [
+        _pooled(
+            cells,
+            lambda cell: cell.successes,
+            "significance_totals",
+            "Differences in success, pooled",
+            "Successes of all runs",
+        ),
+        _pooled(
+            cells,
+            generalizing,
+            "generalization_totals",
+            "Differences in generalization, pooled",
+            "Successes of the runs that solved the training set",
+        ),
+    ]
+
+
+def _pooled(
+    cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str, counted: str
+) -> Table:
+    def show(record: Record) -> list[str]:
+        adjusted = p_value(record["p_holm"])
+        return [
+            record["selector_a"], record["selector_b"], str(record["problems"]),
+            f"{record['count_a']}/{record['of_a']}", f"{record['count_b']}/{record['of_b']}",
+            f"{record['expected_a']:.1f}", p_value(record["p"]),
+            Bold(adjusted) if record["p_holm"] < ALPHA else adjusted,
+        ]  # fmt: skip
+
+    records = [record for _, budget in by_budget(cells) for record in _compare(budget, count)]
+    grids = listing(cells, records, _HEADER, show, 2)
+    explanation = counted + _TEST if records else "No two columns have several problems in common."
+    return Table(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
+
+
+def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Record]:
+    """The cells are of one budget."""
+    columns: dict[str, dict[str, Count]] = {label: {} for label in column_labels(cells)}
+    for cell in cells:
+        if (own := count(cell))[1]:
+            columns[cell.label][cell.problem] = own
+    records = []
+    for (label_a, a), (label_b, b) in itertools.combinations(columns.items(), 2):
+        if len(pairs := [(a[problem], b[problem]) for problem in a if problem in b]) > 1:
+            totals = map(sum, zip(*(x + y for x, y in pairs), strict=True))
+            expected = sum(x[1] * (x[0] + y[0]) / (x[1] + y[1]) for x, y in pairs)
+            values = [label_a, label_b, len(pairs), *totals, expected, pooled_p(pairs)]
+            records.append(dict(zip(_COLUMNS[:-1], [cells[0].generations, *values], strict=True)))
+    adjusted = holm([record["p"] for record in records])
+    return [record | {"p_holm": p} for record, p in zip(records, adjusted, strict=True)]
