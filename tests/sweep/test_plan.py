@@ -101,6 +101,15 @@ def test_presets(preset, selectors, last):
     }
 
 
+def test_the_best_preset_sets_a_method_and_nothing_else():
+    [best] = plan_from(["preset=best", "problem=syllables", "seed=7"]).jobs
+    [usual] = plan_from(["problem=syllables", "seed=7"]).jobs
+    changed = {key for key, value in best.spec.config.items() if value != usual.spec.config[key]}
+    assert changed and changed <= {"selector", "variation", "sampling"}
+    [default] = plan_from(["preset=best"]).jobs
+    assert (default.spec.settings.problem.name, default.spec.settings.seed) == ("mirror-image", 0)
+
+
 def test_the_suites_presets_and_what_their_problems_adjust():
     def specs(*arguments):
         jobs = plan_from([*arguments, "seed=0"]).jobs
