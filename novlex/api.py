@@ -40,6 +40,7 @@ def evolve(
     problem: str | Problem | None = None,
     selector: str | Selector | None = None,
     *,
+    preset: str | None = None,
     variation: str | Variation | None = None,
     seed: int | None = None,
     budget: str | None = None,
@@ -59,8 +60,9 @@ def evolve(
 ) -> Run:
     """Make one run, with the result that `python -m novlex.run` gives for the same settings.
 
-    What is left at None is as in conf/. `on_generation` is given each row of the history, and
-    `progress` is on in terminals and notebooks. Without `tracking_uri` nothing is stored.
+    What is left at None is as in the `preset`, else as in conf/. `on_generation` is given each row
+    of the history, and `progress` is on in terminals and notebooks. Without `tracking_uri` nothing
+    is stored.
     """
     for keyword in unknown:
         require_choice("keyword", keyword, list(inspect.signature(evolve).parameters)[:-1])
@@ -80,6 +82,7 @@ def evolve(
             "tracking.uri": tracking_uri,
             "tracking.experiment": experiment,
         },
+        preset,
     )
     settings, threads = settings_of(config, objects), config["threads"] or available_cores()
     chosen = config["selector"]["name"] if "selector" in config else name_of("selector", selector)

@@ -24,10 +24,13 @@ class PushEstimator(BaseEstimator):
     The keywords are those of `novlex.evolve`. `problem_settings` are those of `problem=file`.
     """
 
+    preset: str | None = None  # for estimators that were pickled without one
+
     def __init__(
         self,
         selector: Any = None,
         *,
+        preset: str | None = None,
         variation: Any = None,
         seed: int | None = None,
         budget: str | None = None,

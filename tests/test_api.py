@@ -59,6 +59,20 @@ def test_names_and_objects_give_the_commands_digest_and_key(project):
     assert (found.run_id, found.best, found.test_error) == (made.run_id, made.best, made.test_error)
 
 
+@pytest.mark.parametrize(
+    ("typed", "keywords"),
+    [
+        ([], {}),
+        (["selector=tourn", "sampling.rate=0.5"], {"selector": "tourn", "sampling_rate": 0.5}),
+        (["problem=wallis-pi", "variation=paper"], {"problem": "wallis-pi", "variation": "paper"}),
+    ],
+)
+def test_a_preset_is_the_commands_and_gives_way_to_keywords(typed, keywords):
+    run = evolve(preset="best", **SMALL, **keywords)
+    assert run.digest == expected_digests(*TINY, "preset=best", *typed)[0]
+    assert run.digest != evolve(**SMALL, **keywords).digest
+
+
 def test_a_result_says_how_good_its_best_program_is():
     rows = []
     run = evolve("syllables", **SMALL, on_generation=rows.append)
@@ -166,6 +180,8 @@ def test_the_progress_bar_is_one_line_on_request(capsys):
         ({"selector": Lexicase}, r"as in Lexicase\(\)"),
         ({"selector": print}, "object with a select method"),
         ({"budget": 5}, "unknown budget 5"),
+        ({"preset": "bets"}, "Did you mean best"),
+        ({"preset": "psb2"}, "is a sweep. Start it with `python -m novlex.run preset=psb2`"),
         ({"population": 0}, "population must be from 1"),
         ({"generations": 2.5}, "generations must be a whole number"),
         ({"seed": "1"}, "seed must be a whole number"),

@@ -11,7 +11,7 @@ import numpy as np
 
 from novlex.config.fingerprints import fingerprint
 from novlex.config.schema import BudgetConfig, SamplingConfig, TrackingConfig
-from novlex.errors import UserError, require
+from novlex.errors import UserError, require, require_choice
 from novlex.support.components import (
     GIVEN_CONFIG,
     NEEDED_METHODS,
@@ -29,13 +29,10 @@ _SCHEMAS = {"budget": BudgetConfig, "sampling": SamplingConfig, "tracking": Trac
 
 
 def config_from(
-    choices: Mapping[str, Any], overrides: Mapping[str, Any]
+    choices: Mapping[str, Any], overrides: Mapping[str, Any], preset: str | None = None
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The config, and those of the choices that are objects. None stands for the default."""
-    defaults = read_conf("config")
-    usual = {
-        k: v for each in defaults["defaults"] if isinstance(each, dict) for k, v in each.items()
-    }
+    usual, defaults = _defaults(preset)
     config: dict[str, Any] = {}
     objects = {}
     chosen = {group: usual[group] if each is None else each for group, each in choices.items()}
@@ -51,7 +48,7 @@ def config_from(
     )
     for group in config if problem else ():
         config[group] |= adjustments(str(problem), group, chosen[group])
-    config |= {key: value for key, value in defaults.items() if key not in ("defaults", "hydra")}
+    config |= defaults
     for key, value in overrides.items():
         group, _, name = key.rpartition(".")
         if value is not None and group:
@@ -61,6 +58,26 @@ def config_from(
     for group, schema in _SCHEMAS.items():
         config[group] = vars(construct(schema, group, config[group]))
     return config, objects
+
+
+def _defaults(preset: str | None) -> tuple[dict[str, str], dict[str, Any]]:
+    """Each group's option, and the other keys' values."""
+    usual, values = dict[str, str](), read_conf("config")
+    entries = values.pop("defaults")
+    del values["hydra"]
+    if preset is not None:
+        require_choice("preset", preset, options("preset"))
+        changes = read_conf(f"preset/{preset}")
+        require(
+            "hydra" not in changes,
+            f"{preset} is a sweep. Start it with `python -m novlex.run preset={preset}`.",
+        )
+        entries += changes.pop("defaults")
+        values |= {group: values[group] | keys for group, keys in changes.items()}
+    for entry in entries:
+        if isinstance(entry, dict):
+            usual |= {group.removeprefix("override /"): name for group, name in entry.items()}
+    return usual, values
 
 
 def _checked_object(group: str, choice: Any) -> Any:
