@@ -44,7 +44,7 @@ def draw_all(
                 pictures.append(_grids(gridded, grids))
         for _, budget in by_budget(cells):
             if not published:
-                pictures.append(_accumulated_successes(budget))
+                pictures.append(_accumulated_successes(budget, styles))
             if any(generalizing(cell)[1] for cell in budget):
                 pictures.append(_generalization(budget, styles))
         pictures += [_against_published(each, styles) for each in replications if each.grids]
@@ -72,13 +72,13 @@ def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
     return finish(figure, "Final grids", name, title, {}, caption)
 
 
-def _accumulated_successes(cells: list[Cell]) -> Picture:
+def _accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Picture:
     labels, last = column_labels(cells), cells[0].generations
     problems = list(dict.fromkeys(cell.problem for cell in cells))
     # The paper has a panel for each selector and a line for each problem, unless those are many.
     by_problem = len(problems) > max(_PAPERS_PROBLEMS, len(labels))
     titles, lines = (problems, labels) if by_problem else (labels, problems)
-    styles = drawing.styles_for(lines)
+    styles = selector_styles if by_problem else drawing.styles_for(problems)
     if len(titles) > 4:
         figure, all_axes = drawing.panels(2.5, titles, sharex=True, sharey=True)
     else:
@@ -98,8 +98,11 @@ def _accumulated_successes(cells: list[Cell]) -> Picture:
         axes.set(xlabel="generation" if axes.get_xticklabels() else "", ylim=(-0.02, 1.02))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     section = "Accumulated successes"
-    legend = {name: line(style) for name, style in styles.items()}
-    caption = "The share of runs that have found a solution which, simplified, solves the test set."
+    legend = {name: line(styles[name]) for name in lines}
+    caption = (
+        "The share of runs that have found a solution which, simplified, solves the test set. With "
+        "down-sampling, generations are counted as the full ones that take as many executions."
+    )
     title = f"{section}: {budget_title(cells[0])}"
     return finish(figure, section, file_name("accumulated", last), title, legend, caption)
 

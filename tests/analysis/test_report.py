@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.stores import copy_run
 from novlex import evolve
-from novlex.analysis import curves, load_runs
+from novlex.analysis import curves, figures, load_runs
 from novlex.analysis.__main__ import main
 from novlex.analysis.artifacts import fetch_histories
 from novlex.analysis.curves import mean_curve
@@ -198,6 +198,18 @@ def test_many_selectors_get_a_row_each_and_map_elites_its_grid(project, tmp_path
     analyse(tmp_path, f"tracking.uri={store.uri}")
     assert "| selector | median |" in (tmp_path / "successes.md").read_text()
     assert (tmp_path / "grid-median-6.png").exists() and (tmp_path / "trace-median-6.png").exists()
+
+
+def test_a_selector_keeps_its_colour_where_problems_get_a_panel_each(tmp_path, monkeypatch):
+    colours, finish = {}, figures.finish
+
+    def note_colours(figure, section, name, title, legend, caption):
+        colours[name] = {label: style["color"] for label, style in legend.items()}
+        return finish(figure, section, name, title, legend, caption)
+
+    monkeypatch.setattr(figures, "finish", note_colours)
+    from_rows(tmp_path, [run(0, 5, selector="tourn", problem=f"p{n}") for n in range(11)])
+    assert colours["accumulated-300"] == colours["generalization-300"]
 
 
 def test_only_runs_at_the_papers_settings_enter_the_replication(tmp_path):
