@@ -58,14 +58,9 @@ def test_the_notebook_runs_and_shows_its_results():
     run, figure, outputs, comparison = shown
     assert "Solution for mirror-image" in run._repr_html_() and figure._repr_png_()
     assert outputs == (True, [False, True]) and comparison["count"].tolist() == [5, 5]
-    assert (
-        run.digest
-        == load_runs(ROOT / "results/runs.csv")
-        .query(
-            "problem == 'mirror-image' and selector == 'lex' and seed == 1 and generations == 300"
-        )
-        .digest.item()
-    )
+    published = load_runs(ROOT / "results/runs.csv").query("settings == '' and generations == 300")
+    same = published.query("problem == 'mirror-image' and selector == 'lex' and seed == 1")
+    assert run.digest == same.digest.item()
 
 
 def test_the_python_page_has_every_promised_name():
