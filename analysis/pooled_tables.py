@@ -64,7 +64,7 @@ def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Reco
     for cell in cells:
         if (own := count(cell))[1]:
             columns[cell.label][cell.problem] = own
-    records = []
+    records: list[Record] = []
     for (label_a, a), (label_b, b) in itertools.combinations(columns.items(), 2):
         if len(pairs := [(a[problem], b[problem]) for problem in a if problem in b]) > 1:
             totals = map(sum, zip(*(x + y for x, y in pairs), strict=True))
