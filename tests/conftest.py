@@ -40,7 +40,8 @@ def project(tmp_path, empty_database):
 
 def unpacked(name, folder):
     with tarfile.open(DATA / name) as archive:
-        archive.extractall(folder, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+        archive.extractall(folder)
     return store_in(folder)
 
 
