@@ -72,4 +72,4 @@ def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Reco
             values = [label_a, label_b, len(pairs), *totals, expected, pooled_p(pairs)]
             records.append(dict(zip(_COLUMNS[:-1], [cells[0].generations, *values], strict=True)))
     adjusted = holm([record["p"] for record in records])
-    return [record | {"p_holm": p} for record, p in zip(records, adjusted, strict=True)]
+    return [{**record, "p_holm": p} for record, p in zip(records, adjusted, strict=True)]
