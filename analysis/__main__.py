@@ -7,8 +7,9 @@ from pathlib import Path
 
 from rich.console import Console
 
+from novlex.analysis.archiving import add_to_archive, rivals_in
 from novlex.analysis.formats import terminal_table
-from novlex.analysis.loading import add_to_archive, count, read
+from novlex.analysis.loading import count, read
 from novlex.errors import require, require_choice
 from novlex.support.commands import (
     DEFAULT_EXPERIMENT,
@@ -52,6 +53,8 @@ def main(arguments: list[str]) -> int:
     print(printable(f"{count_of(len(runs.table), 'run')}, from {runs.origin}."), flush=True)
     if folder := values.get("archive"):
         archived = add_to_archive(parts, Path(folder).expanduser())
+        if len((rivals := rivals_in(archived, parts)).table):
+            runs = count([*parts, rivals], at_generation)
         runs.notes += [note for note in archived.notes if note not in runs.notes]
         print(printable(f"The archive {folder} has {count_of(len(archived.table), 'run')}."))
 

@@ -1,48 +1,132 @@
-"""An archive: a folder with all that the analysis needs of some runs, small enough to share."""
+"""An archive: a folder with all that the analysis needs of some runs, small enough to share.
 
+Adding runs adds a batch, a subfolder that never changes again, and appends lines to `runs.csv`.
+So nothing that the archive has can be lost. docs/stored-format.md describes the files.
+"""
+
+import csv
 import gzip
+import hashlib
+import io
+import json
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from novlex.analysis import sources
 from novlex.analysis.artifacts import CURVES, History
 from novlex.analysis.spreadsheet import to_csv, unguarded
-from novlex.errors import UserError
-from novlex.support.folders import write_atomically
+from novlex.errors import UserError, require
+from novlex.support.folders import staged, write_atomically
 from novlex.support.text import shorten
 
+FORMAT = 2
 RUNS, SOLUTIONS, HISTORIES = "runs.csv", "solutions.csv", "histories.csv.gz"
+BATCHES, _MARK = "added", "archive.json"
+_MERGE_RULE = b"/runs.csv merge=union"  # git then keeps the lines that either branch appended
 _LONGEST = 10**7  # generations
 
 
 def is_archive(folder: Path) -> bool:
-    """As opposed to a report, whose runs.csv may be replaced."""
-    return (folder / HISTORIES).exists()
+    return any((folder / name).exists() for name in (_MARK, SOLUTIONS, HISTORIES))
 
 
-def write_archive(
+def has_runs(folder: Path) -> bool:
+    return (folder / RUNS).exists() or bool(_batches(folder))
+
+
+def _batches(folder: Path) -> list[Path]:
+    return sorted(each for each in (folder / BATCHES).glob("[!.]*") if each.is_dir())
+
+
+def check(folder: Path) -> None:
+    """Refuse an archive of a newer format, or one that has lost its list of runs."""
+    if (mark := folder / _MARK).exists():
+        try:
+            version = int(json.loads(mark.read_bytes())["format"])
+        except (ValueError, KeyError, TypeError):
+            raise _damaged(mark, "it names no format") from None
+        require(
+            version <= FORMAT,
+            f"the archive {folder} is in format {version}, from a newer novlex. Upgrade novlex.",
+        )
+    for name in (SOLUTIONS, HISTORIES):
+        require(
+            (folder / RUNS).exists() or not (folder / name).exists(),
+            f"{folder} has {name}, but no file {RUNS} that lists its runs. Put that back.",
+        )
+
+
+def read_runs(folder: Path) -> pd.DataFrame:
+    """The rows of `runs.csv`, with whatever the batches add to them."""
+    check(folder)
+    if not _batches(folder):
+        return sources.runs_in_file(folder / RUNS)
+    rows: dict[Any, dict[str, Any]] = {}
+    added = [row for batch in _batches(folder) for row in sources.rows_in_file(batch / RUNS)]
+    for row in _listed(folder) + added:
+        stated = {name: value for name, value in row.items() if value not in (None, "")}
+        rows[_row_key(row)] = stated | rows.get(_row_key(row), {})
+    return sources.as_frame(rows.values())
+
+
+def _listed(folder: Path) -> list[dict[str, Any]]:
+    return sources.rows_in_file(folder / RUNS) if (folder / RUNS).exists() else []
+
+
+def _row_key(row: Mapping[Any, Any]) -> tuple[Any, ...]:
+    names = ("run_id",) if row.get("run_id") else ("problem", "selector", "settings")
+    return (*(row.get(name) or "" for name in names), row["generations"], row["seed"])
+
+
+def add_batch(
     folder: Path,
     runs: pd.DataFrame,
     solutions: Mapping[str, str],
     histories: Mapping[str, History],
 ) -> None:
+    """Add a batch, whole or not at all. Its name comes from its content."""
     thinned = [_thinned(run_id, history) for run_id, history in histories.items()]
     rows = (
         pd.concat(thinned) if thinned else pd.DataFrame(columns=["run_id", "generation", *CURVES])
     )
     programs = pd.DataFrame(solutions.items(), columns=["run_id", "solution"])
-    contents = {
+    files = {
         HISTORIES: gzip.compress(to_csv(rows, float_format="%.6g").encode(), mtime=0),
         SOLUTIONS: to_csv(programs).encode(),
-        RUNS: to_csv(runs).encode(),  # last, so that it lists no run whose details are missing
+        RUNS: to_csv(runs).encode(),
     }
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, content in contents.items():
-        write_atomically(folder / name, content)
+    name = hashlib.sha256(b"".join(files.values())).hexdigest()[:16]
+    with staged(folder / BATCHES, files, durable=True) as partial:
+        write_atomically(folder / _MARK, json.dumps({"format": FORMAT}).encode() + b"\n")
+        rules = folder / ".gitattributes"
+        if _MERGE_RULE not in (present := rules.read_bytes() if rules.exists() else b""):
+            write_atomically(rules, b"\n".join([*present.splitlines(), _MERGE_RULE, b""]))
+        (folder / BATCHES).mkdir(exist_ok=True)
+        if not (folder / BATCHES / name).exists():
+            partial.rename(folder / BATCHES / name)
+
+
+def complete_list(folder: Path) -> None:
+    """Append to `runs.csv` the runs that only batches have, under the file's own header."""
+    table, file = read_runs(folder), folder / RUNS
+    listed = set(map(_row_key, _listed(folder)))
+    new = table[[_row_key(row) not in listed for row in table.to_dict("records")]]
+    if not file.exists():
+        write_atomically(file, to_csv(new).encode())
+    elif len(new):
+        text, header, delimiter = sources.layout_of(file)
+        lines = io.StringIO()
+        csv.writer(lines, delimiter=delimiter, lineterminator="\n").writerows(
+            [row.get(name, "") for name in header]
+            for row in csv.DictReader(io.StringIO(to_csv(new)))
+        )
+        write_atomically(file, (text.removesuffix("\n") + "\n" + lines.getvalue()).encode())
 
 
 def _thinned(run_id: str, history: History) -> pd.DataFrame:
@@ -54,12 +138,20 @@ def _thinned(run_id: str, history: History) -> pd.DataFrame:
 
 
 def read_solutions(folder: Path) -> dict[str, str]:
-    rows = _read(folder / SOLUTIONS, {"run_id": str, "solution": str}).dropna()
-    return dict(zip(rows.run_id.map(unguarded), rows.solution.map(unguarded), strict=True))
+    solutions: dict[str, str] = {}
+    for place in [*_batches(folder), folder]:  # format 1 has these files at the top
+        rows = _read(place / SOLUTIONS, {"run_id": str, "solution": str}).dropna()
+        solutions |= zip(rows.run_id.map(unguarded), rows.solution.map(unguarded), strict=True)
+    return solutions
 
 
 def read_histories(folder: Path) -> dict[str, History]:
     """Straight lines fill the generations that were left out."""
+    places = [*_batches(folder), folder]
+    return {run_id: each for place in places for run_id, each in _histories_in(place).items()}
+
+
+def _histories_in(folder: Path) -> dict[str, History]:
     rows, histories = _read(folder / HISTORIES, {"run_id": str, "generation": int}, CURVES), {}
     if not rows.generation.between(0, _LONGEST).all():
         raise _damaged(folder / HISTORIES, "it has an impossible generation")

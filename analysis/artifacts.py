@@ -12,7 +12,7 @@ import numpy as np
 from rich.console import Console
 from rich.progress import track
 
-from novlex.errors import UserError
+from novlex.errors import InterruptedWorkError, OutageError, UserError
 from novlex.support.arrays import Floats
 from novlex.support.folders import cache_folder, write_atomically
 from novlex.support.text import count_of
@@ -83,6 +83,8 @@ def _fetch_all(
     def try_one(run: StoredRun) -> None:
         try:
             found[run.run_id] = fetch(store, run)
+        except OutageError as error:
+            raise InterruptedWorkError(f"{error} Then run the same command again.") from None
         except UserError as error:
             troubles.append(str(error))
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from novlex.analysis import archive, sources
-from novlex.analysis.runs import CELL, Runs, twins_of
+from novlex.analysis.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking.reading import experiment_to_read, stored_runs
@@ -47,7 +47,7 @@ def read(listed: Sequence[Source] | None, uri: str | None, experiment: str) -> l
         len(listed) == 1 or sources.PUBLISHED not in listed,
         "published has only counts, which cannot be merged with runs. Leave it out of source.",
     )
-    return [_from_source(each, experiment) for each in listed]
+    return [from_source(each, experiment) for each in listed]
 
 
 def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
@@ -61,36 +61,27 @@ def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
         runs.texts |= part.texts
     spent = table.solution_budget_generation
     table["solution_budget_generation"] = spent.fillna(table.solution_generation)
+    endings = endings_of(table)
     if at_generation is not None:
         require(at_generation >= 0, "at_generation must be 0 or more.")
         require(
             not runs.are_published, "at_generation needs runs, and the paper gives only counts."
         )
         _stop_at(runs, at_generation)
-    _count_seeds_once(runs)
-    runs.twins = twins_of(runs.table, table)
+    _count_seeds_once(runs, endings)
+    runs.twins = twins_of(runs.table, table, endings)
     found, kept = runs.solutions("generalized"), runs.table
     kept["solution"] = [run.solution or found.get(run.run_id, "") for run in kept.itertuples()]
     return runs
 
 
-def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
-    """Runs that the archive has stay as they are. Gives all that it has now."""
-    require(folder.is_dir() or not folder.exists(), f"{folder} is a file. Set archive to a folder.")
-    require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
-    present = [_from_source(folder, "")] if (folder / archive.RUNS).exists() else []
-    runs = count([*parts, *present])
-    archive.write_archive(folder, runs.table, runs.solutions("solved_train"), runs.histories())
-    return runs
-
-
-def _from_source(source: Source, experiment: str) -> Runs:
+def from_source(source: Source, experiment: str) -> Runs:
     if source == sources.PUBLISHED:
         return Runs(sources.published_runs(), "the counts published by Jundt and Helmuth (2019)")
     path = Path(source).expanduser()
     if "://" in str(source) or (path.suffix == ".db" and not path.is_dir()):
         return _from_store(Store.at(str(source)), experiment)
-    table = sources.runs_in_file(path / archive.RUNS if path.is_dir() else path)
+    table = archive.read_runs(path) if path.is_dir() else sources.runs_in_file(path)
     runs = Runs(table, path.resolve().name)
     runs.texts = {x: text for x, text in zip(table.run_id, table.solution, strict=True) if text}
     if path.is_dir():
@@ -141,8 +132,8 @@ def _stop_at(runs: Runs, generation: int) -> None:
         )
 
 
-def _count_seeds_once(runs: Runs) -> None:
-    table, identity = runs.table, [*CELL, "seed"]
+def _count_seeds_once(runs: Runs, endings: Endings) -> None:
+    table, identity = runs.table, SEED
     errors = list(sources.ERRORS)  # older runs lack them, and an exact repeat has the same
     known = table.groupby([*identity, "digest"], dropna=False)[errors].transform("last")
     table[errors] = table[errors].fillna(known[table.digest != ""])
@@ -156,5 +147,17 @@ def _count_seeds_once(runs: Runs) -> None:
     if conflicts := len(outcomes) - len(kept):
         runs.notes.append(
             f"Repeats with another result: {conflicts}. Try `python -m novlex.verify`."
+        )
+    pairs = kept.merge(table, on=identity, suffixes=("", "_other"))
+    differing = [
+        f"{pair.run_id} counts and {pair.run_id_other} does not"
+        for pair in pairs.drop_duplicates(["run_id", "run_id_other"]).itertuples()
+        if disagree(endings, pair.run_id, pair.run_id_other)
+    ]
+    if differing:
+        runs.notes.append(
+            f"Runs of one seed with different digests: {'; '.join(differing[:10])}"
+            f"{f'; and {len(differing) - 10} more' * (len(differing) > 10)}. "
+            "`python -m novlex.verify` shows which of them repeats."
         )
     runs.table = kept.sort_values(identity, kind="stable", ignore_index=True)

@@ -15,6 +15,8 @@ from novlex.tracking.reading import StoredRun
 from novlex.tracking.store import Store
 
 CELL = ["generations", "problem", "selector", "settings", "results_version"]
+SEED = [*CELL, "seed"]  # runs that agree in these columns are repeats
+Endings = dict[str, tuple[str, str]]  # by run ID: where the run ended, and its digest
 Fetch = Callable[[Store, Sequence[StoredRun]], tuple[dict[str, Fetched], list[str]]]
 
 
@@ -73,7 +75,22 @@ class Runs:
         return found
 
 
-def twins_of(kept: pd.DataFrame, everything: pd.DataFrame) -> dict[str, list[str]]:
+def endings_of(table: pd.DataFrame) -> Endings:
+    """A solved run ends at its solution, whatever its budget."""
+    solved = table.solution_budget_generation.notna()
+    ends = table.generations.astype(str).mask(solved, "solved")
+    return dict(zip(table.run_id, zip(ends, table.digest, strict=True), strict=True))
+
+
+def disagree(endings: Endings, run_id: str, other_id: str) -> bool:
+    """Whether two runs of a seed should have one digest, and do not."""
+    (end, digest), (other_end, other_digest) = endings[run_id], endings[other_id]
+    return end == other_end and "" not in (digest, other_digest) and digest != other_digest
+
+
+def twins_of(
+    kept: pd.DataFrame, everything: pd.DataFrame, endings: Endings
+) -> dict[str, list[str]]:
     """A run itself, its repeats, and longer runs of its seed, if they had its result by then."""
 
     def seed_of(run: Any) -> tuple[str, ...]:
@@ -93,6 +110,7 @@ def twins_of(kept: pd.DataFrame, everything: pd.DataFrame) -> dict[str, list[str
             for other in of_seed[seed_of(run)]
             if other.generations >= run.generations
             and result_by(other, run.generations) == result_by(run, run.generations)
+            and not disagree(endings, run.run_id, other.run_id)
         ]
         for run in kept[kept.run_id != ""].itertuples()
     }

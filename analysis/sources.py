@@ -91,27 +91,48 @@ def published_runs() -> pd.DataFrame:
 
 
 def runs_in_file(path: Path) -> pd.DataFrame:
+    return as_frame(rows_in_file(path))
+
+
+def rows_in_file(path: Path) -> list[dict[str, Any]]:
     require(
         path.is_file(),
         f"there is no file {path}. source is published, an archive, a runs.csv or a store.",
     )
-    return as_frame(read_text(path, lambda text: _read_rows(path, text), []))
+    return read_text(path, lambda text: _read_rows(path, text), [])
+
+
+def layout_of(path: Path) -> tuple[str, list[str], str]:
+    """The text of a runs.csv, the names of its columns, and its delimiter."""
+    lines = read_text(path, lambda text: text.readlines(), [])
+    skipped, delimiter = _find_header(lines)
+    return "".join(lines), _names(next(csv.reader(lines[skipped:], delimiter=delimiter))), delimiter
+
+
+def _find_header(lines: list[str]) -> tuple[int, str]:
+    return find_header(lines[:50], Layout(outputs=["generalized"]))
+
+
+def _names(cells: list[str]) -> list[str]:
+    return [re.sub(r"\s+", "_", name.strip().lower()) for name in cells]
 
 
 def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
     advice = "Use a runs.csv that `python -m novlex.analysis` wrote."
     lines = text.readlines()
     require(any(map(str.strip, lines[:50])), f"{path} is empty. {advice}")
-    skipped, delimiter = find_header(lines[:50], Layout(outputs=["generalized"]))
+    skipped, delimiter = _find_header(lines)
     reader = csv.reader(lines[skipped:], delimiter=delimiter)
-    header = [re.sub(r"\s+", "_", name.strip().lower()) for name in next(reader)]
+    header = _names(next(reader))
     # Without `settings`, runs that differ would be pooled.
     for name in (*_REQUIRED, "settings"):
         require(name in header, f"{path} has no column {name}. {advice}")
     rows = []
     for cells in reader:
         place = f"{path}, row {skipped + reader.line_num}"
-        if any(cell.strip() for cell in cells):
+        if set(_REQUIRED) <= set(cells):  # a second header, as merging two files leaves it
+            header = _names(cells)
+        elif any(cell.strip() for cell in cells):
             require(
                 len(cells) == len(header),
                 f"{place} has {count_of(len(cells), 'cell')}, and the header {len(header)}. "

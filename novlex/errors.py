@@ -8,6 +8,18 @@ from collections.abc import Iterable
 class UserError(ValueError):
     """Bad input. The message names the cause and the fix, and is shown without a traceback."""
 
+    exit_status = 2
+
+
+class InterruptedWorkError(UserError):
+    """The input was fine, but something else failed. The same command can complete the work."""
+
+    exit_status = 1
+
+
+class OutageError(UserError):
+    """The tracking store cannot be reached, or is busy. Trying again later may help."""
+
 
 class RunWarning(UserWarning):
     """A run goes on, but probably not as was meant."""

@@ -63,7 +63,7 @@ def run_command(main: Callable[[list[str]], int]) -> NoReturn:
         status = main(sys.argv[1:])
     except UserError as error:
         print(printable(without_password(f"error: {error}")), file=sys.stderr)
-        status = 2
+        status = error.exit_status
     except BrokenPipeError:
         # The reader has gone, as with `| head`. Keep Python's last flush from failing too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

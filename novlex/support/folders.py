@@ -1,9 +1,14 @@
 """Where novlex keeps files of its own, and how it writes them safely."""
 
+import contextlib
+import fcntl
 import getpass
 import os
+import re
+import shutil
 import tempfile
 import uuid
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 
@@ -35,17 +40,64 @@ def _first_writable(preferred: Path) -> Path:
     return folder
 
 
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Make an OSError in the block name `path`. A full disk's error names nothing by itself."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
 def write_atomically(path: Path, content: bytes, durable: bool = True) -> None:
     """Replace `path` whole or not at all. `durable` also waits until the disk has it."""
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial")
+    partial = partial_path(path)
     try:
-        with partial.open("wb") as file:
-            file.write(content)
-            if durable:
-                file.flush()
-                os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, str(path)) from error
+        with naming(path):
+            write_file(partial, content, durable)
+            partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: bytes, durable: bool) -> None:
+    with path.open("wb") as file:
+        file.write(content)
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def partial_path(path: Path) -> Path:
+    """A hidden name beside `path`, to write under until the content is whole."""
+    return path.with_name(f".{path.name[:100]}.{uuid.uuid4().hex}.partial")
+
+
+@contextlib.contextmanager
+def staged(path: Path, files: Mapping[str, bytes], durable: bool) -> Iterator[Path]:
+    """A hidden folder beside `path` that holds `files`. It is removed after the block."""
+    partial = partial_path(path)
+    try:
+        with naming(path.parent):
+            partial.mkdir(parents=True)
+            for name, content in files.items():
+                write_file(partial / name, content, durable)
+        yield partial
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+
+
+@contextlib.contextmanager
+def writing_alone(folder: Path) -> Iterator[None]:
+    """Create `folder`, wait for other writers to leave it, and clear what killed ones left."""
+    folder.mkdir(parents=True, exist_ok=True)
+    descriptor = os.open(folder, os.O_RDONLY)
+    try:
+        with contextlib.suppress(OSError):  # some network file systems have no locks
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+            for path in folder.iterdir():
+                if re.fullmatch(r"\..+\.[0-9a-f]{32}\.partial", path.name):
+                    shutil.rmtree(path) if path.is_dir() else path.unlink()
+        yield
+    finally:
+        os.close(descriptor)

@@ -14,7 +14,7 @@ from urllib.parse import unquote
 
 from filelock import FileLock
 
-from novlex.errors import UserError, describe_os_error, require
+from novlex.errors import OutageError, UserError, describe_os_error, require
 from novlex.support.folders import state_folder
 from novlex.support.passwords import masked_uri, passwords_in, without_password
 from novlex.support.text import shorten
@@ -103,7 +103,8 @@ class Store:
         except UserError:
             raise
         except Exception as error:
-            raise UserError(self.explain(error)) from None  # the cause may quote a password
+            kind = OutageError if is_outage(error) else UserError
+            raise kind(self.explain(error)) from None  # the cause may quote a password
 
     def explain(self, error: Exception) -> str:
         """What went wrong with the store, in a line."""

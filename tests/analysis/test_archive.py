@@ -14,7 +14,7 @@ from tests.support import EASY, TINY, store_in
 
 
 def files_of(folder):
-    return {file.name: file.read_bytes() for file in folder.iterdir()}
+    return {str(x.relative_to(folder)): x.read_bytes() for x in folder.rglob("*") if x.is_file()}
 
 
 def test_an_archive_gives_its_stores_report_without_the_store(project, tmp_path):
@@ -38,7 +38,7 @@ def test_sources_merge_and_an_archive_only_gains(project, tmp_path, capsys):
     uri, kept, other, out = store_in(project).uri, *(tmp_path / x for x in ("a", "b,c", "out"))
     short = make_run(project, *TINY)
     analyse(out, f"tracking.uri={uri}", f"archive={kept}", "figures=false")
-    (kept / archive.HISTORIES).unlink()
+    next(kept.rglob(archive.HISTORIES)).unlink()
     store_in(project).client.delete_run(short)
     longer = make_run(project, *TINY, "budget.generations=9")
     make_run(project, *TINY, "seed=1")
@@ -71,7 +71,7 @@ def test_a_longer_run_lends_its_history_if_it_began_the_same(tmp_path, found, le
     )
     rising = np.arange((found or 1000) + 1.0)
     history = {"behavioral_diversity": rising / 1000, "best_total_error": rising}
-    archive.write_archive(tmp_path, runs, {}, {"long": history | {"seconds_so_far": 60 * rising}})
+    archive.add_batch(tmp_path, runs, {}, {"long": history | {"seconds_so_far": 60 * rising}})
     analyse(tmp_path / "out", f"source={tmp_path}", "figures=false")
     means = [
         pd.read_csv(tmp_path / "out" / name).query("generations == 300")["mean"].tolist()
@@ -84,15 +84,16 @@ def test_thinning_keeps_the_start_and_the_end(tmp_path):
     curve = np.random.default_rng(0).integers(99, size=1234).astype(float)
     curve[3] = np.inf
     history = dict.fromkeys(archive.CURVES, curve) | {'selection_a,"b': curve}
-    archive.write_archive(tmp_path, pd.DataFrame(), {"=1": "=(1)"}, {"=1": history})
+    archive.add_batch(tmp_path, pd.DataFrame(), {"=1": "=(1)"}, {"=1": history})
     kept = [*range(50), *range(50, 1000, 5), *range(1000, 1234, 50), 1233]
-    assert pd.read_csv(tmp_path / archive.HISTORIES).generation.tolist() == kept
+    (batch,) = (tmp_path / archive.BATCHES).iterdir()
+    assert pd.read_csv(batch / archive.HISTORIES).generation.tolist() == kept
     read = archive.read_histories(tmp_path)["=1"]
     assert read.keys() == history.keys()
     assert all((each[kept] == curve[kept]).all() for each in read.values())
     assert archive.read_solutions(tmp_path) == {"=1": "=(1)"}
-    assert "'=1,'=(1)" in (tmp_path / archive.SOLUTIONS).read_text()
-    (tmp_path / archive.SOLUTIONS).write_text("run_id,solution\na,(1),\n")
+    assert "'=1,'=(1)" in (batch / archive.SOLUTIONS).read_text()
+    (batch / archive.SOLUTIONS).write_text("run_id,solution\na,(1),\n")
     assert archive.read_solutions(tmp_path) == {"a": "(1)"}
 
 

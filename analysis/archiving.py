@@ -1,0 +1,51 @@
+"""Adding runs to an archive."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from novlex.analysis import archive, sources
+from novlex.analysis.artifacts import Fetched
+from novlex.analysis.loading import count, from_source
+from novlex.analysis.runs import SEED, Runs
+from novlex.errors import require
+from novlex.support.folders import writing_alone
+
+
+def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
+    """Add what the archive lacks: runs, and details of those that it has. Gives all that it has."""
+    require(folder.is_dir() or not folder.exists(), f"{folder} is a file. Set archive to a folder.")
+    require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
+    with writing_alone(folder):
+        archive.check(folder)
+        present = [from_source(folder, "")] if archive.has_runs(folder) else []
+        runs = count([*parts, *present])  # the archive comes last, so its own runs stay
+        solutions = _without(runs.solutions("solved_train"), archive.read_solutions(folder))
+        histories = _without(runs.histories(), archive.read_histories(folder))
+        is_new = runs.table.run_id.isin([*solutions, *histories])
+        is_new |= ~_is_among(runs.table, present, [*SEED, "run_id", *sources.ERRORS])
+        if is_new.any():
+            archive.add_batch(folder, runs.table[is_new], solutions, histories)
+        archive.complete_list(folder)
+    return runs
+
+
+def rivals_in(archived: Runs, parts: Sequence[Runs]) -> Runs:
+    """The archive's runs that repeat a seed of `parts` with another digest."""
+    table = archived.table
+    differs = _is_among(table, parts, SEED) & ~_is_among(table, parts, [*SEED, "digest"])
+    return replace(archived, table=table[differs], origin=parts[-1].origin, notes=[])
+
+
+def _without(found: dict[str, Fetched], known: dict[str, Fetched]) -> dict[str, Fetched]:
+    return {run_id: detail for run_id, detail in found.items() if run_id not in known}
+
+
+def _is_among(table: pd.DataFrame, parts: Sequence[Runs], columns: list[str]) -> pd.Series:
+    def keys(rows: pd.DataFrame) -> list[tuple[str, ...]]:
+        return [tuple(map(str, row)) for row in rows[columns].itertuples(index=False)]
+
+    known = {key for part in parts for key in keys(part.table)}
+    return pd.Series([key in known for key in keys(table)], table.index)
