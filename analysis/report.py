@@ -1,12 +1,9 @@
 """Everything that an analysis writes."""
 
-import contextlib
-import json
 from collections.abc import Sequence
 from pathlib import Path
 
 from novlex.analysis import formats, setup_tables, tables
-from novlex.analysis.archive import is_archive
 from novlex.analysis.cells import cells_of
 from novlex.analysis.error_tables import error_tables
 from novlex.analysis.figures import draw_all
@@ -14,11 +11,10 @@ from novlex.analysis.history_tables import history_tables
 from novlex.analysis.page import report_page
 from novlex.analysis.pooled_tables import pooled_tables
 from novlex.analysis.replication import against_the_papers_best, psb2_replication, replication
+from novlex.analysis.report_folder import replace_report
 from novlex.analysis.runs import Runs
 from novlex.analysis.spreadsheet import to_csv
-from novlex.support.folders import write_atomically
 
-_LAST_FIGURES = ".figures.json"
 _OFTEN_EMPTY = (
     "significance_totals", "generalization_totals", "replication_psb2", "against_best",
     "diversity", "minutes",
@@ -51,6 +47,10 @@ def write_report(runs: Runs, out: Path, figures: bool, sources: Sequence[str]) -
     ]
     if figures and not histories:
         runs.notes.append("There are no curves by generation, which need a store or an archive.")
+    if histories and (lacking := int((~runs.table.run_id.isin(histories)).sum())):
+        runs.notes.append(
+            f"Runs without a history: {lacking}. They count, but not in curves, diversity or times."
+        )
     pictures = (
         draw_all(cells, histories, [paper[0], psb2[0]], runs.grids(), runs.are_published)
         if figures
@@ -67,20 +67,7 @@ def write_report(runs: Runs, out: Path, figures: bool, sources: Sequence[str]) -
     images = {f"{each.name}.png": each.png for each in pictures}
     images |= {f"{each.name}.pdf": each.pdf for each in pictures}
 
-    out.mkdir(parents=True, exist_ok=True)
     given = {Path(each).expanduser().resolve() for each in sources}
-    if is_archive(out) or given & {out.resolve(), (out / "runs.csv").resolve()}:
-        del texts["runs.csv"]
-    else:
-        _remove_outdated_figures(out, list(images))
-    for name, content in ({name: text.encode() for name, text in texts.items()} | images).items():
-        write_atomically(out / name, content, durable=False)
+    is_source = bool(given & {out.resolve(), (out / "runs.csv").resolve()})
+    replace_report(out, {name: text.encode() for name, text in texts.items()} | images, is_source)
     return results[0]
-
-
-def _remove_outdated_figures(out: Path, current: list[str]) -> None:
-    """An earlier report's figures would pass for this one's. Nothing else in `out` is touched."""
-    with contextlib.suppress(OSError, ValueError):
-        for name in set(json.loads((out / _LAST_FIGURES).read_text())) - set(current):
-            (out / Path(name).name).unlink(missing_ok=True)
-    (out / _LAST_FIGURES).write_text(json.dumps(current))
