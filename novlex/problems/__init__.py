@@ -58,7 +58,7 @@ from novlex.problems.psb2.substitution_cipher import SubstitutionCipher
 from novlex.problems.psb2.twitter import Twitter
 from novlex.problems.psb2.vector_distance import VectorDistance
 from novlex.problems.tables.file_problem import FileProblem
-from novlex.support.components import GIVEN_CONFIG, build, option
+from novlex.support.components import GIVEN_CONFIG, as_list, build, option
 
 __all__ = [
     "Basement", "BouncingBalls", "Bowling", "CamelCase", "Checksum", "CoinSums", "CollatzNumbers",
@@ -76,7 +76,7 @@ __all__ = [
 
 def load_problem(name: str, /, **settings: Any) -> Problem:
     """The problem that `problem=NAME` gives. Keywords override its settings."""
-    config = option("problem", name) | settings
+    config = option("problem", name) | {key: as_list(each) for key, each in settings.items()}
     problem: Problem = build("problem", config)
     # What the problem works out for itself is no part of a run's identity.
     vars(problem)[GIVEN_CONFIG] = config

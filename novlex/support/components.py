@@ -9,7 +9,7 @@ import json
 import os
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import KeysView, Mapping, Sequence, ValuesView
 from importlib import resources
 from typing import Any
 
@@ -110,6 +110,14 @@ def construct(cls: type, group: str, arguments: Mapping[str, Any]) -> Any:
     return cls(**{k: checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()})
 
 
+def as_list(value: Any) -> Any:
+    """Any sequence as a list, such as OmegaConf's, a pandas Index or a range. Others stay."""
+    if getattr(value, "ndim", None) == 1:
+        return value.tolist()
+    is_sequence = isinstance(value, Sequence | KeysView | ValuesView)
+    return list(value) if is_sequence and not isinstance(value, str | bytes | tuple) else value
+
+
 def checked(key: str, value: Any, hint: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
@@ -118,6 +126,7 @@ def checked(key: str, value: Any, hint: Any) -> Any:
             return value
         hint = choices[0]
     if typing.get_origin(hint) is list:
+        value = as_list(value)
         require(isinstance(value, list | tuple), f"{key} must be a list like [a,b], not {value!r}.")
         return [checked(key, item, typing.get_args(hint)[0]) for item in value]
     if hint is str and (isinstance(value, os.PathLike) or type(value) in (int, float)):

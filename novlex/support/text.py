@@ -1,6 +1,7 @@
 """Small helpers for messages."""
 
 import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 
 
@@ -20,6 +21,23 @@ def printable(text: str) -> str:
 def normal_name(name: str) -> str:
     """Letter case, spaces, hyphens and underscores do not tell columns apart."""
     return re.sub(r"[\s_\-\u200b\ufeff]+", "", name).casefold()
+
+
+def match_names(wanted: Sequence[str], available: Sequence[str]) -> list[list[int]]:
+    """For each wanted name, the places in `available` that it could mean.
+
+    An exact match wins. Failing that a name matches by its `normal_name`, but never a column that
+    another wanted name means.
+    """
+    exact, loose = defaultdict(list), defaultdict(list)
+    names = set(wanted)
+    for place, name in enumerate(available):
+        (exact[name] if name in names else loose[normal_name(name)]).append(place)
+    claims = Counter(normal_name(name) for name in names if name not in exact)
+    return [
+        exact.get(name) or (loose[normal_name(name)] if claims[normal_name(name)] == 1 else [])
+        for name in wanted
+    ]
 
 
 def listed(things: Sequence[object], most: int = 12) -> str:

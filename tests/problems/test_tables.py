@@ -116,7 +116,7 @@ def test_a_frame_is_identified_by_its_content(project):
     [
         ([1, None, 3], "row 2, column x: the cell is empty"),
         (pd.array(["a", None, "b"], "string"), "row 2, column x: the cell is empty"),
-        (pd.date_range("2020", periods=3), "row 1, column x: .*Timestamp"),
+        (pd.interval_range(0, 3), "row 1, column x: .*Interval"),
         ([1, "a", 3], "row 2, column x: it holds 'a'"),
         ([1, np.inf, 3], "row 2, column x: inf is out of range"),
     ],

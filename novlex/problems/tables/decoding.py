@@ -23,7 +23,29 @@ _MARKS = [
 # Western text has accents here and there. Four in a row are another script, and the other pattern
 # is an accent in UTF-8.
 _NOT_WESTERN = re.compile(rb"[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]")
-_SAMPLE_BYTES = 10**7
+_SAMPLE_BYTES, _HEAD_BYTES = 10**7, 300
+
+_UNPACK, _CONVERT = "Unpack it, or compress it with gzip", "Save it as CSV or Parquet"
+# How files start that are no text tables, and what to say of them.
+_OTHER_FORMATS = {
+    rb"PK\x03\x04|\xd0\xcf\x11\xe0": "a spreadsheet or a zip archive. Save it as CSV",
+    rb"BZh\d(1AY&SY|\x17rE8P)": f"compressed with bzip2. {_UNPACK}",
+    rb"\xfd7zXZ": f"compressed with xz. {_UNPACK}",
+    rb"\x28\xb5\x2f\xfd": f"compressed with Zstandard. {_UNPACK}",
+    rb"\x04\x22\x4d\x18": f"compressed with LZ4. {_UNPACK}",
+    rb"7z\xbc\xaf|Rar!\x1a|.{257}ustar[\0 ]": "a 7z, RAR or tar archive. Unpack it",
+    rb"PAR1\x15": "a Parquet file inside a gzip file. Unpack it",
+    rb"ARROW1\0|FEA1\0|\xff{4}": f"a Feather or Arrow file. {_CONVERT}",
+    rb"SQLite format 3\0": f"a SQLite database. {_CONVERT}",
+    rb"\x89HDF": f"an HDF5 file. {_CONVERT}",
+    rb"\x93NUMPY": f"a NumPy array. {_CONVERT}",
+    rb"\x80[\x02-\x05]": f"a pickle. {_CONVERT}",
+    rb"(RDX\d\n)?X\n\0\0\0": f"an R data file. {_CONVERT}",
+    rb"%PDF-": f"a PDF document. {_CONVERT}",
+    rb"version https://git-lfs": "a Git LFS pointer. Fetch the file with `git lfs pull`",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|error>)": "an XML or HTML page, and no table. "
+    "If you downloaded it, it may be an error page: open it to see, and download the file again",
+}
 
 
 def read_text(
@@ -41,17 +63,15 @@ def read_text(
         advice += ", or name its code page, as in problem.encoding=cp1251"
     try:
         with _open(path) as file:
-            head = file.read(4)
-            require(
-                head not in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"),
-                f"{path} is a spreadsheet or a zip archive. Save it as CSV.",
-            )
+            head = file.read(_HEAD_BYTES)
+            for pattern, what in _OTHER_FORMATS.items():
+                require(not re.match(pattern, head, re.DOTALL), f"{path} is {what}.")
             if max_bytes:
                 require(
                     not _is_longer(file, max_bytes),
                     f"{path} holds over {max_bytes // 10**6} MB, the limit. Use a sample of it.",
                 )
-        stated = _marked_encoding(head) or encoding
+        stated = _marked_encoding(head[:4]) or encoding
         try:
             return _parse(path, parse, stated or "utf-8")
         except UnicodeDecodeError:

@@ -14,8 +14,10 @@ from novlex.problems.tables.table import Choose, Row, Table, chunks
 from novlex.support.text import count_of, listed
 
 _DELIMITERS = ",;\t| "
-_LINES_BEFORE_HEADER = 50
+LINES_BEFORE_HEADER = 50
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
+_OPENING_QUOTE = re.compile(f'(?<![^{_DELIMITERS}])"')
+_QUOTED_CELL = re.compile(rf'{_OPENING_QUOTE.pattern}(?:[^"]|"")*+"(?![^{_DELIMITERS}\r\n])')
 _NUMBER = re.compile(rf"\s*{NUMBER}\s*")
 _QUOTED_NUMBER, _QUOTED_TEXT, _HAD_TO_BE_QUOTED = "\x01", "\x02", "\x03"
 
@@ -25,7 +27,7 @@ def read_delimited(
 ) -> Table:
     """The lines of `head` show how the file is written."""
     skipped, delimiter = find_header(head, layout)
-    check_width(source, len(_cells(head[skipped], delimiter)))
+    check_width(source, len(_cells(_whole_records(head)[skipped], delimiter)))
     head = [head[skipped].removeprefix("# "), *head[skipped + 1 :]]
     rows = _split_rows(source, itertools.chain(head, rest), delimiter, skipped)
     first = next(rows, (0, [""]))
@@ -60,7 +62,8 @@ def read_delimited(
 
 def find_header(head: list[str], layout: Layout) -> tuple[int, str]:
     """The header's line and delimiter. Lines above it are a title."""
-    lines = [(n, line) for n, line in enumerate(head[:_LINES_BEFORE_HEADER]) if line.strip()]
+    head = _whole_records(head)
+    lines = [(n, line) for n, line in enumerate(head[:LINES_BEFORE_HEADER]) if line.strip()]
     wanted = key_of(layout.outputs[0]) if layout.outputs else "output1"
     searches = [({wanted}, _DELIMITERS[:-1]), ({wanted}, " ")]
     searches += [] if layout.outputs else [(set(USUAL_OUTPUTS), x) for _, x in searches]
@@ -78,6 +81,21 @@ def find_header(head: list[str], layout: Layout) -> tuple[int, str]:
         if width > 1:
             break
     return index, delimiter
+
+
+def _whole_records(head: list[str]) -> list[str]:
+    """Join the lines that a quoted cell spans. Blank lines keep the later ones in their places."""
+
+    def is_open(text: str) -> bool:
+        return bool(_OPENING_QUOTE.search(_QUOTED_CELL.sub("", text)))
+
+    records = head[: 2 * LINES_BEFORE_HEADER]
+    for start in range(min(len(records), LINES_BEFORE_HEADER)):
+        for end in range(start + 2, len(records) + 1) if is_open(records[start]) else ():
+            if not is_open(whole := "".join(records[start:end])):
+                records[start:end] = [whole] + [""] * (end - start - 1)
+                break
+    return records + head[len(records) :]
 
 
 def _heads_a_table(lines: list[tuple[int, str]], index: int, delimiter: str) -> bool:

@@ -24,7 +24,7 @@ from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.cells import TYPE_NAMES
 from novlex.push.syntax import literal
 from novlex.support.streams import Stream, generator
-from novlex.support.text import count_of, listed, normal_name
+from novlex.support.text import count_of, listed, match_names
 
 _LARGEST_UNASKED_TEST = 10_000
 _BRINGS = {
@@ -108,7 +108,7 @@ class FileProblem(Problem):
         names, count = first.header.names, first.header.input_count
         for table in others:
             require(
-                list(map(normal_name, table.header.names)) == list(map(normal_name, names)),
+                _are_alike(table.header.names, names),
                 f"{table.source} has the columns {listed(table.header.names)}, but {first.source} "
                 f"has {listed(names)}. Give both the same columns.",
             )
@@ -253,6 +253,11 @@ class FileProblem(Problem):
                 compare = difference_to(self._decimals[index])
             measures.append(Measure(compare, penalty, index))
         return measures
+
+
+def _are_alike(names: list[str], others: list[str]) -> bool:
+    matches = match_names(names, others)
+    return len(names) == len(others) and all(at in match for at, match in enumerate(matches))
 
 
 def _is_blank(source: Any) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from novlex.errors import require
 from novlex.problems.tables.spelling import NUMBER
-from novlex.support.text import listed, normal_name
+from novlex.support.text import listed, match_names, normal_name
 
 MAX_COLUMNS = 10_000
 USUAL_OUTPUTS = ("target", "y", "label", "class")
@@ -34,8 +34,12 @@ class Header:
 
 
 def key_of(name: str) -> str:
+    return normal_name(_bare(name))
+
+
+def _bare(name: str) -> str:
     """NumPy writes `# ` before the header."""
-    return normal_name(name.removeprefix("# "))
+    return name.removeprefix("# ").strip()
 
 
 def check_width(source: str, count: int) -> None:
@@ -48,25 +52,31 @@ def check_width(source: str, count: int) -> None:
 def find_columns(source: str, names: Sequence[str], layout: Layout) -> Header:
     check_width(source, len(names))
     keys, notes = list(map(key_of, names)), []
-    counts, places = Counter(keys), {key: place for place, key in enumerate(keys)}
     found = f"Its columns are {listed(names)}."
     if any(re.fullmatch(NUMBER, name.strip()) for name in names):
         found += " If that is a case and no header, set problem.header=false."
 
-    def place(name: str, fix: str) -> int:
-        count = counts[key_of(name)]
-        require(count > 0, f"{source} has no column {name}. {found} {fix}")
-        require(count == 1, f"{source} has {count} columns called {name}. Rename all but one.")
-        return places[key_of(name)]
-
-    def named(role: str, stated: Sequence[str] | None) -> list[int]:
+    def wanted(role: str, stated: Sequence[str] | None) -> list[tuple[str, str]]:
+        """Each name, and what to do if it is missing."""
         if stated is not None:
-            return [place(name, f"Check problem.{role}_columns.") for name in stated]
-        numbered = [key for key in counts if re.fullmatch(rf"{role}\d+", key)]
+            return [(name, f"Check problem.{role}_columns.") for name in stated]
+        numbered = Counter(key for key in keys if re.fullmatch(rf"{role}\d+", key))
+        for key, count in numbered.items():  # the user has not said which is meant
+            require(count == 1, f"{source} has {count} columns called {key}. Rename all but one.")
         fix = f"Number them from {role}1 without gaps."
-        return [place(f"{role}{number + 1}", fix) for number in range(len(numbered))]
+        return [(f"{role}{number + 1}", fix) for number in range(len(numbered))]
 
-    inputs, outputs = named("input", layout.inputs), named("output", layout.outputs)
+    wanted_inputs = wanted("input", layout.inputs)
+    asked = wanted_inputs + wanted("output", layout.outputs)
+    matches = match_names([_bare(name) for name, _ in asked], list(map(_bare, names)))
+    for (name, fix), match in zip(asked, matches, strict=True):
+        require(match, f"{source} has no column {name}. {found} {fix}")
+        require(
+            len(match) == 1,
+            f"{source} has {len(match)} columns called {name}. Rename all but one.",
+        )
+    places = [place for (place,) in matches]
+    inputs, outputs = places[: len(wanted_inputs)], places[len(wanted_inputs) :]
     usual = [at for at, key in enumerate(keys) if key in USUAL_OUTPUTS and at not in inputs]
     if not outputs and layout.outputs is None and len(usual) == 1:
         outputs = usual

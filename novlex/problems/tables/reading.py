@@ -1,22 +1,21 @@
 """Any file or DataFrame as a table. A file's content says what it is, and not its name."""
 
 import contextlib
-import csv
 import gc
-import io
 import itertools
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from novlex.errors import UserError, require, require_choice
+from novlex.errors import UserError, require
 from novlex.problems.tables import records
 from novlex.problems.tables.decoding import read_text
 from novlex.problems.tables.delimited import read_delimited
 from novlex.problems.tables.header import Layout
 from novlex.problems.tables.table import Choose, NoRowsError, Table
+from novlex.problems.tables.workbook import read_sheet
+from novlex.support.text import listed
 
 MAX_FILE_BYTES = 10**9
 _LINES_TO_LOOK_AT = 1000
@@ -30,15 +29,24 @@ def read_table(source: Any, layout: Layout, choose: Choose | None = None) -> Tab
     """With `choose`, which text files heed, a file may have any size."""
     with _without_garbage_collection():
         table = _read(source, layout, choose)
+    _require_rows(table)
+    return table
+
+
+def _require_rows(table: Table) -> None:
     if not table.numbers:
         raise NoRowsError(f"{table.source} has a header but no rows. Add a row for each case.")
-    return table
 
 
 def _read(source: Any, layout: Layout, choose: Choose | None) -> Table:
     if is_frame(source):
-        return records.read_frames("the DataFrame", [source], layout)
+        return _read_frame(source, layout)
     path = Path(source).expanduser()
+    require(
+        not path.is_dir(),
+        f"{path} is a folder. Name one file. Join a Parquet folder's parts first, with "
+        "pandas.read_parquet(FOLDER).to_parquet(FILE).",
+    )
     require(path.is_file(), f"there is no file {path}. Check the path.")
     with path.open("rb") as file:
         start = file.read(4)
@@ -73,38 +81,52 @@ def _read_lines(source: str, lines: Iterator[str], layout: Layout, choose: Choos
     return read_delimited(source, head, lines, layout, choose)
 
 
+def _read_frame(frame: Any, layout: Layout) -> Table:
+    table = records.read_frames("the DataFrame", [frame], layout)
+    if named := [name for name in frame.index.names if name not in (None, *frame.columns)]:
+        table.notes.append(f"its index, {listed(named)}, is not used. reset_index() would add it.")
+    return table
+
+
 def _read_parquet(path: Path, layout: Layout) -> Table:
+    with _explaining(f"{path} is a damaged Parquet file. Copy or write it again."):
+        return records.read_frames(str(path), _parquet_frames(path), layout)
+
+
+def _parquet_frames(path: Path) -> Iterator[Any]:
+    """An index that pandas stored with a name becomes the first column."""
     import pyarrow.parquet
 
-    with _explaining(f"{path} is a damaged Parquet file. Copy or write it again."):
-        batches = pyarrow.parquet.ParquetFile(path).iter_batches()
-        frames = (batch.to_pandas(integer_object_nulls=True) for batch in batches)
-        return records.read_frames(str(path), frames, layout)
+    file, first = pyarrow.parquet.ParquetFile(path), 0
+    indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+    for batch in file.iter_batches():
+        frame = batch.to_pandas(integer_object_nulls=True)
+        for index in (x for x in indexes if isinstance(x, dict) and x["name"] is not None):
+            # Of a range only the ends are stored, and a batch does not know its own part.
+            whole = range(index["start"], index["stop"], index["step"])
+            frame = frame.set_axis(whole[first : first + len(frame)]).rename_axis(index["name"])
+        first += len(frame)
+        named = [name for name in frame.index.names if name not in (None, *frame.columns)]
+        yield frame.reset_index(named) if named else frame
 
 
 def _read_workbook(path: Path, layout: Layout) -> Table:
-    """A sheet is read as the text file that it would be with its text in quotes."""
-    import openpyxl
-
-    def as_line(cells: tuple[Any, ...]) -> str:
-        csv.writer(line := io.StringIO(), "excel-tab", quoting=csv.QUOTE_NONNUMERIC).writerow(cells)
-        return line.getvalue()
-
-    with (
-        _explaining(f"{path} is a zip archive, but no Excel workbook that opens. Save it as CSV."),
-        warnings.catch_warnings(action="ignore"),  # of styles and the like
-        path.open("rb") as file,
-    ):
-        book = openpyxl.load_workbook(file, read_only=True, data_only=True)
-        sheets = {sheet.title: sheet for sheet in book.worksheets}
-        name = next(iter(sheets)) if layout.sheet is None else layout.sheet
-        require_choice("problem.sheet", name, sheets)
-        sheets[name].reset_dimensions()  # some programs state them wrongly
-        rows = list(sheets[name].iter_rows(values_only=True))
-        width = max(map(len, rows), default=0)
-        lines = (as_line((*row, *[None] * (width - len(row)))) for row in rows)
-        table = _read_lines(str(path), lines, layout, iter)
-    table.notes += [f"the sheet {name} is read; problem.sheet names another."] * (len(sheets) > 1)
+    with _explaining(f"{path} is a zip archive, but no Excel workbook that opens. Save it as CSV."):
+        sheet = read_sheet(path, layout)
+    others = [name for name in sheet.all_names if name != sheet.name]
+    try:
+        table = _read_lines(str(path), sheet.lines(), layout, iter)
+        _require_rows(table)
+    except UserError as error:
+        sheet.require_values()
+        if not others or layout.sheet is not None:
+            raise
+        raise type(error)(
+            f"{error} That is the sheet {sheet.name}. The workbook also has {listed(others)}: "
+            "choose one with problem.sheet=NAME."
+        ) from None
+    sheet.require_values(table.header.places)
+    table.notes += [f"the sheet {sheet.name} is read; problem.sheet names another."] * bool(others)
     return table
 
 

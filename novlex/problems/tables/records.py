@@ -1,6 +1,5 @@
 """Tables whose cells are values already: JSON, DataFrames and Parquet."""
 
-import decimal
 import itertools
 import json
 from collections.abc import Iterable, Iterator
@@ -11,9 +10,8 @@ import numpy as np
 from novlex.errors import UserError, require
 from novlex.problems.tables.header import Layout, find_columns
 from novlex.problems.tables.table import Choose, NoRowsError, Row, Table, chunks, rows_a_chunk
-from novlex.support.text import normal_name
-
-_PLAIN = {str, int, float, bool, type(None)}
+from novlex.support.text import match_names
+from novlex.support.values import plain_values
 
 
 def is_comment(line: str) -> bool:
@@ -58,8 +56,11 @@ def _from_records(source: str, records: Iterable[Row], layout: Layout) -> Table:
     opening = next(parts, [])
     if not opening:
         raise NoRowsError(f"{source} has no rows. Add an object for each case.")
-    spellings = [key for _, record in opening if isinstance(record, dict) for key in record]
-    names = list({normal_name(key): key for key in dict.fromkeys(spellings)}.values())
+    names: list[str] = []
+    for keys in dict.fromkeys(tuple(each) for _, each in opening if isinstance(each, dict)):
+        names += [
+            key for key, known in zip(keys, match_names(keys, names), strict=True) if not known
+        ]
     _respelled(source, opening[0], names)  # if it is no object, say that and not "no columns"
     table = Table(source, find_columns(source, names, layout))
     usual = set(names)
@@ -81,9 +82,13 @@ def _respelled(source: str, row: Row, names: list[str]) -> dict[str, Any]:
         isinstance(record, dict),
         f'{source}, row {number}: not an object. Write each case as {{"input1": 1, "output1": 2}}.',
     )
-    cells = {normal_name(key): value for key, value in record.items()}
-    require(len(cells) == len(record), f"{source}, row {number}: two keys are alike. Remove one.")
-    return {name: cells.get(normal_name(name)) for name in names}
+    keys, values = list(record), list(record.values())
+    matches = match_names(names, keys)
+    require(
+        all(len(match) < 2 for match in matches),
+        f"{source}, row {number}: two keys are alike. Remove one.",
+    )
+    return {x: values[match[0]] if match else None for x, match in zip(names, matches, strict=True)}
 
 
 def read_frames(source: str, frames: Iterable[Any], layout: Layout) -> Table:
@@ -97,25 +102,7 @@ def read_frames(source: str, frames: Iterable[Any], layout: Layout) -> Table:
         for first in range(0, len(frame), size):
             part = frame.iloc[first : first + size]
             numbers = len(table.numbers) + 1 + np.arange(len(part))
-            table.extend(numbers.tolist(), (_values(part.iloc[:, place]) for place in places))
+            table.extend(numbers.tolist(), (plain_values(part.iloc[:, at]) for at in places))
     require(table, f"{source} has no rows. Add a row for each case.")
     assert table
     return table
-
-
-def _values(series: Any) -> list[Any]:
-    cells = series.tolist()
-    if set(map(type, cells)) <= _PLAIN:
-        return list(cells)
-    return [None if gap else _plain(cell) for cell, gap in zip(cells, series.isna(), strict=True)]
-
-
-def _plain(cell: Any) -> Any:
-    if isinstance(cell, np.generic | np.ndarray) and cell.dtype.kind in "biufU":
-        return cell.tolist()
-    if isinstance(cell, list | tuple | np.ndarray):
-        return list(map(_plain, cell))
-    if isinstance(cell, decimal.Decimal):
-        return float(cell)
-    # A dict is no Push value either, and can be shown in the message.
-    return cell if type(cell) in _PLAIN else {type(cell).__name__: str(cell)}

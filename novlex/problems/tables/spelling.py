@@ -27,7 +27,7 @@ class Kind(enum.IntEnum):
     BLANK = 7
     MARKED = 8  # such as NA: a gap among numbers, and text among texts
     NULL = 9  # a gap anywhere
-    OTHER = 10  # such as a date
+    OTHER = 10  # such as a dict
     STRINGS = 11
 
 
