@@ -3,16 +3,16 @@
 import dataclasses
 import html
 import json
-from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from novlex.errors import UserError, require
+from novlex.errors import require
 from novlex.evaluation.evaluator import Evaluator, Scoring
+from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
 from novlex.push import Program, parse
 from novlex.push.machine.memory import Limits
-from novlex.support.text import count_of, normal_name, printable, shorten
+from novlex.support.text import count_of, printable
 
 _FORMAT = 1
 
@@ -31,50 +31,12 @@ class Solution:
         return self.predict([inputs])[0]
 
     def predict(self, rows: Any) -> list[Any]:
-        """An output for each row of a DataFrame with the input columns, or each tuple of inputs."""
+        """An output for each row of a DataFrame, a 2-D array, or a list of tuples or dicts."""
         signature = dataclasses.replace(self.signature, labels_are_optional=True)
-        cases = [signature.record(inputs) for inputs in self._inputs_in(rows)]
+        cases = cases_from(rows, signature)
         evaluator = Evaluator(Scoring(signature, self.limits), cases)
         (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
         return [tuple(each) if len(each) > 1 else each[0] for each in outputs]
-
-    def _inputs_in(self, rows: Any) -> list[Any]:
-        names = self.signature.input_names
-        wanted = f"{count_of(len(names), 'input')} ({', '.join(names)})"
-        if hasattr(rows, "columns"):
-            return list(zip(*(rows[name].tolist() for name in self._columns_in(rows)), strict=True))
-        require(
-            isinstance(rows, Iterable) and not isinstance(rows, str | Mapping),
-            f"predict takes a DataFrame, or a list of tuples of {wanted}.",
-        )
-        rows = list(rows)
-        for row in rows:
-            if (
-                isinstance(row, str | Mapping)
-                or not hasattr(row, "__len__")
-                or len(row) != len(names)
-            ):
-                raise UserError(
-                    f"the solution takes a tuple of {wanted}, not {shorten(repr(row))}."
-                )
-        return rows
-
-    def _columns_in(self, frame: Any) -> list[Any]:
-        own = {normal_name(str(name)): name for name in frame.columns}
-        numbered = list(self.signature.columns)[: len(self.signature.inputs)]
-        for names in (self.signature.input_names, numbered):
-            if all(normal_name(name) in own for name in names):
-                return [name if name in frame.columns else own[normal_name(name)] for name in names]
-        outputs = set(map(normal_name, self.signature.output_names))
-        others = [name for key, name in own.items() if key not in outputs]
-        # Version 0.1 did not store the names of inputs that were a table's other columns.
-        are_unknown = self.signature.input_names == numbered and "output1" not in outputs
-        if are_unknown and len(others) == len(numbered):
-            return others
-        raise UserError(
-            f"the rows need the columns {', '.join(self.signature.input_names)}, but have "
-            f"{shorten(', '.join(map(str, frame.columns)), 200)}. Rename them, or pass tuples."
-        )
 
     def __str__(self) -> str:
         return self.program.indented()

@@ -3,6 +3,7 @@
 import importlib
 import itertools
 import os
+import re
 import shutil
 import tempfile
 import warnings
@@ -15,6 +16,7 @@ import novlex
 from novlex.evaluation.solution import Solution
 from novlex.push.machine.cells import TYPE_NAMES
 from novlex.push.syntax import typed
+from novlex.support.folders import naming
 from novlex.tracking import model_loader
 from novlex.tracking.defaults import mlflow_defaults
 
@@ -24,20 +26,23 @@ _NEEDED = ("mlflow", "numba", "numpy", "pandas", "filelock", "pyyaml")
 
 @mlflow_defaults()
 def save_model(solution: Solution, out: Path, run_id: str) -> None:
-    """`out` appears whole or not at all."""
+    """`out` is a new or empty folder."""
     import mlflow.pyfunc
     from mlflow.models import ModelSignature
 
     signature = solution.signature
-    inputs = _schema(signature.input_names, signature.inputs)
+    inputs = _input_schema(signature.input_names, signature.inputs)
     shown = [
         TYPE_NAMES[typed(labels[0])[0]] if labels else kind
         for kind, labels in itertools.zip_longest(signature.outputs, signature.labels)
     ]
-    outputs = _schema(signature.output_names, shown)
+    outputs = _output_schema(signature.output_names, shown)
     out.parent.mkdir(parents=True, exist_ok=True)
     with (
-        tempfile.TemporaryDirectory(prefix=".novlex-", dir=out.parent) as scratch,
+        naming(out),
+        tempfile.TemporaryDirectory(
+            prefix=".novlex-", dir=out if out.exists() else out.parent
+        ) as scratch,
         warnings.catch_warnings(action="ignore", category=UserWarning),  # it asks for an example
     ):
         data, loader = Path(scratch) / "solution", Path(scratch) / "novlex_model.py"
@@ -53,7 +58,12 @@ def save_model(solution: Solution, out: Path, run_id: str) -> None:
             pip_requirements=[f"{name}=={metadata.version(name)}" for name in _NEEDED],
             metadata={"novlex_run_id": run_id, "novlex_version": novlex.__version__},
         )
-        os.replace(f"{scratch}/model", out)
+        if not out.exists():
+            os.replace(f"{scratch}/model", out)
+            return
+        # A shell may be in that folder, so it stays. Without MLmodel, it is no model yet.
+        for part in sorted(Path(scratch, "model").iterdir(), key=lambda x: x.name == "MLmodel"):
+            shutil.move(part, out)
 
 
 def _copy_novlex(target: Path) -> None:
@@ -67,7 +77,21 @@ def _copy_novlex(target: Path) -> None:
         )
 
 
-def _schema(names: list[str], types: Sequence[str]) -> Any:
+def _input_schema(names: list[str], types: Sequence[str]) -> Any:
+    """The solution checks the types. MLflow would cut 7.9 to 7, and refuse 7 for a float."""
+    from mlflow.types import ColSpec, Schema
+    from mlflow.types.schema import AnyType, Array
+
+    columns = []
+    for name, kind in zip(names, types, strict=True):
+        open_type = Array(AnyType()) if kind.startswith("vector_") else AnyType()
+        # A numbered column is 0 in a DataFrame, but "0" in JSON.
+        spellings = [name, int(name)] if re.fullmatch(r"0|-?[1-9][0-9]*", name) else [name]
+        columns += [ColSpec(open_type, each, required=len(spellings) == 1) for each in spellings]
+    return Schema(sorted(columns, key=lambda x: x.name != 0))  # MLflow finds a 0 only at place 0
+
+
+def _output_schema(names: list[str], types: Sequence[str]) -> Any:
     from mlflow.types import ColSpec, DataType, Schema
     from mlflow.types.schema import Array
 
