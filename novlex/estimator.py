@@ -1,24 +1,82 @@
-"""novlex as a scikit-learn estimator."""
+"""novlex as scikit-learn estimators."""
 
+import numbers
 import os
 from collections.abc import Callable
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.base import BaseEstimator
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
 from sklearn.metrics import accuracy_score, r2_score
-from sklearn.utils.validation import check_is_fitted
+from sklearn.utils import check_array, check_consistent_length, check_random_state
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from novlex.api import evolve
 from novlex.errors import require
+from novlex.evaluation.rows import is_unnamed
 from novlex.problems import load_problem
 from novlex.support.arrays import Array
+from novlex.support.components import as_list
+from novlex.support.text import count_of, listed, match_names
 
-__all__ = ["PushEstimator"]
+__all__ = ["PushClassifier", "PushEstimator", "PushRegressor"]
+
+_TARGET = "output1"
 
 
-class PushEstimator(BaseEstimator):
+class _Evolver(BaseEstimator):
+    """What the estimators share: a table made from X and y, and a run on it."""
+
+    _names: list[str] | None = None  # of X's columns in that table; None if they are numbered
+
+    def _keep(self, keywords: dict[str, Any]) -> None:
+        for name in self._get_param_names():  # scikit-learn wants each as an attribute
+            setattr(self, name, keywords[name])
+
+    def _evolve(
+        self, X: Any, target: pd.Series, output_type: str, keywords: dict[str, Any]
+    ) -> None:
+        inputs = _frame(X)
+        self._columns = list(X.columns) if hasattr(X, "columns") else None
+        own = [str(label).strip() for label in self._columns or ()]
+        are_usable = len({*own, "", _TARGET}) == inputs.shape[1] + 2
+        numbered = _numbered(inputs.shape[1])
+        self._names = names = own if are_usable else numbered
+        table = inputs.set_axis(names, axis=1).assign(**{_TARGET: target})
+        settings = {"output_types": [output_type], "output_columns": [_TARGET]}
+        settings |= keywords.pop("problem_settings") or {}
+        # A column goes by its own name, or by its place.
+        by_place = {x: name for x, name in zip(numbered, names, strict=True) if x not in names}
+        chosen = as_list(settings.get("input_columns"))
+        if isinstance(chosen, list | tuple | None):
+            settings["input_columns"] = [by_place.get(x, x) for x in chosen or names]
+        self.run_ = evolve(load_problem("file", train=table, test=table, **settings), **keywords)
+        self.solution_, self.n_features_in_ = self.run_.best, inputs.shape[1]
+
+    def _outputs(self, X: Any) -> list[Any]:
+        rows, names = _frame(X), self._names or _numbered(self.n_features_in_)
+        labels, fitted = list(rows.columns), self._columns
+        if fitted and labels != fitted and not is_unnamed(labels):
+            matches = match_names(list(map(str, fitted)), list(map(str, labels)))
+            places = {x: m[0] for x, m in zip(names, matches, strict=True) if len(m) == 1}
+            lacking = [
+                label
+                for label, name in zip(fitted, names, strict=True)
+                if name in self.solution_.signature.input_names and name not in places
+            ]
+            require(not lacking, f"X lacks columns that fit was given: {listed(lacking)}.")
+            rows, names = rows.iloc[:, list(places.values())], list(places)
+        require(
+            rows.shape[1] == len(names),
+            f"X has {count_of(rows.shape[1], 'column')}, but fit was given {len(names)}.",
+        )
+        outputs = self.solution_.predict(rows.set_axis(names, axis=1))
+        return [self.fallback_ if each is None else each for each in outputs]
+
+
+class PushEstimator(_Evolver):
     """Evolves a Push program from X to y. Numbers in y are estimated, and anything else classified.
 
     The keywords are those of `novlex.evolve`. `problem_settings` are those of `problem=file`.
@@ -48,48 +106,138 @@ class PushEstimator(BaseEstimator):
         experiment: str | None = None,
         problem_settings: dict[str, Any] | None = None,
     ) -> None:
-        keywords = dict(locals())
-        for name in self._get_param_names():  # scikit-learn wants each as an attribute
-            setattr(self, name, keywords[name])
+        self._keep(locals())
 
-    def fit(self, X: Any, y: Any) -> Self:  # noqa: N803
+    def fit(self, X: Any, y: Any) -> Self:
         """Trains on every row, so the run's own test set is its training set."""
-        keywords, inputs, targets = self.get_params(deep=False), _frame(X), _frame(y)
+        rows, targets = len(_frame(X)), _frame(y)
         require(
-            targets.shape == (len(inputs), 1),
-            f"y must have one value for each of the {len(inputs)} rows of X, but has the shape "
+            targets.shape == (rows, 1),
+            f"y must have one value for each of the {rows} rows of X, but has the shape "
             f"{targets.shape}.",
         )
         target = targets.iloc[:, 0]
-        table = inputs.set_axis([f"input{n + 1}" for n in range(inputs.shape[1])], axis=1)
-        table["output1"] = target
-        settings = {"output_types": ["auto" if target.dtype.kind in "iuf" else "class"]}
-        settings |= keywords.pop("problem_settings") or {}
-        problem = load_problem("file", train=table, test=table, **settings)
-        self.run_ = evolve(problem, **keywords)
-        self.solution_, self.n_features_in_ = self.run_.best, inputs.shape[1]
-        self._columns = list(X.columns) if hasattr(X, "columns") else None
-        self._is_numeric = (
-            problem.outputs[0] in ("integer", "float") and not problem.signature.labels
-        )
+        output_type = "auto" if target.dtype.kind in "iuf" else "class"
+        self._evolve(X, target, output_type, self.get_params(deep=False))
+        signature = self.solution_.signature
+        self._is_numeric = signature.outputs[0] in ("integer", "float") and not signature.labels
         self.fallback_ = target.mean() if self._is_numeric else target.mode().tolist()[0]
         return self
 
-    def predict(self, X: Any) -> Array:  # noqa: N803
+    def predict(self, X: Any) -> Array:
         """Where the program has no output, `fallback_`: y's mean, or its commonest class."""
         check_is_fitted(self)
-        rows = _frame(X)
-        if hasattr(X, "columns") and self._columns and list(X.columns) != self._columns:
-            lacking = [str(name) for name in self._columns if name not in X.columns]
-            require(not lacking, f"X lacks columns that fit was given: {', '.join(lacking)}.")
-            rows = rows[self._columns]
-        outputs = self.solution_.predict(list(rows.itertuples(index=False, name=None)))
-        return np.array([self.fallback_ if each is None else each for each in outputs])
+        return np.array(self._outputs(X))
 
-    def score(self, X: Any, y: Any) -> float:  # noqa: N803
+    def score(self, X: Any, y: Any) -> float:
         """Accuracy, or R² for numbers."""
         predicted = self.predict(X)
         return float((r2_score if self._is_numeric else accuracy_score)(y, predicted))
+
+
+class _Conventional(_Evolver):
+    """An estimator that checks its input and is seeded as scikit-learn's own are."""
+
+    def __init__(
+        self,
+        selector: Any = None,
+        *,
+        preset: str | None = None,
+        variation: Any = None,
+        random_state: int | np.random.RandomState | None = 0,
+        budget: str | None = None,
+        population: int | None = None,
+        generations: int | None = None,
+        simplification_steps: int | None = None,
+        sampling_rate: float | None = None,
+        sampling_method: str | None = None,
+        sampling_interval: int | None = None,
+        sampling_probe_rate: float | None = None,
+        threads: int | None = None,
+        on_generation: Callable[[dict[str, Any]], object] | None = None,
+        progress: bool | None = False,
+        tracking_uri: str | os.PathLike[str] | None = None,
+        experiment: str | None = None,
+        problem_settings: dict[str, Any] | None = None,
+    ) -> None:
+        self._keep(locals())
+
+    def _checked(self, X: Any, reset: bool) -> Any:
+        # Lists and DataFrames may hold vectors and mixed types, which an array would spoil.
+        is_rows = isinstance(X, list | tuple) and X and isinstance(X[0], list | tuple)
+        if not (is_rows or hasattr(X, "iloc") and hasattr(X, "columns")):
+            X = check_array(X, dtype=None, estimator=self, input_name="X")
+        return validate_data(self, X, reset=reset, skip_check_array=True)
+
+    def _checked_target(self, X: Any, y: Any) -> Array:
+        require(y is not None, "fit requires y to be passed, but the target y is None.")
+        y = check_array(y, dtype=None, ensure_2d=False, estimator=self, input_name="y")
+        check_consistent_length(X, y)
+        return column_or_1d(y, warn=True)
+
+    def _keywords(self) -> dict[str, Any]:
+        keywords = self.get_params(deep=False)
+        seed = keywords.pop("random_state")
+        if not isinstance(seed, numbers.Integral):
+            seed = check_random_state(seed).randint(2**31)
+        return keywords | {"seed": int(seed)}
+
+    def _predictions(self, X: Any) -> list[Any]:
+        check_is_fitted(self)
+        return self._outputs(self._checked(X, reset=False))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.string = True
+        return tags
+
+
+class PushRegressor(RegressorMixin, _Conventional):
+    """A scikit-learn regressor that evolves a Push program from X to the numbers in y."""
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Evolve a program on every row."""
+        X = self._checked(X, reset=True)
+        y = self._checked_target(X, y)
+        target = pd.Series(y.astype(float))
+        # The program gives whole numbers from the integer stack, unless it has only floats to use.
+        is_whole = (target % 1 == 0).all() and any(x.kind != "f" for x in _frame(X).dtypes)
+        self._evolve(X, target.map(int) if is_whole else target, "auto", self._keywords())
+        self.fallback_ = float(target.mean())
+        return self
+
+    def predict(self, X: Any) -> Array:
+        """The program's output for each row, or `fallback_`, y's mean, where it has none."""
+        return np.array(self._predictions(X), float)
+
+
+class PushClassifier(ClassifierMixin, _Conventional):
+    """A scikit-learn classifier that evolves a Push program from X to the classes in y."""
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Evolve a program on every row."""
+        X = self._checked(X, reset=True)
+        y = self._checked_target(X, y)
+        check_classification_targets(y)
+        self._evolve(X, pd.Series(y.tolist()), "class", self._keywords())
+        self.classes_, counts = np.unique(y, return_counts=True)
+        self.fallback_ = self.classes_.tolist()[counts.argmax()]
+        return self
+
+    def predict(self, X: Any) -> Array:
+        """The program's class for each row, or `fallback_`, the commonest, where it has none."""
+        probabilities = self.predict_proba(X)
+        return self.classes_[probabilities.argmax(axis=1)]
+
+    def predict_proba(self, X: Any) -> Array:
+        """For each row, 1 for the predicted class and 0 for the others in `classes_`."""
+        labels = self._predictions(X)
+        places = {label: place for place, label in enumerate(self.classes_.tolist())}
+        return np.eye(len(places))[[places[label] for label in labels]]
+
+
+def _numbered(count: int) -> list[str]:
+    return [f"input{number + 1}" for number in range(count)]
 
 
 def _frame(values: Any) -> pd.DataFrame:

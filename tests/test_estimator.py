@@ -1,19 +1,22 @@
 import dataclasses
 import inspect
 import pickle
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn import ensemble
 from sklearn.base import clone
 from sklearn.exceptions import NotFittedError
 from sklearn.metrics import r2_score
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
+from sklearn.utils.estimator_checks import check_estimator
 
 from novlex import UserError, evolve, push
-from novlex.estimator import PushEstimator
+from novlex.estimator import PushClassifier, PushEstimator, PushRegressor
 
 X = np.random.default_rng(0).uniform(-5, 5, (30, 2))
 
@@ -46,3 +49,54 @@ def test_numbers_score_r2_and_no_output_gives_the_mean():
     assert model.predict(X[:1]) == pytest.approx([y.mean()])
     with pytest.raises(UserError, match="one value for each"):
         model.fit(X, y[1:])
+
+
+A = np.arange(30)
+FRAME = pd.DataFrame({"n": A, "w": (A * 7 % 11 + 100) / 2})
+SMALL = {"population": 50, "generations": 3, "simplification_steps": 20}
+
+
+@pytest.mark.parametrize("kind", [PushEstimator, PushRegressor])
+@pytest.mark.parametrize("columns", [["input2", "input1"], ["input1"], ["w", "n"], None])
+def test_predictions_come_from_the_columns_that_were_trained_on(kind, columns):
+    model = kind(**SMALL, problem_settings={"input_columns": columns, "instructions": []})
+    if columns != ["w", "n"]:
+        assert model.fit(np.c_[A, A * 7 % 11], A).score(np.c_[A, A * 7 % 11], A) == 1
+    assert model.fit(FRAME, A).solution_.predict(FRAME) == A.tolist()
+    with warnings.catch_warnings(action="ignore"):  # of missing names
+        for rows in (FRAME, FRAME.to_numpy(), FRAME.to_numpy().tolist()):
+            assert model.predict(rows).tolist() == A.tolist()
+    with pytest.raises(UserError, match="column n: 3.5 is not of type integer. Round it"):
+        model.predict(FRAME.assign(n=3.5))
+
+
+def test_an_estimator_pickled_without_names_predicts_from_the_right_column():
+    settings = {"input_columns": ["input2", "input1"], "instructions": []}
+    model = PushEstimator(**SMALL, problem_settings=settings).fit(FRAME.astype(int).to_numpy(), A)
+    del model._names
+    model._columns = ["n", "w"]
+    assert pickle.loads(pickle.dumps(model)).score(FRAME[["w", "n"]].astype(int), A) == 1
+
+
+@pytest.mark.parametrize("kind", [PushRegressor, PushClassifier])
+def test_scikit_learn_accepts_it(kind):
+    weak = "it asks for a good score, which a budget small enough for a test does not reach"
+    expected = dict.fromkeys(["check_regressors_train", "check_classifiers_train"], weak)
+    tiny = kind(population=10, generations=1, simplification_steps=0, threads=1)
+    results = check_estimator(tiny, expected_failed_checks=expected, on_fail=None, on_skip=None)
+    assert not {x["check_name"]: x["exception"] for x in results if x["status"] == "failed"}
+
+
+def test_they_work_in_ensembles():
+    labels = np.where(X[:, 0] > X[:, 1], "over", "under")
+    for role, kind, y in [("Classifier", PushClassifier, labels), ("Regressor", PushRegressor, A)]:
+        members = [(f"m{seed}", kind(**SMALL, random_state=seed)) for seed in range(2)]
+        for model in (
+            getattr(ensemble, f"Voting{role}")(members),
+            getattr(ensemble, f"Stacking{role}")(members, cv=2),
+            getattr(ensemble, f"Bagging{role}")(kind(**SMALL), 2, random_state=0),
+        ):
+            predicted = model.fit(pd.DataFrame(X, columns=["a", "b"]), y).predict(
+                pd.DataFrame(X, columns=["a", "b"])
+            )
+            assert predicted.shape == (30,) and (role == "Regressor" or set(predicted) <= set(y))
