@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 ALPHA = 0.05
+_MOST_EXACT_STEPS = 10**8
 Count = tuple[int, int]  # successes, out of so many
 
 
@@ -116,8 +117,34 @@ def compare_samples(samples: Sequence[Sequence[float]]) -> list[Comparison]:
     for (first, a), (second, b) in itertools.combinations(enumerate(samples), 2):
         if len(a) and len(b):
             test = stats.mannwhitneyu(a, b)
-            p = float(test.pvalue) if len({*a, *b}) > 1 else math.nan
+            p = (_exact_p_with_ties(a, b) or float(test.pvalue)) if len({*a, *b}) > 1 else math.nan
             comparisons.append(
                 Comparison(first, second, 1 - 2 * test.statistic / len(a) / len(b), p)
             )
     return _adjusted(comparisons)
+
+
+def _exact_p_with_ties(a: Sequence[float], b: Sequence[float]) -> float | None:
+    """The two-sided p of the rank sum, over all ways of dealing the values to the two samples.
+
+    None if there are no ties, or so many values differ that the normal approximation serves.
+    """
+    a, b = sorted([a, b], key=len)
+    ranks = np.rint(2 * stats.rankdata([*a, *b])).astype(int)  # doubled, midranks are whole
+    values, counts = np.unique(ranks, return_counts=True)
+    commonest = values[counts.argmax()]
+    # Most runs may share one error, such as 0. Then only the others need to be dealt one by one.
+    others = np.sort(ranks[ranks != commonest])
+    most = min(len(a), len(others))
+    top = int(others[len(others) - most :].sum())
+    if counts.max() == 1 or len(others) * most * top > _MOST_EXACT_STEPS:
+        return None
+    ways = np.zeros((most + 1, top + 1))  # of choosing so many of the others, with such a sum
+    ways[0, 0] = 1
+    for rank in others:
+        ways[1:, rank:] = ways[1:, rank:] + ways[:-1, :-rank]
+    chosen = np.arange(most + 1)[:, None]
+    chances = stats.hypergeom.pmf(chosen, len(ranks), len(others), len(a))
+    chances = chances * ways / ways.sum(axis=1, keepdims=True)
+    sums, observed = np.arange(top + 1) + (len(a) - chosen) * commonest, ranks[: len(a)].sum()
+    return float(min(1, 2 * min(chances[sums <= observed].sum(), chances[sums >= observed].sum())))

@@ -1,10 +1,12 @@
 import math
 
+import numpy as np
 import pytest
 from scipy import stats
 
 from novlex.analysis.statistics import (
     compare_pairs,
+    compare_samples,
     fisher_p,
     holm,
     pooled_p,
@@ -44,3 +46,14 @@ def test_the_pooled_test_is_fishers_for_one_pair_and_gains_from_more():
     pair = (2, 10), (50, 100)
     assert pooled_p([pair]) == pytest.approx(fisher_p(*pair))
     assert pooled_p([pair] * 4) < 0.001 < pooled_p([pair])
+
+
+def test_tied_samples_get_the_p_of_all_permutations():
+    assert compare_samples([[0] * 3, [1] * 3])[0].p == pytest.approx(0.1)
+    assert compare_samples([[0] * 200, [0] * 195 + [1] * 5])[0].p == pytest.approx(0.0609, abs=1e-4)
+    rng = np.random.default_rng(0)
+    for sizes in rng.integers(2, 7, (20, 2)):
+        a, b = ([*rng.integers(4, size=size - 1), size % 2] for size in sizes)
+        every = stats.mannwhitneyu(a, b, method=stats.PermutationMethod(n_resamples=np.inf))
+        if 1 < len({*a, *b}) < sum(sizes):
+            assert compare_samples([a, b])[0].p == pytest.approx(every.pvalue)
