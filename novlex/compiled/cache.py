@@ -9,6 +9,7 @@ import contextlib
 import functools
 import hashlib
 import os
+import pickle
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -17,25 +18,25 @@ from typing import Any
 
 import numba
 from filelock import FileLock
-from numba.core.caching import _CacheLocator
+from numba.core.caching import IndexDataCacheFile, _CacheLocator
 
-from novlex.support.folders import cache_folder
+from novlex.support.folders import cache_folder, write_atomically
 
 BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
 
 _PACKAGE = Path(__file__).resolve().parent.parent
 
-# The rooms whose code can end up in a room's kernels, besides its own and `compiled`.
+# The packages whose code can end up in a package's kernels, besides its own and `compiled`.
 _BUILT_ON = {"evaluation": ["push"], "problems": ["push", "evaluation"], "evolution": ["push"]}
 
 
 @functools.cache
-def _folder(room: str) -> Path:
+def _folder(package: str) -> Path:
     digest = hashlib.sha256(f"{numba.__version__} {sys.version} {BOUNDS_CHECKS}".encode())
-    for name in ["compiled", *_BUILT_ON.get(room, []), room]:
+    for name in ["compiled", *_BUILT_ON.get(package, []), package]:
         for source in sorted((_PACKAGE / name).rglob("*.py")):
             digest.update(source.read_bytes())
-    folder = cache_folder() / "kernels" / f"{room}-{digest.hexdigest()[:16]}"
+    folder = cache_folder() / "kernels" / f"{package}-{digest.hexdigest()[:16]}"
     folder.mkdir(parents=True, exist_ok=True)
     return folder
 
@@ -59,6 +60,36 @@ class Locator(_CacheLocator):
 
     def get_disambiguator(self) -> str:
         return "0"
+
+
+class _CheckedFiles(IndexDataCacheFile):
+    """A function's cache files. Damaged ones count as missing, so it is compiled again."""
+
+    def _load_index(self) -> Any:
+        try:
+            return super()._load_index()
+        except Exception:  # unpickling has many ways of failing
+            return {}
+
+    def _load_data(self, name: str) -> Any:
+        content = Path(self._data_path(name)).read_bytes()
+        if hashlib.sha256(content[32:]).digest() != content[:32]:
+            return None
+        return pickle.loads(content[32:])
+
+    def _save_data(self, name: str, data: Any) -> None:
+        content = self._dump(data)
+        write_atomically(
+            Path(self._data_path(name)), hashlib.sha256(content).digest() + content, False
+        )
+
+
+def enable_caching(compiled: Any) -> None:
+    """For a Numba dispatcher or C function, before it is compiled and inside `cache_of`."""
+    compiled.enable_caching()
+    compiled._cache._cache_file.__class__ = _CheckedFiles
+    # Numba would also key on a closure's pickle, which differs from process to process.
+    compiled._cache._index_key = lambda types, target: (types, target.magic_tuple())
 
 
 _choosing_locator = threading.RLock()

@@ -16,9 +16,10 @@ import numpy as np
 from llvmlite import binding
 from numba import types
 from numba.core import codegen, compiler, event
+from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
-from novlex.compiled.cache import BOUNDS_CHECKS, cache_of
+from novlex.compiled.cache import BOUNDS_CHECKS, cache_of, enable_caching
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -110,13 +111,15 @@ def entry(function: Function) -> Function:
         nonlocal compiled
         if compiled is None:
             with cache_of(function):
-                dispatcher = numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
-                dispatcher = dispatcher(function)
-                # Numba would also key on a closure's pickle, which differs from process to process.
-                dispatcher._cache._index_key = lambda types, target: (types, target.magic_tuple())
-                dispatcher.compile(tuple(map(numba.typeof, arguments)))
+                options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
+                enable_caching(dispatcher := numba.njit(**options)(function))
+                with _keeping_interrupts():
+                    dispatcher.compile(tuple(map(numba.typeof, arguments)))
                 compiled = dispatcher
-        return compiled(*arguments)
+        try:
+            return compiled(*arguments)
+        except SystemError as error:
+            raise _interrupt_behind(error) or error from None
 
     return cast(Function, call)
 
@@ -128,8 +131,39 @@ def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -
     Numba optimizes a function again inside each of its callers. Calling by address avoids that.
     """
     with cache_of(function):
-        signature = types.void(numba.from_dtype(record))
-        return numba.cfunc(signature, cache=True, _nrt=False, **_OPTIONS)(function)
+        signature = (numba.from_dtype(record),), types.void
+        compiled = CFunc(function, signature, {}, {"_nrt": False, **_OPTIONS})
+        enable_caching(compiled)
+        with _keeping_interrupts():
+            compiled.compile()
+        return compiled
+
+
+def _interrupt_behind(error: BaseException | None) -> BaseException | None:
+    """Numba calls Python to wrap a result, and turns a Ctrl-C there into a SystemError."""
+    while isinstance(error, Exception):
+        error = error.__cause__ or error.__context__
+    return error
+
+
+@contextlib.contextmanager
+def _keeping_interrupts() -> Iterator[None]:
+    """Raise a Ctrl-C that Python dropped, because it came in a finalizer or a callback of LLVM."""
+    dropped, usual = [], sys.unraisablehook
+
+    def note(unraisable: Any) -> None:
+        is_interrupt = isinstance(unraisable.exc_value, KeyboardInterrupt)
+        dropped.append(unraisable.exc_value) if is_interrupt else usual(unraisable)
+
+    sys.unraisablehook = note
+    try:
+        yield
+    except Exception as error:
+        raise _interrupt_behind(error) or error from None
+    finally:
+        sys.unraisablehook = usual
+        if dropped:
+            raise KeyboardInterrupt
 
 
 @contextlib.contextmanager

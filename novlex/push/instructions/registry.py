@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from novlex.compiled.jit import Function, kernel
+from novlex.errors import require
 from novlex.push.machine.cells import (
     EXEC,
     FIRST_NAMED,
@@ -106,6 +107,11 @@ def _resolve(roles: str, stack: int) -> list[int]:
 
 
 def _add(name: str, stacks: set[int], blocks: int, function: Callable[..., object]) -> int:
+    require(
+        function.__module__.startswith("novlex.push.instructions."),
+        f"{name} cannot be added with @operation or @instruction, which only work inside novlex's "
+        "own source. See docs/add-an-instruction.md.",
+    )
     if name in INSTRUCTIONS:
         raise ValueError(f"the instruction {name} is defined twice")
     code = FIRST_NAMED + len(INSTRUCTIONS)
