@@ -1,6 +1,6 @@
 # The first of these that pyproject.toml's requires-python allows.
-IS_SUPPORTED := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 14))' 2>/dev/null
-PYTHON ?= python3 python3.13 python3.12 python3.11 python
+IS_SUPPORTED := -c 'import sys; sys.exit(not (3, 11) <= sys.version_info < (3, 15))' 2>/dev/null
+PYTHON ?= python3 python3.14 python3.13 python3.12 python3.11 python
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
@@ -36,7 +36,7 @@ constraints: $(VENV)/.dev $(VENV)/.bench
 $(BIN)/python:
 	@python=$$(for each in $(PYTHON); do $$each $(IS_SUPPORTED) && echo $$each && break; done); \
 	if [ -n "$$python" ]; then $$python -m venv $(VENV); else \
-		echo "error: novlex needs Python 3.11 to 3.13. Install one, or add PYTHON=PATH." >&2; exit 2; fi
+		echo "error: novlex needs Python 3.11 to 3.14. Install one, or add PYTHON=PATH." >&2; exit 2; fi
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
 	$(INSTALL) . && touch $@

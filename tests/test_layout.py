@@ -62,8 +62,8 @@ def test_make_takes_a_supported_python_or_says_that_there_is_none(tmp_path):
         (tmp_path / name).write_text(f"#!/bin/sh\n{script}\n")
         (tmp_path / name).chmod(0o755)
 
-    too_new = "import sys; sys.version_info = (3, 14, 0)"
+    too_new = "import sys; sys.version_info = (3, 15, 0)"
     install("python3", f'exec {sys.executable} -c "{too_new}; $2"')
-    assert make().stderr.startswith(b"error: novlex needs Python 3.11 to 3.13.")
+    assert make().stderr.startswith(b"error: novlex needs Python 3.11 to 3.14.")
     install("python3.12", 'echo "$@" > asked')
     assert make().returncode == 0 and (tmp_path / "asked").read_text() == "-m venv .venv\n"

@@ -1,5 +1,6 @@
 """From a command line to the runs that it asks for, all checked before any starts."""
 
+import argparse
 import contextlib
 import dataclasses
 import io
@@ -10,6 +11,7 @@ import shlex
 import sys
 from dataclasses import dataclass
 from typing import Any
+from unittest import mock
 
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.utils import get_args_parser
@@ -49,7 +51,9 @@ class Plan:
 
 
 def plan_from(arguments: list[str]) -> Plan:
-    parser = get_args_parser()
+    # From Python 3.14 argparse refuses help that is no string, as Hydra has for one argument.
+    with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
+        parser = get_args_parser()
     parser.prog = "python -m novlex.run"
     options = parser.parse_intermixed_args(arguments)
     require(options.config_path is None, "--config-path is not supported. Use --config-dir DIR.")
