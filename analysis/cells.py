@@ -1,5 +1,6 @@
 """Runs grouped into cells: those that differ in nothing but the seed."""
 
+import hashlib
 import itertools
 import json
 from collections.abc import Iterator, Sequence
@@ -8,11 +9,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from novlex.analysis.runs import CELL
-from novlex.analysis.settings import built_in
+from novlex.analysis.settings import built_in, paper_settings
 from novlex.analysis.statistics import Count
-from novlex.support.components import flatten, read_conf
+from novlex.support.components import flatten
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
+_LONGEST_VALUE = 200
 
 
 @dataclass
@@ -101,10 +103,14 @@ def _goes_with_name(setting: str, cell: Cell, cells: list[Cell]) -> bool:
 
 
 def _spell(settings: dict[str, str]) -> str:
-    """Informed sampling's other keys go without saying while they are as in conf/."""
-    usual = flatten({"sampling": read_conf("config")["sampling"]})
+    """Informed sampling's other keys go without saying while they are as usual."""
+    usual = flatten({"sampling": paper_settings()["sampling"]})
     settings = {name: value for name, value in settings.items() if usual.get(name) != value}
-    return ", ".join(
-        f"{name}={str(value)[:8] if name.endswith('_digest') else value}"
-        for name, value in settings.items()
-    )
+    return ", ".join(f"{name}={_short(name, str(value))}" for name, value in settings.items())
+
+
+def _short(name: str, value: str) -> str:
+    if name.endswith("_digest"):
+        return value[:8]
+    mark = hashlib.sha256(value.encode(errors="replace")).hexdigest()[:6]
+    return value if len(value) <= _LONGEST_VALUE else f"{value[:30]}...{mark}"

@@ -3,9 +3,13 @@
 import functools
 import json
 from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+import yaml
 
 from novlex.config.identity import identifying, key_of
-from novlex.support.components import adjustments, flatten, option, options
+from novlex.support.components import flatten, option, options
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
@@ -19,8 +23,16 @@ _UNTAGGED_LOCATING = [
 
 
 @functools.cache
+def paper_settings() -> dict[str, Any]:
+    """By group and option. They are data, so that they do not follow edits to conf/."""
+    return yaml.safe_load((resources.files("novlex.analysis") / "paper-settings.yaml").read_text())
+
+
+@functools.cache
 def built_in(group: str, name: str) -> dict[str, str]:
-    """An option's params; none if it is the user's own."""
+    """An option's usual params; none if it is the user's own."""
+    if name in paper_settings()[group]:
+        return flatten({group: paper_settings()[group][name]})
     return flatten({group: option(group, name)}) if name in options(group) else {}
 
 
@@ -32,8 +44,9 @@ def differences_from_paper(run: StoredRun) -> dict[str, str]:
         usual = built_in(group, params.get(group, "paper"))
         # A table may have the name of a built-in problem.
         paper |= usual if usual.get(f"{group}._target_") == params.get(f"{group}._target_") else {}
-    for group in ("budget", "variation") if "problem._target_" in paper else ():
-        paper |= flatten({group: adjustments(params["problem"], group, params.get(group, "paper"))})
+    for group, changes in paper_settings()["adjusted"].get(params["problem"], {}).items():
+        if "problem._target_" in paper and params.get(group, "paper") == "paper":
+            paper |= flatten({group: changes})
     usual = identifying(paper, locating) | {"variation": "paper"}
     own = identifying(params, locating) | {"variation": params.get("variation", "paper")}
     own |= {name: "null" for name in usual if params.get(name) == "null"}

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from novlex.analysis.formats import Grid, Table
+from novlex.analysis.settings import paper_settings
 from novlex.analysis.sources import published_counts
 from novlex.problems import load_problem
-from novlex.support.components import option, options
+from novlex.support.components import options
 
 
 def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> Table:
@@ -40,12 +41,13 @@ def problems(others: Iterable[str]) -> Table:
 
 
 def parameters() -> Table:
-    paper, novelty = option("budget", "paper"), option("selector", "novelty")
-    variation = option("variation", "paper")
+    budgets, selectors = paper_settings()["budget"], paper_settings()["selector"]
+    paper, novelty = budgets["paper"], selectors["novelty"]
+    variation = paper_settings()["variation"]["paper"]
     values = {
         "population": paper["population"],
-        "generations": f"{paper['generations']}, {option('budget', 'long')['generations']}",
-        "tournament size, tourn": option("selector", "tourn")["tournament_size"],
+        "generations": f"{paper['generations']}, {budgets['long']['generations']}",
+        "tournament size, tourn": selectors["tourn"]["tournament_size"],
         "tournament size, novelty": novelty["tournament_size"],
         "nearest neighbours, novelty": novelty["k"],
         "added to the archive each generation": 1,
@@ -55,4 +57,4 @@ def parameters() -> Table:
         },
     }
     data = pd.DataFrame({"parameter": list(values), "value": list(map(str, values.values()))})
-    return _table("parameters", "The paper's settings, as novlex configures them.", data, 1)
+    return _table("parameters", "The paper's settings.", data, 1)

@@ -93,7 +93,9 @@ class Courier:
             )
         self.run_id = run.info.run_id
         # Params cannot change, and those that may differ on resuming do not affect the result.
-        named = {names.storable(name): value for name, value in record.params.items()}
+        named = {
+            names.storable(x): names.storable_value(value) for x, value in record.params.items()
+        }
         params = [Param(*item) for item in named.items() if item[0] not in run.data.params]
         changed = [RunTag(*item) for item in tags.items() if run.data.tags.get(item[0]) != item[1]]
         client.log_batch(self.run_id, params=params, tags=changed, synchronous=True)

@@ -4,6 +4,7 @@ import hashlib
 import re
 
 FORMAT = 1
+LONGEST_PARAM = 6000  # characters; MLflow cuts a longer one
 
 FORMAT_TAG = "novlex.format"
 DIGEST_TAG = "novlex.digest"
@@ -34,3 +35,11 @@ def storable(name: str) -> str:
     plain = re.sub(r"[^\w.\- :/]|/(?=/|$|\.\.?(/|$))", "_", name)[:250]
     mark = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:6]
     return name if plain == name else f"{plain[:240]}-{mark}"
+
+
+def storable_value(value: str) -> str:
+    """A param's value that MLflow keeps whole. A longer one ends in a hash of all of it."""
+    if len(value) < LONGEST_PARAM:
+        return value
+    mark = hashlib.sha256(value.encode(errors="replace")).hexdigest()[:16]
+    return f"{value[: LONGEST_PARAM - 100]}...{mark}"

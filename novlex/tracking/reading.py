@@ -1,5 +1,6 @@
 """Runs and their artifacts, as stored."""
 
+import contextlib
 import csv
 import gzip
 import io
@@ -11,7 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import yaml
+
 from novlex.errors import UserError, require, unknown
+from novlex.support.components import flatten
 from novlex.tracking import names
 from novlex.tracking.database import local_path
 from novlex.tracking.store import SERVERS_ARTIFACTS, Store
@@ -57,7 +61,16 @@ def stored_runs(store: Store, experiment_id: str) -> Iterator[StoredRun]:
     with store.explaining_failure():
         for run in store.search(experiment_id):
             if names.FORMAT_TAG in run.data.tags:
-                yield StoredRun.of(run)
+                yield _with_whole_params(store, StoredRun.of(run))
+
+
+def _with_whole_params(store: Store, run: StoredRun) -> StoredRun:
+    """Where MLflow cut a param, take it from the run's config, so that it tells runs apart."""
+    if cut := [name for name, value in run.params.items() if len(value) == names.LONGEST_PARAM]:
+        with contextlib.suppress(UserError, KeyError):
+            whole = flatten(yaml.safe_load(read_artifact(store, run, names.CONFIG)))
+            run.params.update({name: names.storable_value(whole[name]) for name in cut})
+    return run
 
 
 def is_whole(run: Any) -> bool:

@@ -8,11 +8,12 @@ import pytest
 
 from benchmarks.stores import copy_run
 from novlex import evolve
-from novlex.analysis import curves, figures, load_runs
+from novlex.analysis import curves, figures, load_runs, settings
 from novlex.analysis.__main__ import main
 from novlex.analysis.artifacts import fetch_histories
 from novlex.analysis.curves import mean_curve
 from novlex.errors import UserError
+from novlex.support import components
 from novlex.sweep.board import Board
 from novlex.sweep.plan import plan_from
 from novlex.sweep.worker import Task
@@ -296,3 +297,17 @@ def test_nothing_to_read_is_explained_and_creates_nothing(project, tmp_path, mon
         with pytest.raises(UserError, match=message):
             main(arguments)
     assert list(tmp_path.iterdir()) == [project]
+
+
+def test_settings_that_differ_only_past_what_mlflow_keeps_are_two_columns(project, tmp_path):
+    for last in (1, 2):
+        make_run(project, *EASY, f"problem.constants={[10**11] * 500 + [last]}".replace(" ", ""))
+    table = analyse(tmp_path, f"tracking.uri={store_in(project).uri}", "figures=false")
+    assert len(table) == 2 and table.selector.str.len().max() < 100
+
+
+def test_labels_do_not_follow_edits_to_conf(project, monkeypatch):
+    make_run(project, *TINY, "selector=tourn")
+    settings.built_in.cache_clear()
+    monkeypatch.setitem(components._parsed("selector/tourn"), "tournament_size", 99)
+    assert "selector" not in load_runs(tracking_uri=store_in(project).uri).settings[0]
