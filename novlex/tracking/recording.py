@@ -84,10 +84,7 @@ class Recording:
 
     def _run_and_record(self) -> Outcome:
         self._watcher.show("running")
-        self._folder.write(names.CONFIG, yaml.safe_dump(self._spec.public_config, sort_keys=False))
-        if notes := "\n".join(self._spec.settings.problem.notes()):
-            self._folder.write(names.NOTES, notes + "\n")
-            self.record.tags[names.NOTES_TAG] = shorten(notes, 5000)
+        self._describe()
         self._folder.save(self.record)
         try:
             with self.courier.in_background(), self._noting_the_end():
@@ -95,6 +92,12 @@ class Recording:
                     return self._evolve()
         finally:
             self.courier.deliver(final=True)
+
+    def _describe(self) -> None:
+        self._folder.write(names.CONFIG, yaml.safe_dump(self._spec.public_config, sort_keys=False))
+        if notes := "\n".join(self._spec.settings.problem.notes()):
+            self._folder.write(names.NOTES, notes + "\n")
+            self.record.tags[names.NOTES_TAG] = shorten(notes, 5000)
 
     @contextlib.contextmanager
     def _noting_the_end(self) -> Iterator[None]:
@@ -134,6 +137,9 @@ class Recording:
         except StopRequestedError:
             self._save(evolution)
             raise
+        if not (self._folder.artifacts / names.TEST_CASES).exists():  # the folder was deleted
+            self._describe()
+            self._folder.write_cases(evolution.train, evolution.test)
         if memory := evolution.progress.memory:
             plain = {name: np.asarray(value).tolist() for name, value in memory.items()}
             self._folder.write(names.MEMORY, json.dumps(plain, default=str))

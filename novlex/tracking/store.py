@@ -35,6 +35,7 @@ _DATABASE_SCHEMES = ("postgresql", "mysql", "mssql")
 # A server that fails on a request (500) has been reached, and would fail on it again.
 _UNREACHABLE = re.compile("(?s)^(?!.*too many 500 error).*([Cc]onnection|timed out|Timeout)")
 _BUSY = r"database is locked|TEMPORARILY_UNAVAILABLE|\b(408|429|50[234]) (!=|error|Server|Client)"
+_BAD_CERTIFICATE = "CERTIFICATE_VERIFY_FAILED"
 SERVERS_ARTIFACTS = "mlflow-artifacts:"
 # Where novlex puts an experiment's artifacts, beside a SQLite database.
 _OWN_ARTIFACTS = re.compile(r"(?P<root>.*)/(?P<own>[^/]*-artifacts/novlex-[0-9a-f]{12}(/.*)?)")
@@ -115,6 +116,8 @@ class Store:
             return f"the disk that holds {self} is full. Free some space and run the command again."
         if "database is locked" in text:
             return f"{self} is locked by another program. Let that finish, then try again."
+        if "readonly database" in text:
+            return f"{self} is read-only. Copy its folder to where you can write, and use the copy."
         if "not a database" in text or "malformed" in text:
             return f"{self} is not an MLflow database. Move it away, or set another tracking.uri."
         if "out-of-date database schema" in text:
@@ -122,6 +125,11 @@ class Store:
                 f"{self} was made by another version of MLflow. If that was a newer one, upgrade "
                 "MLflow. If an older one, copy the database and run: "
                 f"mlflow db upgrade {shlex.quote(masked_uri(self.uri))}"
+            )
+        if _BAD_CERTIFICATE in text:
+            return (
+                f"the certificate of the tracking server at {self} is not trusted. Set "
+                "MLFLOW_TRACKING_SERVER_CERT_PATH to the file of its certificate, or its issuer's."
             )
         advice = ""
         if any(re.search("[@/]", password) for password in passwords_in(self.uri)):
@@ -243,6 +251,8 @@ def is_outage(error: Exception) -> bool:
     """Whether trying again soon may help. Anything else is the store's refusal."""
     is_about_the_run = getattr(error, "error_code", "") == "INVALID_PARAMETER_VALUE"
     if isinstance(error, UserError) or is_about_the_run:  # its text may quote the user's names
+        return False
+    if _BAD_CERTIFICATE in str(error):
         return False
     return bool(_UNREACHABLE.search(str(error)) or re.search(_BUSY, str(error)))
 
