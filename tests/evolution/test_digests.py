@@ -1,10 +1,15 @@
 """If a digest here changes, results have changed: raise RESULTS_VERSION and pin anew under it."""
 
+import json
+
 import pytest
 
 from novlex import load_problem
+from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION
-from tests.support import EXAMPLE, evolution_of, finish
+from novlex.support.components import options
+from novlex.sweep.plan import plan_from
+from tests.support import DATA, EXAMPLE, PROBLEMS, evolution_of, finish
 
 # By problem, selector, variation and sampling rate.
 PINNED = {
@@ -44,3 +49,20 @@ def digest_of(problem, selector, variation, rate):
 @pytest.mark.parametrize("settings", PINNED[RESULTS_VERSION], ids=str)
 def test_results_have_not_changed(settings):
     assert digest_of(*settings) == PINNED[RESULTS_VERSION][settings]
+
+
+# By a command's arguments: the start of the key and of the digest that release 856aa43 gave.
+RELEASED = json.loads((DATA / "released-digests.json").read_text())
+
+
+@pytest.mark.parametrize("arguments", RELEASED)
+def test_released_commands_keep_their_keys_and_digests(arguments):
+    small = ["budget.generations=3", "budget.simplification_steps=100"]
+    small += ["budget.population=40"] * ("population" not in arguments)
+    spec = plan_from(arguments.split() + small).jobs[0].spec
+    assert [spec.key[:16], finish(Evolution(spec.settings)).digest[:16]] == RELEASED[arguments]
+
+
+def test_every_problem_and_selector_is_pinned():
+    wanted = {f"problem={x}" for x in PROBLEMS} | {f"selector={x}" for x in options("selector")}
+    assert wanted <= set(" ".join(RELEASED).split())
