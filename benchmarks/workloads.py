@@ -15,8 +15,8 @@ from novlex.errors import require
 from novlex.evaluation.signature import Case
 from novlex.evolution.generation import Generation
 from novlex.evolution.loop import Evolution
-from novlex.evolution.progress import Progress, Row
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
+from novlex.evolution.state import Progress, Row
 from novlex.problems import Problem
 from novlex.push.plush import Genomes, translate_all
 from novlex.selection import Scored

@@ -14,19 +14,19 @@ from novlex.config.keywords import config_from, config_of, name_of
 from novlex.config.spec import RunSpec, settings_of
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
-from novlex.evolution.compiling import compiling_as_needed
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import Outcome, conclude, mean_errors
-from novlex.evolution.progress import Row
-from novlex.evolution.progress_bar import ProgressBar, is_interactive
 from novlex.evolution.result import Run
-from novlex.evolution.variation import Variation
+from novlex.evolution.state import Row
+from novlex.evolution.variation.alternation import Variation
 from novlex.evolution.watcher import Watcher
 from novlex.problems import Problem
 from novlex.problems.problem import solution_of
 from novlex.push import parse
 from novlex.selection import Selector
 from novlex.support.cores import available_cores
+from novlex.sweep.compiling import compiling_as_needed
+from novlex.sweep.progress_bar import ProgressBar, is_interactive
 from novlex.tracking import names
 from novlex.tracking.delivery import open_experiment
 from novlex.tracking.provenance import origin

@@ -9,7 +9,6 @@ from novlex.config.keywords import STAND_IN
 from novlex.config.sources import allow_imports_from
 from novlex.config.spec import PATH_SETTINGS, RunSpec
 from novlex.errors import require
-from novlex.evolution.compiling import compiling_as_needed
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
@@ -17,6 +16,7 @@ from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
 from novlex.support.components import flatten
 from novlex.support.cores import available_cores
 from novlex.support.text import printable
+from novlex.sweep.compiling import compiling_as_needed
 from novlex.tracking import names
 from novlex.tracking.provenance import environment
 from novlex.tracking.reading import StoredRun, read_artifact, read_cases, read_history, stored_run

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import UserError
-from novlex.evolution.progress import Progress
+from novlex.evolution.state import Progress
 from novlex.push import parse
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from novlex.evaluation.evaluator import Evaluation, as_rows
-from novlex.evolution.progress import Row
+from novlex.evolution.state import Row
 from novlex.push.machine.vocabulary import Programs
 from novlex.push.plush import Genomes
 from novlex.selection.counts import group_rows

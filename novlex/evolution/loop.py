@@ -11,8 +11,6 @@ from novlex.errors import require
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import Case
 from novlex.evolution.generation import Generation
-from novlex.evolution.genes import GeneSource
-from novlex.evolution.progress import Progress, Row
 from novlex.evolution.sampling import sampling_for
 from novlex.evolution.selecting import (
     behaviors_of,
@@ -24,6 +22,8 @@ from novlex.evolution.selecting import (
     trace_of,
 )
 from novlex.evolution.settings import Settings
+from novlex.evolution.state import Progress, Row
+from novlex.evolution.variation.genes import GeneSource
 from novlex.problems.problem import scoring_of
 from novlex.push.plush import translate_all
 from novlex.selection import Scored

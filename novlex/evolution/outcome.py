@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from novlex.evaluation.signature import Case
 from novlex.evaluation.solution import Solution
 from novlex.evolution.loop import Evolution
-from novlex.evolution.progress import Row
 from novlex.evolution.sampling import solves
 from novlex.evolution.simplification import simplify
+from novlex.evolution.state import Row
 from novlex.problems import Problem
 from novlex.problems.problem import solution_of
 from novlex.push import Program

@@ -25,7 +25,7 @@ class Run:
 
     def plot(self) -> Any:
         """A Matplotlib figure of error and diversity by generation."""
-        from novlex.evolution.plotting import plot_history  # slow to import
+        from novlex.support.plotting import plot_history  # slow to import
 
         return plot_history(self.history, self.name)
 

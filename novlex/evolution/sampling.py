@@ -9,8 +9,8 @@ from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluation, Evaluator
 from novlex.evaluation.reuse import ReusingEvaluator
 from novlex.evolution.generation import Generation
-from novlex.evolution.progress import Progress
 from novlex.evolution.settings import Settings
+from novlex.evolution.state import Progress
 from novlex.push.machine.vocabulary import Programs
 from novlex.selection.informed_sampling import farthest_first
 from novlex.support.arrays import Array, Floats, Indices

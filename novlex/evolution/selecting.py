@@ -11,8 +11,8 @@ from novlex.errors import UserError
 from novlex.evaluation.evaluator import Evaluation, as_rows
 from novlex.evolution.features import Features
 from novlex.evolution.generation import Generation
-from novlex.evolution.progress import Progress, Row
 from novlex.evolution.settings import Settings
+from novlex.evolution.state import Progress, Row
 from novlex.push.machine.cells import NOTHING
 from novlex.push.plush import Genomes
 from novlex.selection import Scored

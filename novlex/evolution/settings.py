@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from novlex.errors import require, require_choice
-from novlex.evolution.variation import Variation
+from novlex.evolution.variation.alternation import Variation
 from novlex.problems import Problem
 from novlex.selection import Selector
 

@@ -10,13 +10,13 @@ from collections.abc import Iterator
 
 from novlex import push
 from novlex.errors import UserError
-from novlex.evolution.compiling import compiling_as_needed
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget
 from novlex.selection import NoveltyLexicase
 from novlex.support.components import build, option
 from novlex.support.text import count_of
 from novlex.sweep.board import ACTIVE, COMPLETE, Board, Status
+from novlex.sweep.compiling import compiling_as_needed
 from novlex.sweep.display import Display, say
 from novlex.sweep.launching import Launch, check_launcher
 from novlex.sweep.plan import Job, Plan

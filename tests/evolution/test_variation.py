@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from novlex import load_problem
-from novlex.evolution.genes import GeneSource
+from novlex.evolution.variation.genes import GeneSource
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
 from novlex.support.arrays import starts_of

@@ -9,7 +9,7 @@ from scipy import stats
 
 from novlex import load_problem
 from novlex.errors import UserError
-from novlex.evolution.genes import GeneSource
+from novlex.evolution.variation.genes import GeneSource
 from novlex.problems import draws
 from novlex.problems.__main__ import main
 from novlex.push.machine.vocabulary import Vocabulary

@@ -7,7 +7,7 @@ import pytest
 
 from novlex import push
 from novlex.compiled.cache import BOUNDS_CHECKS
-from novlex.evolution.genes import GeneSource
+from novlex.evolution.variation.genes import GeneSource
 from novlex.push.machine.batch import Runner
 from novlex.push.machine.memory import Limits
 from novlex.push.machine.vocabulary import Vocabulary

@@ -6,7 +6,7 @@ import pytest
 from novlex import UserError, load_problem, push
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import OUTPUT_TYPES
-from novlex.evolution.genes import GeneSource
+from novlex.evolution.variation.genes import GeneSource
 from novlex.problems.problem import scoring_of
 from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.vocabulary import Vocabulary

@@ -5,7 +5,7 @@ import sys
 
 import numba
 
-from novlex.evolution import compiling
+from novlex.sweep import compiling
 
 NOTING_WHAT_IS_LOADED = """
 from novlex.compiled import jit
@@ -14,7 +14,7 @@ loaded, cache_of = set(), jit.cache_of
 jit.cache_of = lambda function: loaded.add(function.__qualname__) or cache_of(function)
 
 import novlex
-from novlex.evolution.compiling import call_every_kernel
+from novlex.sweep.compiling import call_every_kernel
 
 call_every_kernel()
 ahead = set(loaded)

@@ -11,7 +11,7 @@ from numpy.random import Generator
 from novlex.compiled.jit import entry
 from novlex.compiled.random import Stream, below, gaussian, stream_from, uniform
 from novlex.errors import require
-from novlex.evolution.genes import GeneSource, chosen_genes
+from novlex.evolution.variation.genes import GeneSource, chosen_genes
 from novlex.problems import draws
 from novlex.push.machine.cells import (
     BOOLEAN,

@@ -1,7 +1,7 @@
 """The first compile: while a run waits for the interpreter, a helper compiles everything else.
 
 Kernels are compiled when they are first called, so the helper calls them all, on programs that
-may take no step. `python -m novlex.evolution.compiling` is that helper.
+may take no step. `python -m novlex.sweep.compiling` is that helper.
 """
 
 import contextlib

@@ -1,0 +1,6 @@
+"""Making children from parents: a file for each operator, and the source of new genes."""
+
+from novlex.evolution.variation.alternation import AlternationAndMutation
+from novlex.evolution.variation.umad import Umad
+
+__all__ = ["AlternationAndMutation", "Umad"]
