@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from novlex.analysis.cells import Cell, by_row
-from novlex.analysis.formats import Bold, Table
+from novlex.analysis.formats import Bold, ReportTable
 from novlex.analysis.sources import ERRORS
 from novlex.analysis.statistics import compare_samples, median_interval, wins_all
 from novlex.analysis.tables import Record, listing, number, p_value
@@ -19,7 +19,7 @@ _PAIR_COLUMNS = "generations problem selector_a selector_b a_is_lower p p_holm s
 _UNKNOWN = "No run has its errors. They are unknown for older runs, and with at_generation."
 
 
-def error_tables(cells: Sequence[Cell]) -> list[Table]:
+def error_tables(cells: Sequence[Cell]) -> list[ReportTable]:
     known = [cell for cell in cells if cell.runs.test_error.notna().any()]
     medians, pairs = [], []
     for row in by_row(known):
@@ -43,7 +43,7 @@ def _medians(cell: Cell) -> dict[str, object]:
     return record
 
 
-def _median_table(cells: list[Cell], records: Sequence[Record]) -> Table:
+def _median_table(cells: list[Cell], records: Sequence[Record]) -> ReportTable:
     def with_interval(record: Record, name: str) -> str:
         median, low, high = (record[name + part] for part in ("", "_low", "_high"))
         return number(median, ".4g") + ("" if math.isnan(low) else f" ({low:.4g}–{high:.4g})")
@@ -60,10 +60,10 @@ def _median_table(cells: list[Cell], records: Sequence[Record]) -> Table:
     )
     grids = listing(cells, records, ["problem", "selector", "runs", "training", "test"], show, 2)
     data = pd.DataFrame(records, columns=_COLUMNS)
-    return Table("errors", "Errors", explanation if cells else _UNKNOWN, data, grids)
+    return ReportTable("errors", "Errors", explanation if cells else _UNKNOWN, data, grids)
 
 
-def _pair_table(cells: list[Cell], records: Sequence[Record]) -> Table:
+def _pair_table(cells: list[Cell], records: Sequence[Record]) -> ReportTable:
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
         return [
@@ -81,4 +81,4 @@ def _pair_table(cells: list[Cell], records: Sequence[Record]) -> Table:
     )
     grids = listing(cells, records, ["problem", "A", "B", "A is lower", "p", "Holm p"], show, 3)
     data = pd.DataFrame(records, columns=_PAIR_COLUMNS)
-    return Table("errors_significance", "Differences in test error", explanation, data, grids)
+    return ReportTable("errors_significance", "Differences in test error", explanation, data, grids)

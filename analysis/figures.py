@@ -19,7 +19,7 @@ from novlex.analysis.cells import (
 )
 from novlex.analysis.curves import curve_figures
 from novlex.analysis.drawing import Picture, Styles, file_name, finish, line, new_figure, points
-from novlex.analysis.formats import Table
+from novlex.analysis.formats import ReportTable
 from novlex.analysis.statistics import Count, wilson_interval
 from novlex.analysis.tables import generalizing
 from novlex.support.arrays import Floats
@@ -30,7 +30,7 @@ _PAPERS_PROBLEMS = 10
 def draw_all(
     cells: Sequence[Cell],
     histories: Mapping[str, History],
-    replications: Sequence[Table],
+    replications: Sequence[ReportTable],
     grids: Mapping[str, Floats],
     published: bool,
 ) -> list[Picture]:
@@ -151,7 +151,7 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
     return finish(figure, "Generalization rates", name, f"Generalization: {title}", legend, caption)
 
 
-def _against_published(table: Table, styles: Styles) -> Picture:
+def _against_published(table: ReportTable, styles: Styles) -> Picture:
     """A row for each problem, since points on one diagonal would hide each other's names."""
     data, labels = table.data, list(dict.fromkeys(table.data.selector))
     styles = styles if set(labels) <= set(styles) else drawing.styles_for(labels)

@@ -35,7 +35,7 @@ class Grid:
 
 
 @dataclass
-class Table:
+class ReportTable:
     name: str
     title: str
     explanation: str
@@ -50,7 +50,7 @@ def _one_line(text: str) -> str:
     return printable(text).replace("\n", " ")
 
 
-def markdown(table: Table) -> str:
+def markdown(table: ReportTable) -> str:
     def cell(text: str) -> str:
         escaped = re.sub(r"([\\`*_\[\]<>|#&~$!])", r"\\\1", _one_line(text))
         return f"**{escaped}**" if isinstance(text, Bold) else escaped
@@ -79,7 +79,7 @@ def _latex_text(text: str) -> str:
     return rf"\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
 
 
-def latex(table: Table) -> str:
+def latex(table: ReportTable) -> str:
     lines = [f"% Needs {LATEX_PREAMBLE}"]
     for grid in table.grids:
         columns = "l" * grid.text_columns + "r" * (len(grid.header) - grid.text_columns)
@@ -108,7 +108,7 @@ def latex(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-def latex_document(tables: list[Table]) -> str:
+def latex_document(tables: list[ReportTable]) -> str:
     page = r"\documentclass{article}\usepackage[a4paper,landscape,margin=15mm]{geometry}"
     inputs = [rf"\input{{{table.name}}}\clearpage" for table in tables]
     return "\n".join([page, LATEX_PREAMBLE, r"\begin{document}", *inputs, r"\end{document}", ""])
@@ -128,7 +128,7 @@ def html_table(grid: Grid) -> str:
     return f"<table>{caption}<thead>{row(grid.header, 'th')}</thead><tbody>{body}</tbody></table>"
 
 
-def terminal_table(table: Table, grid: Grid) -> rich.table.Table:
+def terminal_table(table: ReportTable, grid: Grid) -> rich.table.Table:
     """Bold cells also get a star, which survives a pipe."""
     title = Text(_one_line(table.heading(grid)))
     shown = rich.table.Table(title=title, title_justify="left", box=rich.box.SIMPLE_HEAD)

@@ -7,7 +7,7 @@ import pandas as pd
 from novlex.analysis.artifacts import History
 from novlex.analysis.cells import Cell
 from novlex.analysis.curves import mean_curve
-from novlex.analysis.formats import Table
+from novlex.analysis.formats import ReportTable
 from novlex.analysis.tables import NONE, Record, number, problems_by_selectors
 
 _DIVERSITY = (
@@ -20,7 +20,7 @@ _TIME = (
 )
 
 
-def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[Table]:
+def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[ReportTable]:
     known, diversities, times = [], [], []
     for cell in cells:
         if own := [histories[run_id] for run_id in cell.runs.run_id if run_id in histories]:
@@ -34,13 +34,15 @@ def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> l
             )
             times.append(cell.identity | {"runs": len(own), "mean": minutes.mean()})
 
-    def table(name: str, title: str, explanation: str, records: Sequence[Record]) -> Table:
+    def table(name: str, title: str, explanation: str, records: Sequence[Record]) -> ReportTable:
         def show(record: Record) -> str:
             return f"{number(record['mean'], '.2f')} ({record['runs']})" if record["runs"] else NONE
 
         data = pd.DataFrame(records, columns=["generations", "problem", "selector", "runs", "mean"])
         explanation = explanation if known else "No run's history was read."
-        return Table(name, title, explanation, data, problems_by_selectors(known, records, show))
+        return ReportTable(
+            name, title, explanation, data, problems_by_selectors(known, records, show)
+        )
 
     return [
         table("diversity", "Mean diversity", _DIVERSITY, diversities),

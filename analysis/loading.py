@@ -16,11 +16,11 @@ from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking.reading import experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 
-Source = str | os.PathLike[str]
+RunSource = str | os.PathLike[str]
 
 
 def load_runs(
-    source: Source | Sequence[Source] | None = None,
+    source: RunSource | Sequence[RunSource] | None = None,
     *,
     tracking_uri: str | None = None,
     experiment: str = DEFAULT_EXPERIMENT,
@@ -38,7 +38,7 @@ def load_runs(
     return runs.table
 
 
-def read(listed: Sequence[Source] | None, uri: str | None, experiment: str) -> list[Runs]:
+def read(listed: Sequence[RunSource] | None, uri: str | None, experiment: str) -> list[Runs]:
     if listed is None:
         return [_from_store(Store.at(uri), experiment)]
     require(listed, "source is an empty list. Name an archive, a runs.csv or a store in it.")
@@ -75,7 +75,7 @@ def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
     return runs
 
 
-def from_source(source: Source, experiment: str) -> Runs:
+def from_source(source: RunSource, experiment: str) -> Runs:
     if source == sources.PUBLISHED:
         return Runs(sources.published_runs(), "the counts published by Jundt and Helmuth (2019)")
     path = Path(source).expanduser()

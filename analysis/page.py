@@ -5,7 +5,7 @@ from collections import defaultdict
 from html import escape
 
 from novlex.analysis.drawing import Picture
-from novlex.analysis.formats import Table, html_table
+from novlex.analysis.formats import ReportTable, html_table
 from novlex.analysis.runs import Runs
 from novlex.support.text import count_of
 
@@ -30,7 +30,7 @@ summary { cursor: pointer }
 
 
 def report_page(
-    runs: Runs, results: list[Table], pictures: list[Picture], setup: list[Table]
+    runs: Runs, results: list[ReportTable], pictures: list[Picture], setup: list[ReportTable]
 ) -> str:
     sections: dict[str, list[str]] = defaultdict(list)
     sections.update({table.title: _table(table) for table in results})
@@ -65,7 +65,7 @@ def report_page(
     return "\n".join([*parts, "</body></html>", ""])
 
 
-def _table(table: Table) -> list[str]:
+def _table(table: ReportTable) -> list[str]:
     parts = [f"<p>{escape(table.explanation)}</p>"]
     for grid in table.grids:
         shown = f'<div class="scroll">{html_table(grid)}</div>'

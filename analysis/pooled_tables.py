@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import pandas as pd
 
 from novlex.analysis.cells import Cell, by_budget, column_labels
-from novlex.analysis.formats import Bold, Table
+from novlex.analysis.formats import Bold, ReportTable
 from novlex.analysis.statistics import ALPHA, Count, holm, pooled_p
 from novlex.analysis.tables import Record, generalizing, listing, p_value
 
@@ -21,7 +21,7 @@ _TEST = (
 )
 
 
-def pooled_tables(cells: Sequence[Cell]) -> list[Table]:
+def pooled_tables(cells: Sequence[Cell]) -> list[ReportTable]:
     return [
         _pooled(
             cells,
@@ -42,7 +42,7 @@ def pooled_tables(cells: Sequence[Cell]) -> list[Table]:
 
 def _pooled(
     cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str, counted: str
-) -> Table:
+) -> ReportTable:
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
         return [
@@ -55,7 +55,7 @@ def _pooled(
     records = [record for _, budget in by_budget(cells) for record in _compare(budget, count)]
     grids = listing(cells, records, _HEADER, show, 2)
     explanation = counted + _TEST if records else "No two columns have several problems in common."
-    return Table(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
+    return ReportTable(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
 
 
 def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Record]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from novlex.analysis.cells import PAPER_SELECTORS, Cell, column_labels
-from novlex.analysis.formats import Bold, Table
+from novlex.analysis.formats import Bold, ReportTable
 from novlex.analysis.sources import published_counts
 from novlex.analysis.statistics import ALPHA, fisher_p, holm, pooled_p
 from novlex.analysis.tables import Record, listing, mean_of, number, p_value
@@ -35,7 +35,7 @@ _PSB2_STUDIES = {
 }
 
 
-def replication(cells: Sequence[Cell]) -> list[Table]:
+def replication(cells: Sequence[Cell]) -> list[ReportTable]:
     """Cell by cell, and pooled."""
     counts = published_counts().to_dict("records")
     published = {(row["generations"], row["problem"], row["selector"]): row for row in counts}
@@ -51,7 +51,7 @@ def replication(cells: Sequence[Cell]) -> list[Table]:
     return [by_cell, pooled]
 
 
-def psb2_replication(cells: Sequence[Cell]) -> list[Table]:
+def psb2_replication(cells: Sequence[Cell]) -> list[ReportTable]:
     pairs = [
         (replace(cell, label=f"lex ({row['study']})"), row)
         for row in published_counts("published-psb2.csv").to_dict("records")
@@ -67,7 +67,7 @@ def psb2_replication(cells: Sequence[Cell]) -> list[Table]:
     return tables
 
 
-def against_the_papers_best(cells: Sequence[Cell]) -> Table:
+def against_the_papers_best(cells: Sequence[Cell]) -> ReportTable:
     """Each column of 300 generations, over the paper's problems on which it has the same budget."""
     counts = published_counts().query("generations == 300").sort_values("successes")
     best = {row["problem"]: (row["successes"], row["runs"]) for row in counts.to_dict("records")}
@@ -96,7 +96,7 @@ def against_the_papers_best(cells: Sequence[Cell]) -> Table:
     )
     grids = listing(comparable, records, _BEST_COLUMNS[1:], show, 1)
     data = pd.DataFrame(records, columns=_BEST_COLUMNS)
-    return Table("against_best", "Against the paper's best", explanation, data, grids)
+    return ReportTable("against_best", "Against the paper's best", explanation, data, grids)
 
 
 def _apart_from_data(cell: Cell) -> dict[str, str]:
@@ -105,7 +105,7 @@ def _apart_from_data(cell: Cell) -> dict[str, str]:
     return {name: value for name, value in settings.items() if name != "problem.data_digest"}
 
 
-def _compare(pairs: Sequence[tuple[Cell, Record]]) -> list[Table]:
+def _compare(pairs: Sequence[tuple[Cell, Record]]) -> list[ReportTable]:
     records = [
         cell.identity
         | {
@@ -127,7 +127,7 @@ def _compare(pairs: Sequence[tuple[Cell, Record]]) -> list[Table]:
     return [_by_cell(cells, data), _pooled(cells, data)]
 
 
-def _by_cell(cells: list[Cell], data: pd.DataFrame) -> Table:
+def _by_cell(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
         return [
@@ -143,10 +143,10 @@ def _by_cell(cells: list[Cell], data: pd.DataFrame) -> Table:
         "they differ, adjusted by Holm over all cells; bold is under 0.05. Generations are means."
     )
     grids = listing(cells, data.to_dict("records"), header, show, 2)
-    return Table("replication", "Replication", explanation, data, grids)
+    return ReportTable("replication", "Replication", explanation, data, grids)
 
 
-def _pooled(cells: list[Cell], data: pd.DataFrame) -> Table:
+def _pooled(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
     columns = ["generations", "selector", "runs", "observed", "expected", "p"]
     records = []
     for generations, budget in data.groupby("generations"):
@@ -169,7 +169,7 @@ def _pooled(cells: list[Cell], data: pd.DataFrame) -> Table:
         "Successes over all problems, and how many the paper's rates predict for as many runs. "
         "An exact test, stratified by cell and unadjusted."
     )
-    return Table(
+    return ReportTable(
         "replication_totals",
         "Replication, pooled",
         explanation,

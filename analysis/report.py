@@ -21,7 +21,9 @@ _OFTEN_EMPTY = (
 )  # fmt: skip
 
 
-def write_report(runs: Runs, out: Path, figures: bool, sources: Sequence[str]) -> formats.Table:
+def write_report(
+    runs: Runs, out: Path, figures: bool, sources: Sequence[str]
+) -> formats.ReportTable:
     """Gives the table of successes. A runs.csv in `out` stays, if a source or an archive's."""
     histories = runs.histories() if figures or not runs.stores else {}
     cells = cells_of(runs.table)

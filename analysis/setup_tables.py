@@ -4,20 +4,20 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from novlex.analysis.formats import Grid, Table
+from novlex.analysis.formats import Grid, ReportTable
 from novlex.analysis.settings import paper_settings
 from novlex.analysis.sources import published_counts
 from novlex.problems import load_problem
 from novlex.support.components import options
 
 
-def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> Table:
+def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> ReportTable:
     header = [column.replace("_", " ") for column in data.columns]
     grid = Grid("", header, data.astype(str).to_numpy().tolist(), text_columns)
-    return Table(name, name.capitalize(), explanation, data, [grid])
+    return ReportTable(name, name.capitalize(), explanation, data, [grid])
 
 
-def problems(others: Iterable[str]) -> Table:
+def problems(others: Iterable[str]) -> ReportTable:
     benchmarks = set(others) & set(options("problem")) - {"file"}
     rows = [
         {
@@ -40,7 +40,7 @@ def problems(others: Iterable[str]) -> Table:
     )
 
 
-def parameters() -> Table:
+def parameters() -> ReportTable:
     budgets, selectors = paper_settings()["budget"], paper_settings()["selector"]
     paper, novelty = budgets["paper"], selectors["novelty"]
     variation = paper_settings()["variation"]["paper"]

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from novlex.analysis.cells import Cell, budget_title, by_budget, by_row, column_labels
-from novlex.analysis.formats import Bold, Grid, Table
+from novlex.analysis.formats import Bold, Grid, ReportTable
 from novlex.analysis.statistics import Count, compare_pairs, significantly_best, wilson_interval
 
 NONE = "–"
@@ -75,7 +75,7 @@ def listing(
     return [grid for grid in grids if grid.rows]
 
 
-def successes(cells: Sequence[Cell]) -> Table:
+def successes(cells: Sequence[Cell]) -> ReportTable:
     records = [
         cell.identity
         | {"runs": len(cell.runs), "successes": cell.successes[0], "bold": best}
@@ -96,10 +96,12 @@ def successes(cells: Sequence[Cell]) -> Table:
         "their share. Bold: significantly better than every other in its row."
     )
     grids = problems_by_selectors(cells, records, show)
-    return Table("successes", "Successes", explanation, pd.DataFrame(records), grids)
+    return ReportTable("successes", "Successes", explanation, pd.DataFrame(records), grids)
 
 
-def _pairs(cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str) -> Table:
+def _pairs(
+    cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str
+) -> ReportTable:
     columns = (
         "generations problem selector_a selector_b rate_difference p p_holm significant "
         "expected_under_5 p_fisher"
@@ -135,14 +137,14 @@ def _pairs(cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, tit
     grids = listing(cells, records, header, show, 3)
     if not grids:
         explanation = "No problem has two columns with such runs to compare."
-    return Table(name, title, explanation, pd.DataFrame(records, columns=columns), grids)
+    return ReportTable(name, title, explanation, pd.DataFrame(records, columns=columns), grids)
 
 
-def significance(cells: Sequence[Cell]) -> Table:
+def significance(cells: Sequence[Cell]) -> ReportTable:
     return _pairs(cells, lambda cell: cell.successes, "significance", "Differences in success")
 
 
-def discovery(cells: Sequence[Cell]) -> Table:
+def discovery(cells: Sequence[Cell]) -> ReportTable:
     records = [
         cell.identity
         | {
@@ -161,7 +163,9 @@ def discovery(cells: Sequence[Cell]) -> Table:
         "as the full ones that take as many executions."
     )
     grids = problems_by_selectors(cells, records, show)
-    return Table("discovery", "Generation of discovery", explanation, pd.DataFrame(records), grids)
+    return ReportTable(
+        "discovery", "Generation of discovery", explanation, pd.DataFrame(records), grids
+    )
 
 
 def generalizing(cell: Cell, column: str = "generalized") -> Count:
@@ -169,7 +173,7 @@ def generalizing(cell: Cell, column: str = "generalized") -> Count:
     return int(solved[column].sum()), len(solved)
 
 
-def generalization(cells: Sequence[Cell]) -> Table:
+def generalization(cells: Sequence[Cell]) -> ReportTable:
     known = [cell for cell in cells if cell.runs.solved_train.notna().all()]
     records = []
     for row in by_row(known):
@@ -208,7 +212,7 @@ def generalization(cells: Sequence[Cell]) -> Table:
         else "This source does not say how many runs solved the training set."
     )
     data = pd.DataFrame(records or None, columns=None if records else list(cells[0].identity))
-    return Table(
+    return ReportTable(
         "generalization",
         "Generalization",
         explanation,
@@ -217,6 +221,6 @@ def generalization(cells: Sequence[Cell]) -> Table:
     )
 
 
-def generalization_significance(cells: Sequence[Cell]) -> Table:
+def generalization_significance(cells: Sequence[Cell]) -> ReportTable:
     title = "Differences in generalization after simplifying"
     return _pairs(cells, generalizing, "generalization_significance", title)

@@ -26,13 +26,13 @@ class Repeatable:
 
     def prepared(self) -> Endless:
         """A copy, so that the original stays before its step."""
-        twin, progress = copy.copy(self.evolution), self.evolution.progress
-        twin.progress = dataclasses.replace(
-            progress,
+        twin, state = copy.copy(self.evolution), self.evolution.state
+        twin.state = dataclasses.replace(
+            state,
             archive=[],
-            history=[*progress.history],
-            memory=dict(progress.memory),
-            sampling=dict(progress.sampling),
+            history=[*state.history],
+            memory=dict(state.memory),
+            sampling=dict(state.sampling),
         )
         twin.sampling = copy.copy(twin.sampling)
         twin.sampling.reusing = copy.copy(twin.sampling.reusing)
@@ -138,7 +138,7 @@ def selectors(workloads: list[Workload]) -> None:
             evolution.step()
         children = workload.with_population_of(evolutions["novlex"])
         for evolution in evolutions.values():
-            evolution.progress.genomes = children.genomes(evolution)
+            evolution.state.genomes = children.genomes(evolution)
         times = best_times({name: Repeatable(each) for name, each in evolutions.items()}, ROUNDS)
         for name, time in times.items():
             ratios[name].append(time / times["novlex"])

@@ -13,10 +13,10 @@ import numpy as np
 from novlex import load_problem, push
 from novlex.errors import require
 from novlex.evaluation.signature import Case
-from novlex.evolution.generation import Generation
+from novlex.evolution.generation import ScoredGeneration
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
-from novlex.evolution.state import Progress, Row
+from novlex.evolution.state import HistoryRow, RunState
 from novlex.problems import Problem
 from novlex.push.plush import Genomes, translate_all
 from novlex.selection import Scored
@@ -34,18 +34,18 @@ ARCHIVE_SIZE = 150  # as halfway through a run
 class Endless(Evolution):
     """No solution ends it, and it notes how each generation's time is spent."""
 
-    def step(self) -> Row:
+    def step(self) -> HistoryRow:
         self.seconds: dict[str, float] = {}
         row = self._timed("whole", super().step)
         self.seconds["breed"] -= self.seconds["select"]
         return row
 
-    def evaluate(self) -> Generation:
+    def evaluate(self) -> ScoredGeneration:
         generation = self._timed("evaluate", super().evaluate)
         self.seconds |= generation.evaluation.seconds
         return dataclasses.replace(generation, solution=None)
 
-    def record(self, generation: Generation) -> Row:
+    def record(self, generation: ScoredGeneration) -> HistoryRow:
         return self._timed("log", super().record, generation)
 
     def select(self, scored: Scored, count: int) -> Indices:
@@ -87,7 +87,7 @@ def start(
 
 def programs_of(evolution: Evolution) -> list[push.Program]:
     vocabulary, max_points = evolution.vocabulary, evolution.settings.problem.max_points
-    programs = translate_all(evolution.progress.genomes, vocabulary, max_points)
+    programs = translate_all(evolution.state.genomes, vocabulary, max_points)
     return [vocabulary.decode(programs[row]) for row in range(len(programs))]
 
 
@@ -108,7 +108,7 @@ class Workload:
         evolution = start(
             self.problem(), *choices, population=len(self.programs), cases=self.cases, **settings
         )
-        evolution.resume(Progress(self.genomes(evolution), self.programs[:ARCHIVE_SIZE]))
+        evolution.resume(RunState(self.genomes(evolution), self.programs[:ARCHIVE_SIZE]))
         return evolution
 
     def genomes(self, evolution: Evolution) -> Genomes:

@@ -11,13 +11,13 @@ from typing import Never
 import pandas as pd
 
 from novlex.config.keywords import config_from, config_of, name_of
-from novlex.config.spec import RunSpec, settings_of
+from novlex.config.spec import ResolvedConfig, settings_of
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
 from novlex.evolution.loop import Evolution
-from novlex.evolution.outcome import Outcome, conclude, mean_errors
+from novlex.evolution.outcome import Conclusion, conclude, mean_errors
 from novlex.evolution.result import Run
-from novlex.evolution.state import Row
+from novlex.evolution.state import HistoryRow
 from novlex.evolution.variation.alternation import Variation
 from novlex.evolution.watcher import Watcher
 from novlex.problems import Problem
@@ -31,7 +31,7 @@ from novlex.tracking import names
 from novlex.tracking.delivery import open_experiment
 from novlex.tracking.provenance import origin
 from novlex.tracking.reading import StoredRun, read_artifact, read_best_program, stored_run
-from novlex.tracking.recording import Recording
+from novlex.tracking.recording import TrackedRun
 from novlex.tracking.solutions import stored_solution
 from novlex.tracking.store import Store
 
@@ -52,7 +52,7 @@ def evolve(
     sampling_interval: int | None = None,
     sampling_probe_rate: float | None = None,
     threads: int | None = None,
-    on_generation: Callable[[Row], object] | None = None,
+    on_generation: Callable[[HistoryRow], object] | None = None,
     progress: bool | None = None,
     tracking_uri: str | os.PathLike[str] | None = None,
     experiment: str | None = None,
@@ -95,9 +95,9 @@ def evolve(
             evolution = Evolution(settings, threads)
             for _ in evolution.generations():
                 caller.after_generation(evolution)
-            return _result(name, conclude(evolution), evolution.progress.history)
+            return _result(name, conclude(evolution), evolution.state.history)
         described = {group: config_of(group, each) for group, each in objects.items()}
-        return _evolve_and_store(RunSpec.of(described | config, settings), threads, caller)
+        return _evolve_and_store(ResolvedConfig.of(described | config, settings), threads, caller)
 
 
 def load_solution(run_id: str, tracking_uri: str | os.PathLike[str] | None = None) -> Solution:
@@ -107,24 +107,26 @@ def load_solution(run_id: str, tracking_uri: str | os.PathLike[str] | None = Non
 
 
 class _Caller(ProgressBar):
-    def __init__(self, name: str, shown: bool, callback: Callable[[Row], object] | None) -> None:
+    def __init__(
+        self, name: str, shown: bool, callback: Callable[[HistoryRow], object] | None
+    ) -> None:
         super().__init__(name, shown)
         self._callback = callback
 
     def after_generation(self, evolution: Evolution) -> None:
         super().after_generation(evolution)
         if self._callback:
-            self._callback(_public(evolution.progress.history[-1]))
+            self._callback(_public(evolution.state.history[-1]))
 
 
-def _evolve_and_store(spec: RunSpec, threads: int, watcher: Watcher) -> Run:
+def _evolve_and_store(spec: ResolvedConfig, threads: int, watcher: Watcher) -> Run:
     store = Store.at(spec.config["tracking"]["uri"])
     problem = spec.settings.problem
     train, test = problem.cases(spec.settings.seed)
     problem.signature.check([*train, *test])  # before the store has a run for bad data
     open_experiment(store, spec.experiment, _warn)
     script = getattr(sys.modules.get("__main__"), "__file__", None) or "novlex.evolve"
-    recording = Recording(store, spec, threads, origin(script, "novlex.evolve"), watcher)
+    recording = TrackedRun(store, spec, threads, origin(script, "novlex.evolve"), watcher)
     result, courier = recording.run(), recording.courier
     if isinstance(result, StoredRun):
         watcher.note("the store has this run already.")
@@ -137,7 +139,9 @@ def _evolve_and_store(spec: RunSpec, threads: int, watcher: Watcher) -> Run:
     return _result(spec.name, result, recording.record.history, courier.run_id)
 
 
-def _result(name: str, outcome: Outcome, rows: list[Row], run_id: str | None = None) -> Run:
+def _result(
+    name: str, outcome: Conclusion, rows: list[HistoryRow], run_id: str | None = None
+) -> Run:
     solved, generalized = (bool(outcome.metrics[each]) for each in ("solved_train", "generalized"))
     train, test = outcome.errors.values()
     history = pd.DataFrame(map(_public, rows))
@@ -146,7 +150,7 @@ def _result(name: str, outcome: Outcome, rows: list[Row], run_id: str | None = N
     )
 
 
-def _stored_result(store: Store, run: StoredRun, spec: RunSpec) -> Run:
+def _stored_result(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
     problem, program = spec.settings.problem, parse(read_best_program(store, run))
     solved, generalized = (bool(run.metrics[each]) for each in ("solved_train", "generalized"))
     train, test = mean_errors(problem, program, *problem.cases(spec.settings.seed)).values()
@@ -156,7 +160,7 @@ def _stored_result(store: Store, run: StoredRun, spec: RunSpec) -> Run:
     return Run(spec.name, solved, generalized, digest, train, test, best, history, run.run_id)
 
 
-def _public(row: Row) -> Row:
+def _public(row: HistoryRow) -> HistoryRow:
     return {name: value for name, value in row.items() if name != "timestamp"}
 
 

@@ -7,7 +7,7 @@ import yaml
 
 from novlex.config.keywords import STAND_IN
 from novlex.config.sources import allow_imports_from
-from novlex.config.spec import PATH_SETTINGS, RunSpec
+from novlex.config.spec import PATH_SETTINGS, ResolvedConfig
 from novlex.errors import require
 from novlex.evolution.loop import Evolution
 from novlex.evolution.outcome import conclude, results_in, which_solve
@@ -55,7 +55,7 @@ def main(arguments: list[str]) -> int:
         f"run {run.run_id} was given Python objects for {', '.join(objects)}, which are not "
         "stored. Repeat it with novlex.evolve, and compare the digests.",
     )
-    spec = RunSpec.of(config)
+    spec = ResolvedConfig.of(config)
 
     if run.params.get("problem.data_digest") != spec.content_params.get("problem.data_digest"):
         print(printable(_why_the_data_differs(run, spec)))
@@ -81,7 +81,7 @@ def main(arguments: list[str]) -> int:
     return 0 if solution_holds and not difference else 1
 
 
-def _why_the_data_differs(run: StoredRun, spec: RunSpec) -> str:
+def _why_the_data_differs(run: StoredRun, spec: ResolvedConfig) -> str:
     lines = ["Cannot repeat it: its problem.data_digest differs, so its data is not the same now."]
     if notes := spec.settings.problem.notes():
         if names.NOTES_TAG not in run.tags:
@@ -93,7 +93,7 @@ def _why_the_data_differs(run: StoredRun, spec: RunSpec) -> str:
     return "\n".join(lines)
 
 
-def _retest(store: Store, run: StoredRun, spec: RunSpec) -> bool:
+def _retest(store: Store, run: StoredRun, spec: ResolvedConfig) -> bool:
     """Whether the stored solution does on the stored cases what the run says it does."""
     if not run.metrics["solved_train"]:
         print("The run has no solution to test again.")
@@ -111,7 +111,7 @@ def _retest(store: Store, run: StoredRun, spec: RunSpec) -> bool:
     return holds
 
 
-def _first_difference(store: Store, run: StoredRun, spec: RunSpec) -> str | None:
+def _first_difference(store: Store, run: StoredRun, spec: ResolvedConfig) -> str | None:
     evolution = Evolution(spec.settings, available_cores())
     for generation, stored in enumerate(read_history(store, run)):
         if evolution.finished:
@@ -121,7 +121,7 @@ def _first_difference(store: Store, run: StoredRun, spec: RunSpec) -> str | None
         if generation % 50 == 49:
             print(f"The same up to generation {generation}.", flush=True)
     if not evolution.finished:
-        return f"first at generation {len(evolution.progress.history)}, which was not stored."
+        return f"first at generation {len(evolution.state.history)}, which was not stored."
     outcome = conclude(evolution)
     if changed := _changes(run.metrics, {name: float(n) for name, n in outcome.metrics.items()}):
         return f"after the last generation: {changed}."

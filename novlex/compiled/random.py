@@ -7,27 +7,27 @@ from numpy.typing import NDArray
 from novlex.compiled.hashing import GOLDEN, mix
 from novlex.compiled.jit import kernel
 
-Stream = NDArray[np.uint64]
+RandomBits = NDArray[np.uint64]
 
 
-def stream_from(rng: Generator) -> Stream:
+def stream_from(rng: Generator) -> RandomBits:
     return rng.integers(2**64, size=1, dtype=np.uint64)
 
 
 @kernel
-def uniform(stream: Stream) -> float:
+def uniform(stream: RandomBits) -> float:
     """A float in [0, 1)."""
     stream[0] += GOLDEN
     return float(np.int64(mix(stream[0]) >> np.uint64(11))) * 2.0**-53
 
 
 @kernel
-def below(stream: Stream, bound: int) -> int:
+def below(stream: RandomBits, bound: int) -> int:
     return int(uniform(stream) * bound)
 
 
 @kernel
-def gaussian(stream: Stream) -> float:
+def gaussian(stream: RandomBits) -> float:
     """A standard normal, by the Box-Muller transform."""
     radius = np.sqrt(-2.0 * np.log(1.0 - uniform(stream)))
     return float(radius * np.cos(2.0 * np.pi * uniform(stream)))

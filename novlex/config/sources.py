@@ -21,16 +21,16 @@ from novlex.errors import require
 
 
 @dataclass(frozen=True)
-class Source:
+class ModuleText:
     path: str
     text: bytes
 
 
 # By module, what it was loaded from. Reloading gives a module a new spec.
-_loaded: dict[str, tuple[ModuleSpec | None, Source]] = {}
+_loaded: dict[str, tuple[ModuleSpec | None, ModuleText]] = {}
 
 
-def sources_of(cls: type) -> dict[str, Source]:
+def sources_of(cls: type) -> dict[str, ModuleText]:
     """The modules of a class and its bases, and all that they import from the user's folders."""
     waiting, found = [base.__module__ for base in cls.__mro__ if _is_own(base.__module__)], {}
     for base in filter(has_no_file, cls.__mro__):
@@ -43,14 +43,14 @@ def sources_of(cls: type) -> dict[str, Source]:
     return found
 
 
-def digest_of(sources: Mapping[str, Source], cls: type) -> str | None:
+def digest_of(sources: Mapping[str, ModuleText], cls: type) -> str | None:
     texts = [sources[name].text.replace(b"\r\n", b"\n") for name in sorted(sources)]
     texts += [fingerprint(base).encode() for base in cls.__mro__ if has_no_file(base)]
     return hashlib.sha256(b"".join(texts)).hexdigest()[:16] if texts else None
 
 
 @contextlib.contextmanager
-def importing_from(sources: Mapping[str, Source]) -> Iterator[None]:
+def importing_from(sources: Mapping[str, ModuleText]) -> Iterator[None]:
     """Within the block these modules are imported from their texts, and not from their files."""
     finder = _Finder(sources)
     sys.meta_path.insert(0, finder)
@@ -68,7 +68,7 @@ def allow_imports_from(folder: str) -> None:
 
 
 class _Loader(SourceFileLoader):
-    def __init__(self, name: str, source: Source) -> None:
+    def __init__(self, name: str, source: ModuleText) -> None:
         super().__init__(name, source.path)
         self.source = source
 
@@ -78,7 +78,7 @@ class _Loader(SourceFileLoader):
 
 @dataclass(eq=False)
 class _Finder:
-    sources: Mapping[str, Source]
+    sources: Mapping[str, ModuleText]
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if not (source := self.sources.get(name)) or not source.path.endswith(".py"):
@@ -119,7 +119,7 @@ def _spec(name: str) -> ModuleSpec | None:
     return next(filter(None, (finder.find_spec(name) for finder in finders)), None)
 
 
-def _source(name: str) -> Source | None:
+def _source(name: str) -> ModuleText | None:
     spec, module = _spec(name), sys.modules.get(name)
     if spec and isinstance(spec.loader, _Loader):
         return spec.loader.source
@@ -128,7 +128,7 @@ def _source(name: str) -> Source | None:
     path = str(spec.origin if spec else getattr(module, "__file__", ""))
     if not os.path.isfile(path):
         return None
-    source = Source(path, Path(path).read_bytes())
+    source = ModuleText(path, Path(path).read_bytes())
     if module:
         require(
             not (spec and _was_edited_since_import(spec)),
@@ -147,7 +147,7 @@ def _was_edited_since_import(spec: ModuleSpec) -> bool:
     return not by_hash and stamp != [int(now.st_mtime) % 2**32, now.st_size % 2**32]
 
 
-def _imports(name: str, source: Source) -> Iterator[str]:
+def _imports(name: str, source: ModuleText) -> Iterator[str]:
     """Every module that the text may import, inside functions too."""
     package = name if source.path.endswith("__init__.py") else name.rpartition(".")[0]
     try:

@@ -9,7 +9,7 @@ from typing import Any
 
 from novlex.config.identity import key_of
 from novlex.config.keywords import STAND_IN
-from novlex.config.sources import Source, digest_of, sources_of
+from novlex.config.sources import ModuleText, digest_of, sources_of
 from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
 from novlex.support.components import NEEDED_METHODS, build, flatten, read_conf
@@ -44,15 +44,15 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = N
 
 
 @dataclass(frozen=True)
-class RunSpec:
+class ResolvedConfig:
     config: dict[str, Any]  # resolved, and with the name of each group's option
     settings: Settings
     content_params: dict[str, str]  # what else determines the result: versions and hashes
-    sources: dict[str, Source]  # the user's own code, by module
+    sources: dict[str, ModuleText]  # the user's own code, by module
     swept: str = ""  # the values that tell it from the others of its sweep
 
     @staticmethod
-    def of(config: Mapping[str, Any], settings: Settings | None = None) -> "RunSpec":
+    def of(config: Mapping[str, Any], settings: Settings | None = None) -> "ResolvedConfig":
         """`settings` are the config's, if they are at hand."""
         settings = settings or settings_of(config)
         problem, selector, variation = settings.problem, settings.selector, settings.variation
@@ -60,7 +60,7 @@ class RunSpec:
             "results_version": str(RESULTS_VERSION),
             "problem.data_digest": problem.data_digest(),
         }
-        sources: dict[str, Source] = {}
+        sources: dict[str, ModuleText] = {}
         for group, part in [("problem", problem), ("selector", selector), ("variation", variation)]:
             sources |= (own := sources_of(type(part)))
             content[f"{group}.source_digest"] = digest_of(own, type(part))
@@ -72,11 +72,11 @@ class RunSpec:
             and not STAND_IN.match(str(path))
         }
         named = {**config, "problem": config["problem"] | paths | {"name": problem.name}}
-        return RunSpec(
+        return ResolvedConfig(
             named, settings, {name: text for name, text in content.items() if text}, sources
         )
 
-    def with_seed(self, seed: int) -> "RunSpec":
+    def with_seed(self, seed: int) -> "ResolvedConfig":
         settings = dataclasses.replace(self.settings, seed=seed)
         return dataclasses.replace(self, config=self.config | {"seed": seed}, settings=settings)
 

@@ -225,7 +225,7 @@ def _scatter(target: Ints, columns: Indices, source: Ints) -> None:
                 target[row, column, part] = source[row, index, part]
 
 
-class Result:
+class ProgramScores:
     """What `Problem.evaluate` gives. `errors` has a row for each program, case after case."""
 
     def __init__(self, evaluator: Evaluator, programs: Programs) -> None:
@@ -241,3 +241,6 @@ class Result:
         As Python values they can take gigabytes, so the programs are run again when asked.
         """
         return list(as_rows(self._evaluator.outputs_of(self._programs)).tolist())
+
+
+Result = ProgramScores  # where released pickles look for it

@@ -1,4 +1,4 @@
-"""A run's progress as a file: a NumPy archive of plain arrays, one of them JSON. No pickle."""
+"""A run's state as a file: a NumPy archive of plain arrays, one of them JSON. No pickle."""
 
 import io
 import json
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import UserError
-from novlex.evolution.state import Progress
+from novlex.evolution.state import RunState
 from novlex.push import parse
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import Genomes
@@ -22,21 +22,21 @@ class DamagedCheckpointError(Exception):
     pass
 
 
-def save_checkpoint(path: Path, key: str, progress: Progress, vocabulary: Vocabulary) -> None:
-    genomes, arrays = progress.candidates, dict[str, Any]()
+def save_checkpoint(path: Path, key: str, state: RunState, vocabulary: Vocabulary) -> None:
+    genomes, arrays = state.candidates, dict[str, Any]()
     used = np.bincount(genomes.atoms, minlength=1) > 0
     header = {
         "format": CHECKPOINT_FORMAT,
         "key": key,
         "atoms": [vocabulary.texts[atom] for atom in np.flatnonzero(used)],
-        "archive": [str(program) for program in progress.archive],
-        "history": progress.history,
-        "executions": progress.executions,
-        "best": str(progress.best),
-        "solved": progress.solved,
-        "survivors": len(genomes) - len(progress.genomes),
-        "memory": _packed(progress.memory, arrays),
-        "sampling": _packed(progress.sampling, arrays),
+        "archive": [str(program) for program in state.archive],
+        "history": state.history,
+        "executions": state.executions,
+        "best": str(state.best),
+        "solved": state.solved,
+        "survivors": len(genomes) - len(state.genomes),
+        "memory": _packed(state.memory, arrays),
+        "sampling": _packed(state.sampling, arrays),
     }
     content = io.BytesIO()
     np.savez(
@@ -67,7 +67,7 @@ def _unpacked(packed: dict[str, Any], file: Any) -> dict[str, Any]:
     }
 
 
-def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> Progress:
+def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> RunState:
     """The archive's checksums catch damage. `key` identifies the run that it must belong to."""
     content = path.read_bytes()
     try:
@@ -79,7 +79,7 @@ def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> Progress:
                 atoms = vocabulary.ids_of(header["atoms"])[file["atoms"]]
                 genomes = Genomes(atoms, file["closes"].astype(np.int64), file["starts"])
                 rows = np.split(np.arange(len(genomes)), [len(genomes) - header["survivors"]])
-                return Progress(
+                return RunState(
                     genomes.take(rows[0]),
                     [parse(text) for text in header["archive"]],
                     header["history"],

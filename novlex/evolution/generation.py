@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from novlex.evaluation.evaluator import Evaluation, as_rows
-from novlex.evolution.state import Row
+from novlex.evolution.state import HistoryRow
 from novlex.push.machine.vocabulary import Programs
 from novlex.push.plush import Genomes
 from novlex.selection.counts import group_rows
@@ -14,7 +14,7 @@ from novlex.support.arrays import Floats, Indices
 
 
 @dataclass
-class Generation:
+class ScoredGeneration:
     programs: Programs  # the population, and then any survivors
     cases: Indices  # those of the training set that it was evaluated on
     evaluation: Evaluation
@@ -26,7 +26,7 @@ class Generation:
     def best(self) -> int:
         return int(self.totals.argmin()) if self.solution is None else self.solution
 
-    def describe(self, genomes: Genomes) -> Row:
+    def describe(self, genomes: Genomes) -> HistoryRow:
         distinct, _ = group_rows(as_rows(self.evaluation.ids[: len(genomes)]))
         # Equal behaviours have equal errors, so only the distinct ones need comparing.
         distinct_errors, _ = group_rows(as_rows(self.evaluation.errors)[distinct])

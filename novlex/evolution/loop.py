@@ -10,7 +10,7 @@ from numpy.random import Generator
 from novlex.errors import require
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import Case
-from novlex.evolution.generation import Generation
+from novlex.evolution.generation import ScoredGeneration
 from novlex.evolution.sampling import sampling_for
 from novlex.evolution.selecting import (
     behaviors_of,
@@ -22,7 +22,7 @@ from novlex.evolution.selecting import (
     trace_of,
 )
 from novlex.evolution.settings import Settings
-from novlex.evolution.state import Progress, Row
+from novlex.evolution.state import HistoryRow, RunState
 from novlex.evolution.variation.genes import GeneSource
 from novlex.problems.problem import scoring_of
 from novlex.push.plush import translate_all
@@ -46,15 +46,15 @@ class Evolution:
         self.sampling = sampling_for(settings, self.training)
         self._source = GeneSource(settings.problem, self.vocabulary)
         rng = generator(settings.seed, Stream.FIRST_POPULATION)
-        self.resume(Progress(self._source.genomes(settings.budget.population, rng)))
+        self.resume(RunState(self._source.genomes(settings.budget.population, rng)))
 
-    def resume(self, progress: Progress) -> None:
-        self.progress, settings = progress, self.settings
-        members = self.vocabulary.encode(progress.archive)
+    def resume(self, state: RunState) -> None:
+        self.state, settings = state, self.settings
+        members = self.vocabulary.encode(state.archive)
         evaluation = self.training.evaluate(members, keep_outputs=settings.needs_outputs)
         self._archive = behaviors_of(evaluation, settings)
 
-    def generations(self) -> Iterator[Row]:
+    def generations(self) -> Iterator[HistoryRow]:
         """Take the steps that are left, and give each one's row of the history."""
         while not self.finished:
             started = time.perf_counter()
@@ -62,54 +62,54 @@ class Evolution:
             row["seconds"] = time.perf_counter() - started
             yield row
 
-    def step(self) -> Row:
+    def step(self) -> HistoryRow:
         generation = self.evaluate()
         row = self.record(generation)
-        if not self.progress.solved:
-            scored = scored_of(generation, self._archive, self.progress, self.settings)
+        if not self.state.solved:
+            scored = scored_of(generation, self._archive, self.state, self.settings)
             self.breed(scored)
             self.extend_archive(generation)
             row |= trace_of(scored)
-        self.progress.history.append(row)
+        self.state.history.append(row)
         return row
 
-    def evaluate(self) -> Generation:
+    def evaluate(self) -> ScoredGeneration:
         max_points = self.settings.problem.max_points
-        programs = translate_all(self.progress.candidates, self.vocabulary, max_points)
-        return self.sampling.evaluate(programs, self.progress)
+        programs = translate_all(self.state.candidates, self.vocabulary, max_points)
+        return self.sampling.evaluate(programs, self.state)
 
-    def record(self, generation: Generation) -> Row:
-        progress = self.progress
-        row = {"generation": len(progress.history), "budget_generation": self.budget_generation}
-        progress.solved = generation.solution is not None
-        if progress.solved or self.sampling.has_new_best(generation, progress):
-            progress.best = self.vocabulary.decode(generation.programs[generation.best])
-        progress.executions += generation.executions
-        return row | generation.describe(progress.genomes)
+    def record(self, generation: ScoredGeneration) -> HistoryRow:
+        state = self.state
+        row = {"generation": len(state.history), "budget_generation": self.budget_generation}
+        state.solved = generation.solution is not None
+        if state.solved or self.sampling.has_new_best(generation, state):
+            state.best = self.vocabulary.decode(generation.programs[generation.best])
+        state.executions += generation.executions
+        return row | generation.describe(state.genomes)
 
     def select(self, scored: Scored, count: int) -> Indices:
         parents = self.settings.selector.select(scored, count, self._rng(Stream.SELECTION))
         return checked_parents(parents, count, scored, self.settings)
 
     def breed(self, scored: Scored) -> None:
-        progress, settings = self.progress, self.settings
-        survivors = survivors_of(scored, progress, settings, self._rng(Stream.SURVIVAL))
+        state, settings = self.state, self.settings
+        survivors = survivors_of(scored, state, settings, self._rng(Stream.SURVIVAL))
         select, rng = functools.partial(self.select, scored), self._rng(Stream.VARIATION)
-        children = settings.variation.breed(parents_of(progress), select, self._source, rng)
-        progress.genomes = self._source.replace_oversized(children, rng)
-        progress.survivors = survivors
-        check_memory(progress.memory)
+        children = settings.variation.breed(parents_of(state), select, self._source, rng)
+        state.genomes = self._source.replace_oversized(children, rng)
+        state.survivors = survivors
+        check_memory(state.memory)
 
-    def extend_archive(self, generation: Generation) -> None:
+    def extend_archive(self, generation: ScoredGeneration) -> None:
         member = int(self._rng(Stream.ARCHIVE).integers(len(generation.totals)))
-        evaluation = self.sampling.on_all_cases(generation, member, self.progress)
+        evaluation = self.sampling.on_all_cases(generation, member, self.state)
         self._archive = np.concatenate([self._archive, behaviors_of(evaluation, self.settings)])
-        self.progress.archive.append(self.vocabulary.decode(generation.programs[member]))
+        self.state.archive.append(self.vocabulary.decode(generation.programs[member]))
 
     @property
     def budget_generation(self) -> int:
         """The executions so far, in generations on all cases. Without sampling, the generation."""
-        return self.progress.executions // (self.settings.budget.population * len(self.train))
+        return self.state.executions // (self.settings.budget.population * len(self.train))
 
     @property
     def share_done(self) -> float:
@@ -117,7 +117,7 @@ class Evolution:
 
     @property
     def finished(self) -> bool:
-        return self.progress.solved or self.budget_generation > self.settings.budget.generations
+        return self.state.solved or self.budget_generation > self.settings.budget.generations
 
     def _rng(self, stream: Stream) -> Generator:
-        return generator(self.settings.seed, stream, len(self.progress.history))
+        return generator(self.settings.seed, stream, len(self.state.history))

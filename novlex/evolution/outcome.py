@@ -10,7 +10,7 @@ from novlex.evaluation.solution import Solution
 from novlex.evolution.loop import Evolution
 from novlex.evolution.sampling import solves
 from novlex.evolution.simplification import simplify
-from novlex.evolution.state import Row
+from novlex.evolution.state import HistoryRow
 from novlex.problems import Problem
 from novlex.problems.problem import solution_of
 from novlex.push import Program
@@ -24,7 +24,7 @@ RESULT_COLUMNS = (
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Conclusion:
     program: Program
     simplified: Program | None
     metrics: dict[str, int]
@@ -33,37 +33,37 @@ class Outcome:
     errors: dict[str, float]  # of `best`. They follow from the rest, so the digest leaves them out
 
 
-def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Outcome:
-    settings, progress = evolution.settings, evolution.progress
+def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Conclusion:
+    settings, state = evolution.settings, evolution.state
     metrics = {
-        "solved_train": int(progress.solved),
+        "solved_train": int(state.solved),
         "generalized": 0,
         "generalized_unsimplified": 0,
     }
     simplified = None
-    if progress.solved:
+    if state.solved:
         rng = generator(settings.seed, Stream.SIMPLIFICATION)
         steps = settings.budget.simplification_steps
-        simplified = simplify(progress.best, evolution.training, steps, rng, each_step)
-        before, after = which_solve(settings.problem, [progress.best, simplified], evolution.test)
+        simplified = simplify(state.best, evolution.training, steps, rng, each_step)
+        before, after = which_solve(settings.problem, [state.best, simplified], evolution.test)
         metrics |= {
             "generalized": int(after),
             "generalized_unsimplified": int(before),
-            "solution_generation": progress.history[-1]["generation"],
-            "solution_budget_generation": progress.history[-1]["budget_generation"],
-            "program_size": progress.best.points,
+            "solution_generation": state.history[-1]["generation"],
+            "solution_budget_generation": state.history[-1]["budget_generation"],
+            "program_size": state.best.points,
             "simplified_size": simplified.points,
         }
     results = [
-        list(map(results_in, progress.history)),
+        list(map(results_in, state.history)),
         metrics,
-        str(progress.best),
+        str(state.best),
         str(simplified),
     ]
     digest = hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()
-    best = solution_of(settings.problem, simplified or progress.best)
+    best = solution_of(settings.problem, simplified or state.best)
     errors = mean_errors(settings.problem, best.program, evolution.train, evolution.test)
-    return Outcome(progress.best, simplified, metrics, digest, best, errors)
+    return Conclusion(state.best, simplified, metrics, digest, best, errors)
 
 
 def mean_errors(
@@ -81,5 +81,5 @@ def which_solve(problem: Problem, programs: Sequence[Program], cases: Sequence[C
     return [bool(each) for each in solves(totals, problem.tolerance)]
 
 
-def results_in(row: Row) -> Row:
+def results_in(row: HistoryRow) -> HistoryRow:
     return {column: row[column] for column in RESULT_COLUMNS}

@@ -8,9 +8,9 @@ from numpy.random import Generator
 from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluation, Evaluator
 from novlex.evaluation.reuse import ReusingEvaluator
-from novlex.evolution.generation import Generation
+from novlex.evolution.generation import ScoredGeneration
 from novlex.evolution.settings import Settings
-from novlex.evolution.state import Progress
+from novlex.evolution.state import RunState
 from novlex.push.machine.vocabulary import Programs
 from novlex.selection.informed_sampling import farthest_first
 from novlex.support.arrays import Array, Floats, Indices
@@ -22,78 +22,82 @@ class AllCases:
         self._settings, self._training = settings, training
         self.reusing = ReusingEvaluator(training, settings.needs_outputs)
 
-    def evaluate(self, programs: Programs, progress: Progress) -> Generation:
+    def evaluate(self, programs: Programs, state: RunState) -> ScoredGeneration:
         cases = np.arange(len(self._training.cases))
-        return self._judge(programs, cases, self.reusing.evaluate(programs), progress)
+        return self._judge(programs, cases, self.reusing.evaluate(programs), state)
 
-    def has_new_best(self, generation: Generation, progress: Progress) -> bool:
+    def has_new_best(self, generation: ScoredGeneration, state: RunState) -> bool:
         lowest = generation.totals.min()
-        return all(lowest < earlier["best_total_error"] for earlier in progress.history)
+        return all(lowest < earlier["best_total_error"] for earlier in state.history)
 
-    def on_all_cases(self, generation: Generation, member: int, progress: Progress) -> Evaluation:
+    def on_all_cases(
+        self, generation: ScoredGeneration, member: int, state: RunState
+    ) -> Evaluation:
         return generation.evaluation.take(slice(member, member + 1))
 
     def _judge(
-        self, programs: Programs, cases: Indices, evaluation: Evaluation, progress: Progress
-    ) -> Generation:
+        self, programs: Programs, cases: Indices, evaluation: Evaluation, state: RunState
+    ) -> ScoredGeneration:
         totals, tolerance = (
-            evaluation.total_errors[: len(progress.genomes)],
+            evaluation.total_errors[: len(state.genomes)],
             self._settings.problem.tolerance,
         )
         solution, retries = find_solution(programs, totals, cases, self._training, tolerance)
         executions = len(totals) * len(cases) + retries
-        return Generation(programs, cases, evaluation, totals, solution, executions)
+        return ScoredGeneration(programs, cases, evaluation, totals, solution, executions)
 
 
 class RandomSample(AllCases):
     """Down-sampling (Hernandez, Lalejini, Dolson and Ofria, 2019): fresh cases each generation."""
 
-    def evaluate(self, programs: Programs, progress: Progress) -> Generation:
-        rng = generator(self._settings.seed, Stream.SAMPLING, len(progress.history))
-        cases = self._sample(programs, progress, rng)
+    def evaluate(self, programs: Programs, state: RunState) -> ScoredGeneration:
+        rng = generator(self._settings.seed, Stream.SAMPLING, len(state.history))
+        cases = self._sample(programs, state, rng)
         evaluation = self._training.evaluate(programs, cases, self._settings.needs_outputs)
-        generation = self._judge(programs, cases, evaluation, progress)
-        if progress.survivors and not np.array_equal(cases, progress.sampling["cases"]):
-            generation.executions += len(progress.survivors) * len(cases)
-        progress.sampling["cases"] = cases
+        generation = self._judge(programs, cases, evaluation, state)
+        if state.survivors and not np.array_equal(cases, state.sampling["cases"]):
+            generation.executions += len(state.survivors) * len(cases)
+        state.sampling["cases"] = cases
         return generation
 
-    def _sample(self, programs: Programs, progress: Progress, rng: Generator) -> Indices:
+    def _sample(self, programs: Programs, state: RunState, rng: Generator) -> Indices:
         count = len(self._training.cases)
         return np.sort(rng.permutation(count)[: sample_size(self._settings, count)])
 
-    def has_new_best(self, generation: Generation, progress: Progress) -> bool:
+    def has_new_best(self, generation: ScoredGeneration, state: RunState) -> bool:
         return True  # errors on different samples cannot be compared, so the latest counts
 
-    def on_all_cases(self, generation: Generation, member: int, progress: Progress) -> Evaluation:
-        progress.executions += len(self._training.cases)
+    def on_all_cases(
+        self, generation: ScoredGeneration, member: int, state: RunState
+    ) -> Evaluation:
+        state.executions += len(self._training.cases)
         program = Programs.single(generation.programs[member])
         return self._training.evaluate(program, keep_outputs=self._settings.needs_outputs)
 
 
 class InformedSample(RandomSample):
-    def evaluate(self, programs: Programs, progress: Progress) -> Generation:
+    def evaluate(self, programs: Programs, state: RunState) -> ScoredGeneration:
         executions = 0
-        if len(progress.history) % self._settings.sampling.interval == 0:
-            progress.sampling["solved"] = self._probe(programs, progress)
-            executions = progress.sampling["solved"].size
-        generation = super().evaluate(programs, progress)
+        if len(state.history) % self._settings.sampling.interval == 0:
+            state.sampling["solved"] = self._probe(programs, state)
+            executions = state.sampling["solved"].size
+        generation = super().evaluate(programs, state)
         generation.executions += executions
         return generation
 
-    def _probe(self, programs: Programs, progress: Progress) -> Array:
+    def _probe(self, programs: Programs, state: RunState) -> Array:
         """Which cases each of a few random members of the population solves."""
-        settings, population = self._settings, len(progress.genomes)
-        rng = generator(settings.seed, Stream.PROBING, len(progress.history))
+        settings, population = self._settings, len(state.genomes)
+        rng = generator(settings.seed, Stream.PROBING, len(state.history))
         probed = rng.permutation(population)[
             : max(1, round(settings.sampling.probe_rate * population))
         ]
         errors = self._training.evaluate(programs.take(probed)).errors
         return solves(errors.max(axis=2), settings.problem.tolerance)
 
-    def _sample(self, programs: Programs, progress: Progress, rng: Generator) -> Indices:
+    def _sample(self, programs: Programs, state: RunState, rng: Generator) -> Indices:
         size = sample_size(self._settings, len(self._training.cases))
-        return farthest_first(progress.sampling["solved"], size, rng)
+        return farthest_first(state.sampling["solved"], size, rng)
 
 
 def sampling_for(settings: Settings, training: Evaluator) -> AllCases:

@@ -10,9 +10,9 @@ from numpy.random import Generator
 from novlex.errors import UserError
 from novlex.evaluation.evaluator import Evaluation, as_rows
 from novlex.evolution.features import Features
-from novlex.evolution.generation import Generation
+from novlex.evolution.generation import ScoredGeneration
 from novlex.evolution.settings import Settings
-from novlex.evolution.state import Progress, Row
+from novlex.evolution.state import HistoryRow, RunState
 from novlex.push.machine.cells import NOTHING
 from novlex.push.plush import Genomes
 from novlex.selection import Scored
@@ -33,15 +33,15 @@ def behaviors_of(evaluation: Evaluation, settings: Settings) -> Array:
 
 
 def scored_of(
-    generation: Generation, archive: Array, progress: Progress, settings: Settings
+    generation: ScoredGeneration, archive: Array, state: RunState, settings: Settings
 ) -> Scored:
     evaluation = generation.evaluation
     parts = evaluation.errors, behaviors_of(evaluation, settings), archive[:, generation.cases]
     # Copies, since these are used again and a user's selector might change them.
     errors, behaviors, archive = (as_rows(part).copy() for part in parts)
-    features = Features(progress.candidates, settings.problem.max_points // 4)
-    survivors = len(errors) - len(progress.genomes)
-    return Scored(errors, behaviors, archive, {}, progress.memory, features, survivors)
+    features = Features(state.candidates, settings.problem.max_points // 4)
+    survivors = len(errors) - len(state.genomes)
+    return Scored(errors, behaviors, archive, {}, state.memory, features, survivors)
 
 
 @dataclass(frozen=True)
@@ -54,13 +54,13 @@ class Parents(Genomes):
         return self.population
 
 
-def parents_of(progress: Progress) -> Genomes:
-    everyone = progress.candidates
-    return Parents(everyone.atoms, everyone.closes, everyone.starts, len(progress.genomes))
+def parents_of(state: RunState) -> Genomes:
+    everyone = state.candidates
+    return Parents(everyone.atoms, everyone.closes, everyone.starts, len(state.genomes))
 
 
 def survivors_of(
-    scored: Scored, progress: Progress, settings: Settings, rng: Generator
+    scored: Scored, state: RunState, settings: Settings, rng: Generator
 ) -> Genomes | None:
     choose: Any = getattr(settings.selector, "survivors", None)
     try:
@@ -73,7 +73,7 @@ def survivors_of(
             f"{type(settings.selector).__name__}.survivors must give whole numbers from 0 to "
             f"{len(scored.errors) - 1}, but gave {shorten(repr(chosen))}."
         )
-    return progress.candidates.take(rows.astype(np.int64))
+    return state.candidates.take(rows.astype(np.int64))
 
 
 def check_memory(memory: dict[str, Any]) -> None:
@@ -101,7 +101,7 @@ def _are_rows(numbers: Array, rows: int) -> bool:
     return numbers.dtype.kind in "iu" and bool(((numbers >= 0) & (numbers < rows)).all())
 
 
-def trace_of(scored: Scored) -> Row:
+def trace_of(scored: Scored) -> HistoryRow:
     try:
         return {f"selection_{name}": float(value) for name, value in scored.trace.items()}
     except (TypeError, ValueError):

@@ -6,16 +6,16 @@ from typing import Any
 from novlex.push import Program
 from novlex.push.plush import Genomes
 
-Row = dict[str, Any]
+HistoryRow = dict[str, Any]
 
 
 @dataclass
-class Progress:
+class RunState:
     """With its settings, this is all that a run needs to go on."""
 
     genomes: Genomes
     archive: list[Program] = field(default_factory=list)
-    history: list[Row] = field(default_factory=list)
+    history: list[HistoryRow] = field(default_factory=list)
     executions: int = 0  # of one program on one case
     best: Program = Program(("(", ")"))
     solved: bool = False

@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 from numpy.random import Generator
 
 from novlex.errors import UserError, require, require_choice
-from novlex.evaluation.evaluator import Evaluator, Result, Scoring
+from novlex.evaluation.evaluator import Evaluator, ProgramScores, Scoring
 from novlex.evaluation.measures import MEASURES, Measure
 from novlex.evaluation.signature import Case, Signature
 from novlex.evaluation.solution import Solution
@@ -152,12 +152,12 @@ class Problem:
         answer = self.answer(*inputs)
         return signature.record(inputs, answer if len(self.outputs) > 1 else [answer])
 
-    def evaluate(self, programs: Sequence[Program | str], cases: Sequence[Case]) -> Result:
+    def evaluate(self, programs: Sequence[Program | str], cases: Sequence[Case]) -> ProgramScores:
         """Run every program on every case, as evolution does."""
         require(not isinstance(programs, str | Program), "evaluate takes a list of programs.")
         evaluator = Evaluator(scoring_of(self), cases)
         parsed = [parse(program) if isinstance(program, str) else program for program in programs]
-        return Result(evaluator, evaluator.vocabulary.encode(parsed))
+        return ProgramScores(evaluator, evaluator.vocabulary.encode(parsed))
 
 
 # These are no methods, so that a subclass is free to use their names.

@@ -13,7 +13,7 @@ from numpy.random import Generator
 from novlex.compiled.edit_distance import Words
 from novlex.compiled.jit import allocating, entry, kernel
 from novlex.compiled.primitives import count_bits, lowest_bit
-from novlex.compiled.random import Stream, below, stream_from, uniform
+from novlex.compiled.random import RandomBits, below, stream_from, uniform
 from novlex.errors import require
 from novlex.selection.counts import group_rows
 from novlex.selection.scored import as_matrix, worst_if_not_finite
@@ -78,7 +78,7 @@ def _select(
     order: tuple[int, int, float],
     count: int,
     tracing: bool,
-    stream: Stream,
+    stream: RandomBits,
 ) -> tuple[Indices, Ints]:
     columns, best, near_best = _prepare(scores, firsts, epsilon)
     rows, starts = members

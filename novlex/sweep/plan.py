@@ -19,7 +19,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from novlex.config.composition import GROUPS, Composer, UnknownKeyError, values_of
-from novlex.config.spec import RunSpec
+from novlex.config.spec import ResolvedConfig
 from novlex.errors import UserError, require
 from novlex.support.passwords import masked_argument
 from novlex.tracking.store import Store
@@ -32,7 +32,7 @@ _IN_EVERY_NAME = ("problem=", "selector=", "seed=")
 @dataclass(frozen=True)
 class Job:
     overrides: list[str]
-    spec: RunSpec
+    spec: ResolvedConfig
 
     @property
     def key(self) -> str:
@@ -163,7 +163,7 @@ def _answer_questions(composer: Composer, parser: Any, options: Any) -> None:
 def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
     """Seed by seed, so that a half-finished sweep is balanced over everything else."""
     # Composing takes 0.1 s, so it is done once for runs that differ only in a plain seed.
-    composed: dict[tuple[str, ...], RunSpec] = {}
+    composed: dict[tuple[str, ...], ResolvedConfig] = {}
     jobs: dict[str, Job] = {}
     common = set(combinations[0]).intersection(*combinations)
     for overrides in combinations:
@@ -174,7 +174,7 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
         else:
             config = composer.compose(overrides)
             with composer.explaining(overrides):
-                spec = RunSpec.of(values_of(config))
+                spec = ResolvedConfig.of(values_of(config))
             swept = [x for x in overrides if x not in common and not x.startswith(_IN_EVERY_NAME)]
             spec = dataclasses.replace(spec, swept=" ".join(map(masked_argument, swept)))
             if not any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra"):

@@ -32,7 +32,7 @@ class ProgressBar(Watcher):
     def after_generation(self, evolution: Evolution) -> None:
         if time.monotonic() >= self._next_update or evolution.finished:
             self._next_update = time.monotonic() + _SECONDS_BETWEEN_UPDATES
-            row = evolution.progress.history[-1]
+            row = evolution.state.history[-1]
             done = _WIDTH if evolution.finished else int(_WIDTH * evolution.share_done)
             self._write(
                 f"[{'#' * done:<{_WIDTH}}] generation {row['generation']}, "

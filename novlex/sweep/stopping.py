@@ -15,7 +15,7 @@ _busy = threading.Lock()
 _SECONDS_TO_WRAP_UP = 10
 
 
-class StopWatch:
+class StopSignal:
     def __init__(self, board: Board) -> None:
         self._board = board
         self._signals: set[int] = set()

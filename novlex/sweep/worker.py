@@ -13,18 +13,18 @@ from typing import Any
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
-from novlex.config.sources import Source, allow_imports_from, importing_from
-from novlex.config.spec import RunSpec
+from novlex.config.sources import ModuleText, allow_imports_from, importing_from
+from novlex.config.spec import ResolvedConfig
 from novlex.errors import RunWarning, require
 from novlex.evolution.loop import Evolution
 from novlex.evolution.watcher import StopRequestedError, Watcher
 from novlex.support.commands import collect_garbage_less_often
 from novlex.sweep.board import Board, Status
-from novlex.sweep.stopping import StopWatch, exit_with_parent
+from novlex.sweep.stopping import StopSignal, exit_with_parent
 from novlex.tracking import names
 from novlex.tracking.provenance import origin
 from novlex.tracking.reading import StoredRun
-from novlex.tracking.recording import Recording, describe_failure
+from novlex.tracking.recording import TrackedRun, describe_failure
 from novlex.tracking.store import Store
 
 _SECONDS_BETWEEN_POSTS = 0.2
@@ -39,7 +39,7 @@ class Task:
     command: str = ""
     config_dir: str | None = None
     parent: int | None = None  # the sweep's process, if the workers are its children
-    sources: dict[str, Source] = field(default_factory=dict)
+    sources: dict[str, ModuleText] = field(default_factory=dict)
     folder: Path = field(default_factory=Path.cwd)  # where the command was typed
 
     def __call__(self, _: DictConfig) -> Status:
@@ -50,7 +50,7 @@ class Task:
             allow_imports_from(self.config_dir)
         order = self.board.order(HydraConfig.get().job.num)
         with contextlib.chdir(self.folder), importing_from(self.sources):
-            spec = dataclasses.replace(RunSpec.of(order.config), swept=order.swept)
+            spec = dataclasses.replace(ResolvedConfig.of(order.config), swept=order.swept)
         require(
             spec.key == order.key,
             "its data has changed since the sweep began. Run the command again for the new data.",
@@ -61,8 +61,8 @@ class Task:
         with contextlib.chdir(self.folder if in_board else Path.cwd()):
             return self.run(spec, int(in_allocation or 1))
 
-    def run(self, spec: RunSpec, default_threads: int) -> Status:
-        stop = StopWatch(self.board)
+    def run(self, spec: ResolvedConfig, default_threads: int) -> Status:
+        stop = StopSignal(self.board)
         with stop.catching_signals():
             return Worker(spec, self, stop, spec.config["threads"] or default_threads).run()
 
@@ -75,9 +75,9 @@ def skipped(key: str, run: StoredRun) -> Status:
 class Worker(Watcher):
     """Makes a run, and keeps its status on the board."""
 
-    def __init__(self, spec: RunSpec, task: Task, stop: StopWatch, threads: int) -> None:
+    def __init__(self, spec: ResolvedConfig, task: Task, stop: StopSignal, threads: int) -> None:
         self._board, self._stop, self._status = task.board, stop, Status(spec.key)
-        self._recording = Recording(
+        self._recording = TrackedRun(
             task.store, spec, threads, origin("novlex.run", task.command), self
         )
         self._posted = time.monotonic()
@@ -119,7 +119,7 @@ class Worker(Watcher):
         status, courier = self._status, self._recording.courier
         status.state = state
         status.undelivered, status.is_refused = courier.trouble, courier.is_refused
-        if evolution and (history := evolution.progress.history):
+        if evolution and (history := evolution.state.history):
             status.generation = history[-1]["generation"]
             status.best_error = history[-1]["best_total_error"]
             status.share_done = evolution.share_done

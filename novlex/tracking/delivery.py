@@ -14,7 +14,7 @@ from novlex.support.text import count_of, shorten
 from novlex.tracking import names
 from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.reading import is_whole, runs_with_key
-from novlex.tracking.record import Record, RunFolder, now
+from novlex.tracking.record import PendingRun, RunFolder, now
 from novlex.tracking.store import Store, is_outage
 from novlex.tracking.view import save_view
 
@@ -24,7 +24,7 @@ SECONDS_BETWEEN_DELIVERIES = 10.0
 class Courier:
     """Delivers one run. A failure is kept in `trouble`, and never raised."""
 
-    def __init__(self, store: Store, folder: RunFolder, record: Record) -> None:
+    def __init__(self, store: Store, folder: RunFolder, record: PendingRun) -> None:
         self._store, self._folder, self._record = store, folder, record
         self.run_id: str | None = None
         self.trouble: str | None = None

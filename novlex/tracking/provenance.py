@@ -10,7 +10,7 @@ from pathlib import Path
 
 import novlex
 from novlex.config.identity import key_of
-from novlex.config.spec import PATH_SETTINGS, RunSpec
+from novlex.config.spec import PATH_SETTINGS, ResolvedConfig
 from novlex.support.text import shorten
 from novlex.tracking.names import SOURCE_TAG
 
@@ -36,7 +36,7 @@ def origin(source: str, command: str) -> dict[str, str]:
     return {SOURCE_TAG: source, "mlflow.source.type": "LOCAL", COMMAND_TAG: command}
 
 
-def dataset_of(spec: RunSpec) -> str:
+def dataset_of(spec: ResolvedConfig) -> str:
     """The run's cases as MLflow describes a data set, in JSON."""
     problem = spec.config["problem"]
     paths = [problem.get(name) for name in PATH_SETTINGS if name in spec.settings.problem.locating]

@@ -25,7 +25,7 @@ def now() -> int:
 
 
 @dataclass
-class Record:
+class PendingRun:
     key: str
     experiment: str
     name: str
@@ -63,14 +63,14 @@ class RunFolder:
             RunFolder(file.parent) for file in sorted(store.work_folder.glob("runs/*/record.json"))
         ]
 
-    def save(self, record: Record) -> None:
+    def save(self, record: PendingRun) -> None:
         self.write(names.HISTORY, history_csv(record.history))
         write_atomically(self.record_file, json.dumps(vars(record)).encode())
 
-    def load(self) -> Record | None:
+    def load(self) -> PendingRun | None:
         """None if there is no record that this version can deliver."""
         try:
-            record = Record(**json.loads(self.record_file.read_bytes()))
+            record = PendingRun(**json.loads(self.record_file.read_bytes()))
         except (FileNotFoundError, ValueError, TypeError):
             return None
         return record if record.format <= names.FORMAT else None
@@ -94,7 +94,7 @@ class RunFolder:
             self._refusal.write_text(cause)
         return True
 
-    def forget_delivered(self, record: Record) -> None:
+    def forget_delivered(self, record: PendingRun) -> None:
         """An unfinished run keeps its checkpoint."""
         self.record_file.unlink(missing_ok=True)
         self._refusal.unlink(missing_ok=True)

@@ -11,11 +11,11 @@ import yaml
 from filelock import Timeout
 
 from novlex.config.sources import importing_from
-from novlex.config.spec import RunSpec
+from novlex.config.spec import ResolvedConfig
 from novlex.errors import UserError, describe_os_error
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.loop import Evolution
-from novlex.evolution.outcome import Outcome, conclude
+from novlex.evolution.outcome import Conclusion, conclude
 from novlex.evolution.watcher import StopRequestedError, Watcher
 from novlex.support.text import printable, shorten
 from novlex.tracking import names
@@ -23,7 +23,7 @@ from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.delivery import Courier
 from novlex.tracking.provenance import dataset_of, environment
 from novlex.tracking.reading import StoredRun, finished_runs
-from novlex.tracking.record import Record, RunFolder, now
+from novlex.tracking.record import PendingRun, RunFolder, now
 from novlex.tracking.store import Store
 
 
@@ -35,9 +35,14 @@ def describe_failure(error: BaseException) -> str:
     return shorten(f"{type(error).__name__}: {error}", 500)
 
 
-class Recording:
+class TrackedRun:
     def __init__(
-        self, store: Store, spec: RunSpec, threads: int, tags: Mapping[str, str], watcher: Watcher
+        self,
+        store: Store,
+        spec: ResolvedConfig,
+        threads: int,
+        tags: Mapping[str, str],
+        watcher: Watcher,
     ) -> None:
         self._store, self._spec, self._threads, self._watcher = store, spec, threads, watcher
         self._folder = RunFolder.of(store, spec.experiment, spec.key)
@@ -45,13 +50,13 @@ class Recording:
         tags = {**environment(), **tags, names.LOCATING_TAG: locating}
         tags[names.DATASET_TAG] = dataset_of(spec)
         params = spec.params | {"threads": str(threads)}
-        self.record = Record(
+        self.record = PendingRun(
             spec.key, spec.experiment, spec.name, params, tags, spec.config["force"]
         )
         self.courier = Courier(store, self._folder, self.record)
 
     @mlflow_defaults()
-    def run(self) -> Outcome | StoredRun:
+    def run(self) -> Conclusion | StoredRun:
         """Gives the store's run if it has this one. What ends a run early is stored and raised."""
         had_to_wait = self._take_lock()
         try:
@@ -82,7 +87,7 @@ class Recording:
         except Exception:  # an outage must not stop the run; delivery looks again
             return None
 
-    def _run_and_record(self) -> Outcome:
+    def _run_and_record(self) -> Conclusion:
         self._watcher.show("running")
         self._describe()
         self._folder.save(self.record)
@@ -116,10 +121,10 @@ class Recording:
                 self._folder.save(record)
             raise
 
-    def _evolve(self) -> Outcome:
+    def _evolve(self) -> Conclusion:
         evolution, watcher = Evolution(self._spec.settings, self._threads), self._watcher
         self._resume(evolution)
-        self.record.history = evolution.progress.history
+        self.record.history = evolution.state.history
         self._folder.write_cases(evolution.train, evolution.test)
         interval, saved = self._spec.config["tracking"]["checkpoint_seconds"], time.monotonic()
         try:
@@ -131,7 +136,7 @@ class Recording:
                 watcher.after_generation(evolution)
                 if not evolution.finished:
                     watcher.check()
-            watcher.show("simplifying" if evolution.progress.solved else "running", evolution)
+            watcher.show("simplifying" if evolution.state.solved else "running", evolution)
             self._save(evolution)
             outcome = conclude(evolution, watcher.check)
         except StopRequestedError:
@@ -140,7 +145,7 @@ class Recording:
         if not (self._folder.artifacts / names.TEST_CASES).exists():  # the folder was deleted
             self._describe()
             self._folder.write_cases(evolution.train, evolution.test)
-        if memory := evolution.progress.memory:
+        if memory := evolution.state.memory:
             plain = {name: np.asarray(value).tolist() for name, value in memory.items()}
             self._folder.write(names.MEMORY, json.dumps(plain, default=str))
         self._keep(outcome)
@@ -151,17 +156,17 @@ class Recording:
         try:
             if path.exists():
                 evolution.resume(load_checkpoint(path, self._spec.key, evolution.vocabulary))
-                self._watcher.note(f"resumed at generation {len(evolution.progress.history)}")
+                self._watcher.note(f"resumed at generation {len(evolution.state.history)}")
         except DamagedCheckpointError as error:
             self._watcher.note(f"warning: its checkpoint is damaged ({error}); starting afresh")
         self._watcher.show("running", evolution)
 
     def _save(self, evolution: Evolution) -> None:
         path, key = self._folder.checkpoint, self._spec.key
-        save_checkpoint(path, key, evolution.progress, evolution.vocabulary)
+        save_checkpoint(path, key, evolution.state, evolution.vocabulary)
         self._folder.save(self.record)
 
-    def _keep(self, outcome: Outcome) -> None:
+    def _keep(self, outcome: Conclusion) -> None:
         record = self.record
         self._folder.write(names.PROGRAM, f"{outcome.program}\n")
         self._folder.write(names.SOLUTION, outcome.best.to_json())

@@ -26,13 +26,13 @@ class Spy:
 
 
 def programs_of(evolution):
-    programs = translate_all(evolution.progress.genomes, evolution.vocabulary, 10**5)
+    programs = translate_all(evolution.state.genomes, evolution.vocabulary, 10**5)
     return [evolution.vocabulary.decode(programs[row]) for row in range(len(programs))]
 
 
 def results(evolution):
     finish(evolution)
-    return list(map(results_in, evolution.progress.history))
+    return list(map(results_in, evolution.state.history))
 
 
 def test_threads_change_nothing():
@@ -51,7 +51,7 @@ def test_selectors_and_metrics_see_what_a_fresh_evaluation_gives():
     evolution = evolution_of("last-index-of-zero", spy := Spy())
     for generation in range(5):
         fresh = evolution.settings.problem.evaluate(programs_of(evolution), evolution.train)
-        size = evolution.progress.genomes.lengths.mean()
+        size = evolution.state.genomes.lengths.mean()
         row, scored = evolution.step(), spy.seen[generation]
         np.testing.assert_array_equal(scored.errors, fresh.errors)
         np.testing.assert_array_equal(scored.behaviors, np.array(fresh.outputs, float))
@@ -117,14 +117,14 @@ def test_a_checkpoint_resumes_to_the_same_digest(tmp_path, distance, rate):
 
     first, second = new(), new()
     first.step(), first.step()
-    save_checkpoint(tmp_path / "c", "key", first.progress, first.vocabulary)
+    save_checkpoint(tmp_path / "c", "key", first.state, first.vocabulary)
     second.resume(load_checkpoint(tmp_path / "c", "key", second.vocabulary))
     assert finish(second).digest == finish(new()).digest
 
 
 def test_damage_to_a_checkpoint_is_noticed(tmp_path):
     evolution, path = evolution_of(), tmp_path / "c"
-    save_checkpoint(path, "key", evolution.progress, evolution.vocabulary)
+    save_checkpoint(path, "key", evolution.state, evolution.vocabulary)
     good = path.read_bytes()
     flipped = good[:9000] + bytes([good[9000] ^ 1]) + good[9001:]
     for content, key in [(b"", "key"), (good[:-50], "key"), (flipped, "key"), (good, "other")]:

@@ -43,7 +43,7 @@ def test_a_run_that_is_resumed_after_every_generation_keeps_its_digest(
     evolution = new(selector, **sampling)
     while not evolution.finished:
         evolution.step()
-        save_checkpoint(tmp_path / "c", "key", evolution.progress, evolution.vocabulary)
+        save_checkpoint(tmp_path / "c", "key", evolution.state, evolution.vocabulary)
         evolution = new(selector, **sampling)
         evolution.resume(load_checkpoint(tmp_path / "c", "key", evolution.vocabulary))
     assert finish(evolution).digest == finish(new(selector, **sampling)).digest
@@ -51,9 +51,9 @@ def test_a_run_that_is_resumed_after_every_generation_keeps_its_digest(
 
 def test_a_checkpoint_in_format_2_resumes():
     evolution, whole = (new("map-elites", rate=0.3, method="informed") for _ in range(2))
-    progress = load_checkpoint(DATA / "checkpoint-format-2.npz", "key", evolution.vocabulary)
-    assert progress.survivors and "grid" in progress.memory and "solved" in progress.sampling
-    evolution.resume(progress)
+    state = load_checkpoint(DATA / "checkpoint-format-2.npz", "key", evolution.vocabulary)
+    assert state.survivors and "grid" in state.memory and "solved" in state.sampling
+    evolution.resume(state)
     assert finish(evolution).digest == finish(whole).digest
 
 
@@ -62,12 +62,12 @@ def test_survivors_join_the_next_rows_and_cost_nothing_unless_the_cases_change()
         evolution = new("own", rate=rate)
         evolution.step(), evolution.step()
         first, second = evolution.settings.selector.seen
-        assert (len(second.errors), second.survivor_count, len(evolution.progress.genomes)) == (
+        assert (len(second.errors), second.survivor_count, len(evolution.state.genomes)) == (
             23,
             3,
             20,
         )
-        assert evolution.progress.executions == 2 * 20 * cases + survivors_and_archive
+        assert evolution.state.executions == 2 * 20 * cases + survivors_and_archive
         assert rate < 1 or (second.errors[20:] == first.errors[:3]).all()
         assert (second.features["length"][20:] == first.features["length"][:3]).all()
 
@@ -75,9 +75,9 @@ def test_survivors_join_the_next_rows_and_cost_nothing_unless_the_cases_change()
 def test_probes_are_paid_for_at_their_interval():
     evolution, costs = new("lex", rate=0.2, method="informed"), []
     for _ in range(4):
-        before = evolution.progress.executions
+        before = evolution.state.executions
         evolution.step()
-        costs.append(evolution.progress.executions - before - 20 * 30 - 150)
+        costs.append(evolution.state.executions - before - 20 * 30 - 150)
     assert costs == [2 * 150, 0, 0, 2 * 150]
     with pytest.warns(RunWarning, match="Lower sampling.rate"):
         new("lex", method="informed")
@@ -85,7 +85,7 @@ def test_probes_are_paid_for_at_their_interval():
 
 def test_features_are_shares_of_the_most_possible():
     evolution = new("own")
-    genomes, longest = evolution.progress.genomes, load_problem("last-index-of-zero").max_points / 4
+    genomes, longest = evolution.state.genomes, load_problem("last-index-of-zero").max_points / 4
     evolution.step()
     features = evolution.settings.selector.seen[0].features
     counts = [

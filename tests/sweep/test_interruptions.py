@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from novlex.sweep.board import Board
-from novlex.sweep.stopping import StopWatch
+from novlex.sweep.stopping import StopSignal
 from novlex.tracking.reading import read_artifact
 from tests.support import (
     EASY,
@@ -114,7 +114,7 @@ def test_slurms_sigterm_does_not_cancel_the_requeue_that_its_warning_asked_for(t
     requeued = []
     usual = signal.signal(signal.SIGUSR2, lambda *_: requeued.append(True))  # as submitit does
     try:
-        with StopWatch(Board(tmp_path)).catching_signals():
+        with StopSignal(Board(tmp_path)).catching_signals():
             signal.raise_signal(signal.SIGUSR2)
             signal.raise_signal(signal.SIGTERM)
             assert not requeued

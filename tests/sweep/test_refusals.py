@@ -15,7 +15,7 @@ from novlex.errors import UserError
 from novlex.sweep import supervisor
 from novlex.tracking.delivery import Courier, deliver_leftovers
 from novlex.tracking.reading import read_history
-from novlex.tracking.record import Record, RunFolder
+from novlex.tracking.record import PendingRun, RunFolder
 from novlex.tracking.store import Store
 from tests.support import (
     TINY,
@@ -169,7 +169,7 @@ def test_only_an_outage_holds_up_the_records_behind_it(status, is_refused):
     with answering(status) as uri:
         store, said = Store.at(uri), []
         for key in "ab":
-            RunFolder.of(store, "novlex", key).save(Record(key, "novlex", key, {}, {}))
+            RunFolder.of(store, "novlex", key).save(PendingRun(key, "novlex", key, {}, {}))
         for _ in range(2):
             couriers = deliver_leftovers(store, said.append)
     assert [each.is_refused for each in couriers.values()] == [is_refused] * (1 + is_refused)

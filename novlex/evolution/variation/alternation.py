@@ -9,7 +9,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.compiled.jit import entry
-from novlex.compiled.random import Stream, below, gaussian, stream_from, uniform
+from novlex.compiled.random import RandomBits, below, gaussian, stream_from, uniform
 from novlex.errors import require
 from novlex.evolution.variation.genes import GeneSource, chosen_genes
 from novlex.problems import draws
@@ -137,7 +137,7 @@ def _alternate(
     parents: Indices,
     mates: Indices,
     settings: tuple[float, float, int],
-    stream: Stream,
+    stream: RandomBits,
 ) -> tuple[Ints, Ints, Ints]:
     old_atoms, old_closes, old_starts = genes
     rate, deviation, longest = settings

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import UserError, require
-from novlex.problems.tables.spelling import Kind
+from novlex.problems.tables.spelling import CellKind
 from novlex.problems.tables.table import MOST_CLASSES, Table
 from novlex.support.text import listed
 
 CLASS = "class"
 TEXT_TYPES = ("string", "print", "char")
-GAPS = (Kind.BLANK, Kind.MARKED, Kind.NULL)
+GAPS = (CellKind.BLANK, CellKind.MARKED, CellKind.NULL)
 FAMILIES = {
-    "number": (Kind.INTEGER, Kind.FLOAT),
-    "boolean": (Kind.BOOLEAN,),
-    "vector": (Kind.INTEGERS, Kind.FLOATS, Kind.STRINGS),
+    "number": (CellKind.INTEGER, CellKind.FLOAT),
+    "boolean": (CellKind.BOOLEAN,),
+    "vector": (CellKind.INTEGERS, CellKind.FLOATS, CellKind.STRINGS),
 }
 _FEW_CLASSES = 26
 
@@ -28,25 +28,29 @@ def types_key(table: Table, column: int) -> str:
 
 def found_type(tables: Sequence[Table], column: int) -> str:
     """The type that most cells have. The others are gaps, or errors."""
-    kinds = sum(np.bincount(each.columns[column].kinds, minlength=len(Kind)) for each in tables)
+    kinds = sum(np.bincount(each.columns[column].kinds, minlength=len(CellKind)) for each in tables)
     count = Counter(dict(enumerate(np.asarray(kinds).tolist())))
-    filled = count.total() - count[Kind.BLANK] - count[Kind.NULL]
-    if filled == count[Kind.MARKED]:
+    filled = count.total() - count[CellKind.BLANK] - count[CellKind.NULL]
+    if filled == count[CellKind.MARKED]:
         # As strings, an unfilled output column would make almost any program a success.
         table = tables[0]
         raise UserError(
             f"{table.place(0, column)}: the column has no values. Fill it, or if "
             f"its cells are meant as text, set string in {types_key(table, column)}."
         )
-    texts = count[Kind.TEXT] and count[Kind.TEXT] + count[Kind.MARKED]
-    if count[Kind.PADDED] or 2 * texts > filled or any(t.columns[column].is_quoted for t in tables):
+    texts = count[CellKind.TEXT] and count[CellKind.TEXT] + count[CellKind.MARKED]
+    if (
+        count[CellKind.PADDED]
+        or 2 * texts > filled
+        or any(t.columns[column].is_quoted for t in tables)
+    ):
         return "string"
     family = max(FAMILIES, key=lambda name: sum(count[kind] for kind in FAMILIES[name]))
-    if family == "vector" and count[Kind.STRINGS]:
+    if family == "vector" and count[CellKind.STRINGS]:
         return "vector_string"
     if family == "vector":
-        return "vector_float" if count[Kind.FLOATS] else "vector_integer"
-    return family if family == "boolean" else "float" if count[Kind.FLOAT] else "integer"
+        return "vector_float" if count[CellKind.FLOATS] else "vector_integer"
+    return family if family == "boolean" else "float" if count[CellKind.FLOAT] else "integer"
 
 
 def value_counts(tables: Sequence[Table], column: int) -> Counter[Any] | None:

@@ -22,7 +22,7 @@ from novlex.problems.tables.columns import (
     require_classes,
     types_key,
 )
-from novlex.problems.tables.spelling import Kind, decimal_marks, read_cell, read_strings
+from novlex.problems.tables.spelling import CellKind, decimal_marks, read_cell, read_strings
 from novlex.problems.tables.table import Table
 from novlex.support.arrays import Array, Indices
 from novlex.support.text import count_of, listed, shorten
@@ -110,7 +110,7 @@ class Dataset:
 
     def _usable_rows(self, table: Table) -> Indices:
         kinds = [column.kinds for column in table.columns]
-        unused = np.all([each == Kind.BLANK for each in kinds], axis=0)
+        unused = np.all([each == CellKind.BLANK for each in kinds], axis=0)
         # Spreadsheets save an empty row as empty cells. Among strings alone, that is a case.
         if unused.any() and not self._classes and set(self._types) <= set(TEXT_TYPES):
             rows = listed(np.asarray(table.numbers)[unused].tolist(), 5)
@@ -122,7 +122,9 @@ class Dataset:
             row, column = gappy[0], int(gaps[:, gappy[0]].argmax())
             (cell,) = table.columns[column].take(gappy[:1])
             found = (
-                f"it holds {cell!r}" if kinds[column][row] == Kind.MARKED else "the cell is empty"
+                f"it holds {cell!r}"
+                if kinds[column][row] == CellKind.MARKED
+                else "the cell is empty"
             )
             raise UserError(
                 f"{table.place(row, column)}: {found}. Fill it, or leave out the "
@@ -139,7 +141,7 @@ class Dataset:
     def _gaps(self, column: int, kinds: Array) -> Array:
         is_text = self._types[column] in TEXT_TYPES
         if is_text and not (column in self._classes and self._reading.drops_gaps):
-            return kinds == Kind.NULL
+            return kinds == CellKind.NULL
         return np.isin(kinds, GAPS)
 
     def _marks_in(self, table: Table, rows: Indices) -> dict[int, str | None]:
@@ -156,7 +158,9 @@ class Dataset:
         for column, kind in enumerate(self._types):
             family = {"integer": "number", "float": "number"}.get(kind, kind.partition("_")[0])
             for which, (table, rows) in enumerate(zip(self.tables, self.rows, strict=True)):
-                fitting = FAMILIES.get(family, list(Kind) if table.delimiter else [Kind.TEXT])
+                fitting = FAMILIES.get(
+                    family, list(CellKind) if table.delimiter else [CellKind.TEXT]
+                )
                 misfits = rows[~np.isin(table.columns[column].kinds[rows], fitting)]
                 self._values(which, column, misfits[:_ROWS_TO_INSPECT])
 

@@ -16,7 +16,7 @@ from novlex.push.syntax import read_value, tokenize
 from novlex.support.arrays import Array
 
 
-class Kind(enum.IntEnum):
+class CellKind(enum.IntEnum):
     TEXT = 0
     INTEGER = 1
     FLOAT = 2
@@ -35,20 +35,20 @@ NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:[.,' ]\d{3})+(?:[.,]\d+)?"
 # The first that fits counts.
 _PATTERNS = {
-    Kind.INTEGER: r"0|[1-9]\d*|[-+]\d+",
-    Kind.PADDED: r"0\d+",
-    Kind.FLOAT: f"{NUMBER}|{_GROUPED}",
-    Kind.INTEGERS: r"\[[-+\d\s,;]*\]",
-    Kind.FLOATS: r"\[[-+\d\s.,;eE]*\]",
-    Kind.BOOLEAN: "(?i:true|false)",
-    Kind.BLANK: "",
-    Kind.MARKED: r"(?i:na|n/a|#n/a|<na>|nan|null|none|missing|\?|\.|-)",
+    CellKind.INTEGER: r"0|[1-9]\d*|[-+]\d+",
+    CellKind.PADDED: r"0\d+",
+    CellKind.FLOAT: f"{NUMBER}|{_GROUPED}",
+    CellKind.INTEGERS: r"\[[-+\d\s,;]*\]",
+    CellKind.FLOATS: r"\[[-+\d\s.,;eE]*\]",
+    CellKind.BOOLEAN: "(?i:true|false)",
+    CellKind.BLANK: "",
+    CellKind.MARKED: r"(?i:na|n/a|#n/a|<na>|nan|null|none|missing|\?|\.|-)",
 }
 _LOOK_ALIKES = {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u200b": ""}
 _PLAINLY = str.maketrans(_LOOK_ALIKES)
 _KINDS_OF_TYPES = {
-    str: Kind.TEXT, int: Kind.INTEGER, float: Kind.FLOAT, bool: Kind.BOOLEAN, list: Kind.INTEGERS,
-    type(None): Kind.NULL,
+    str: CellKind.TEXT, int: CellKind.INTEGER, float: CellKind.FLOAT, bool: CellKind.BOOLEAN,
+    list: CellKind.INTEGERS, type(None): CellKind.NULL,
 }  # fmt: skip
 
 
@@ -62,7 +62,7 @@ def kinds_of_texts(cells: Sequence[str]) -> Array:
 
     plain = cells if "".join(cells).isascii() else list(map(_tidy, cells))
     texts = compute.utf8_trim_whitespace(pyarrow.array(plain, pyarrow.string()))
-    kinds, left = np.full(len(cells), Kind.TEXT, np.uint8), np.arange(len(cells))
+    kinds, left = np.full(len(cells), CellKind.TEXT, np.uint8), np.arange(len(cells))
     for kind, pattern in _PATTERNS.items():
         if len(left):
             fits = np.asarray(compute.match_substring_regex(texts, f"^(?:{pattern})$"))
@@ -72,14 +72,14 @@ def kinds_of_texts(cells: Sequence[str]) -> Array:
 
 
 def kinds_of_values(cells: Sequence[Any]) -> Array:
-    of_type = defaultdict(lambda: Kind.OTHER, _KINDS_OF_TYPES).__getitem__
+    of_type = defaultdict(lambda: CellKind.OTHER, _KINDS_OF_TYPES).__getitem__
     kinds = np.frombuffer(bytearray(map(of_type, map(type, cells))), np.uint8)
-    kinds[np.frombuffer(bytes(map(operator.ne, cells, cells)), bool)] = Kind.NULL  # NaN
-    for row in np.flatnonzero(kinds == Kind.INTEGERS).tolist():
+    kinds[np.frombuffer(bytes(map(operator.ne, cells, cells)), bool)] = CellKind.NULL  # NaN
+    for row in np.flatnonzero(kinds == CellKind.INTEGERS).tolist():
         if float in map(type, cells[row]):
-            kinds[row] = Kind.FLOATS
+            kinds[row] = CellKind.FLOATS
         elif cells[row] and type(cells[row][0]) is str:
-            kinds[row] = Kind.STRINGS
+            kinds[row] = CellKind.STRINGS
     return kinds
 
 
@@ -109,17 +109,17 @@ def _decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
 
 def read_cell(cell: str, kind: int, mark: str | None) -> Any:
     """The boolean, number or vector in a cell; text as it is."""
-    if kind in (Kind.BLANK, Kind.MARKED, Kind.TEXT):
+    if kind in (CellKind.BLANK, CellKind.MARKED, CellKind.TEXT):
         return cell
     text = _tidy(cell)
-    if kind == Kind.BOOLEAN:
+    if kind == CellKind.BOOLEAN:
         return text.lower() == "true"
     if mark is None and re.search(r"\d,\d", text):
         raise UserError(
             f"the comma in {text} may or may not be a decimal mark. "
             "Say which with problem.decimal=comma or problem.decimal=point."
         )
-    if kind not in (Kind.INTEGERS, Kind.FLOATS):
+    if kind not in (CellKind.INTEGERS, CellKind.FLOATS):
         return _read_number(text, mark or ".")
     separator = r"(?:[\s;]|,(?!\d)|(?<!\d),)+" if mark == "," else r"[\s;,]+"
     return [_read_number(part, mark or ".") for part in re.split(separator, text[1:-1]) if part]
