@@ -14,12 +14,12 @@ from novlex.config.keywords import config_from, config_of, name_of
 from novlex.config.spec import ResolvedConfig, settings_of
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
+from novlex.evolution.conclusion import Conclusion, conclude, mean_errors
+from novlex.evolution.driver import Watcher
 from novlex.evolution.loop import Evolution
-from novlex.evolution.outcome import Conclusion, conclude, mean_errors
 from novlex.evolution.result import Run
 from novlex.evolution.state import HistoryRow
 from novlex.evolution.variation.alternation import Variation
-from novlex.evolution.watcher import Watcher
 from novlex.problems import Problem
 from novlex.problems.problem import solution_of
 from novlex.push import parse

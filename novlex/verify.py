@@ -9,8 +9,8 @@ from novlex.config.keywords import STAND_IN
 from novlex.config.sources import allow_imports_from
 from novlex.config.spec import PATH_SETTINGS, ResolvedConfig
 from novlex.errors import require
+from novlex.evolution.conclusion import conclude, results_in, which_solve
 from novlex.evolution.loop import Evolution
-from novlex.evolution.outcome import conclude, results_in, which_solve
 from novlex.push import parse
 from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
 from novlex.support.components import flatten

@@ -15,8 +15,8 @@ import psutil
 import pytest
 
 from novlex import load_problem
+from novlex.evolution.conclusion import conclude
 from novlex.evolution.loop import Evolution
-from novlex.evolution.outcome import conclude
 from novlex.evolution.settings import Budget, Sampling, Settings
 from novlex.support.components import build, option, options
 from novlex.sweep.plan import plan_from

@@ -12,7 +12,7 @@ from novlex import load_problem, push
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.settings import differences_from_paper
-from novlex.evolution.outcome import which_solve
+from novlex.evolution.conclusion import which_solve
 from novlex.sweep.plan import plan_from
 from tests.support import ROOT, code_blocks
 

@@ -11,7 +11,7 @@ from novlex.errors import require
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import Case
 from novlex.evolution.generation import ScoredGeneration
-from novlex.evolution.sampling import sampling_for
+from novlex.evolution.scoring import sampling_for
 from novlex.evolution.selecting import (
     behaviors_of,
     check_memory,

@@ -5,8 +5,8 @@ import sys
 import time
 from typing import Self
 
+from novlex.evolution.driver import Watcher
 from novlex.evolution.loop import Evolution
-from novlex.evolution.watcher import Watcher
 from novlex.support.text import printable
 
 _WIDTH = 20

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator
 
-from novlex.evolution.watcher import StopRequestedError
+from novlex.evolution.driver import StopRequestedError
 from novlex.sweep.board import Board
 
 _busy = threading.Lock()

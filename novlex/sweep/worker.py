@@ -16,8 +16,8 @@ from omegaconf import DictConfig
 from novlex.config.sources import ModuleText, allow_imports_from, importing_from
 from novlex.config.spec import ResolvedConfig
 from novlex.errors import RunWarning, require
+from novlex.evolution.driver import StopRequestedError, Watcher
 from novlex.evolution.loop import Evolution
-from novlex.evolution.watcher import StopRequestedError, Watcher
 from novlex.support.commands import collect_garbage_less_often
 from novlex.sweep.board import Board, Status
 from novlex.sweep.stopping import StopSignal, exit_with_parent

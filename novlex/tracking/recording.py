@@ -14,9 +14,9 @@ from novlex.config.sources import importing_from
 from novlex.config.spec import ResolvedConfig
 from novlex.errors import UserError, describe_os_error
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
+from novlex.evolution.conclusion import Conclusion, conclude
+from novlex.evolution.driver import StopRequestedError, Watcher
 from novlex.evolution.loop import Evolution
-from novlex.evolution.outcome import Conclusion, conclude
-from novlex.evolution.watcher import StopRequestedError, Watcher
 from novlex.support.text import printable, shorten
 from novlex.tracking import names
 from novlex.tracking.defaults import mlflow_defaults

@@ -5,8 +5,8 @@ from novlex import load_problem, push
 from novlex.errors import UserError
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
-from novlex.evolution.outcome import results_in
-from novlex.evolution.sampling import find_solution
+from novlex.evolution.conclusion import results_in
+from novlex.evolution.scoring import find_solution
 from novlex.evolution.simplification import simplify
 from novlex.problems.problem import scoring_of
 from novlex.push.plush import translate_all

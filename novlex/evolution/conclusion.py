@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from novlex.evaluation.signature import Case
 from novlex.evaluation.solution import Solution
 from novlex.evolution.loop import Evolution
-from novlex.evolution.sampling import solves
+from novlex.evolution.scoring import solves
 from novlex.evolution.simplification import simplify
 from novlex.evolution.state import HistoryRow
 from novlex.problems import Problem
