@@ -12,6 +12,7 @@ import os
 import pickle
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -93,16 +94,24 @@ def enable_caching(compiled: Any) -> None:
 
 
 _choosing_locator = threading.RLock()
+_seconds_compiling = 0.0
+
+
+def seconds_compiling() -> float:
+    """How long this process has spent so far on compiling kernels, or loading them."""
+    return _seconds_compiling
 
 
 @contextlib.contextmanager
 def cache_of(function: Callable[..., Any]) -> Iterator[None]:
     """Point Numba at our cache, under a lock so that only one of several workers compiles."""
-    lock = Locator(function, "").folder / f"{function.__name__}.lock"
-    with _choosing_locator, FileLock(lock):
-        before = numba.config.CACHE_LOCATOR_CLASSES
-        numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
+    global _seconds_compiling
+    with _choosing_locator:
+        started, before = time.perf_counter(), numba.config.CACHE_LOCATOR_CLASSES
         try:
-            yield
+            with FileLock(Locator(function, "").folder / f"{function.__name__}.lock"):
+                numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
+                yield
         finally:
             numba.config.CACHE_LOCATOR_CLASSES = before
+            _seconds_compiling += time.perf_counter() - started

@@ -7,6 +7,7 @@ Other files write plain functions and mark them `@kernel` (called from compiled 
 import contextlib
 import functools
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from types import SimpleNamespace
 from typing import Any, TypeVar, cast
@@ -113,7 +114,7 @@ def entry(function: Function) -> Function:
             with cache_of(function):
                 options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
                 enable_caching(dispatcher := numba.njit(**options)(function))
-                with _keeping_interrupts():
+                with keeping_interrupts():
                     dispatcher.compile(tuple(map(numba.typeof, arguments)))
                 compiled = dispatcher
         try:
@@ -134,7 +135,7 @@ def compile_separately(function: Callable[[Any], None], record: np.dtype[Any]) -
         signature = (numba.from_dtype(record),), types.void
         compiled = CFunc(function, signature, {}, {"_nrt": False, **_OPTIONS})
         enable_caching(compiled)
-        with _keeping_interrupts():
+        with keeping_interrupts():
             compiled.compile()
         return compiled
 
@@ -147,8 +148,11 @@ def _interrupt_behind(error: BaseException | None) -> BaseException | None:
 
 
 @contextlib.contextmanager
-def _keeping_interrupts() -> Iterator[None]:
-    """Raise a Ctrl-C that Python dropped, because it came in a finalizer or a callback of LLVM."""
+def keeping_interrupts() -> Iterator[None]:
+    """Raise a Ctrl-C that Python dropped, because it came in a finalizer or a callback."""
+    if threading.current_thread() is not threading.main_thread():  # no other is interrupted
+        yield
+        return
     dropped, usual = [], sys.unraisablehook
 
     def note(unraisable: Any) -> None:

@@ -33,6 +33,7 @@ class Scoring:
     limits: Limits
     measures: Sequence[Measure] = ()
     case_errors: Callable[..., Any] | None = None
+    instructions: Sequence[Callable[..., Any]] = ()  # the user's own
 
 
 @dataclass
@@ -71,7 +72,7 @@ class Evaluator:
         shortcuts: int = ALL_SHORTCUTS,
     ) -> None:
         self.cases = cases
-        self.vocabulary = vocabulary = vocabulary or Vocabulary()
+        self.vocabulary = vocabulary = vocabulary or Vocabulary(scoring.instructions)
         signature = self._signature = scoring.signature
         self._stacks = [STRING if stack == PRINT else stack for stack in signature.output_stacks]
         self._inputs, self._expected = signature.encode(cases, vocabulary)

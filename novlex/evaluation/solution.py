@@ -1,40 +1,87 @@
 """An evolved program as a function."""
 
 import dataclasses
+import hashlib
 import html
+import inspect
 import json
+import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from novlex.errors import require
+from novlex.errors import RunWarning, require
 from novlex.evaluation.evaluator import Evaluator, Scoring
 from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
 from novlex.push import Program, parse
 from novlex.push.machine.memory import Limits
+from novlex.push.own import dotted_name, find_instruction
 from novlex.support.text import count_of, printable
 
-_FORMAT = 1
+_FORMAT = 2  # written only if there are instructions of the user's own, which format 1 lacks
 
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """A program with its problem's types and limits. It needs neither the problem nor its data."""
+    """An evolved program that can be called like a function.
+
+    It carries its problem's types and limits, so it needs neither the problem nor its data, and it
+    can be pickled. `str(solution)` is the program, indented by block.
+
+    Attributes:
+        program: The `push.Program`.
+        problem_name: The name of the problem that it was evolved for.
+        signature: The names and types of its inputs and outputs.
+        limits: The most steps and points that it may use.
+        instructions: The functions of your own instructions that the program uses.
+
+    Example:
+        >>> import novlex
+        >>> best = novlex.evolve("mirror-image", "lex", seed=1, budget="quick").best
+        >>> best.signature.inputs
+        ('vector_integer', 'vector_integer')
+    """
 
     program: Program
     problem_name: str
     signature: Signature
     limits: Limits
+    instructions: tuple[Callable[..., Any], ...] = ()
 
     def __call__(self, *inputs: Any) -> Any:
-        """The output: None if there is none, and a tuple if the problem has several."""
+        """Run the program on one case.
+
+        Args:
+            *inputs: The case's inputs, in order.
+
+        Returns:
+            The output: None if the program gives none, and a tuple if the problem has several.
+
+        Raises:
+            UserError: If the inputs are too few, too many or of the wrong types.
+        """
         return self.predict([inputs])[0]
 
     def predict(self, rows: Any) -> list[Any]:
-        """An output for each row of a DataFrame, a 2-D array, or a list of tuples or dicts."""
+        """Run the program on many cases.
+
+        Args:
+            rows: A DataFrame, a 2-D array, or a list of tuples, dicts or Series. Columns that have
+                names are matched by name, and others by their order. A whole float, such as 3.0,
+                passes for an integer.
+
+        Returns:
+            An output for each row, as a call gives it.
+
+        Raises:
+            UserError: If a column is missing, or a value has the wrong type.
+        """
         signature = dataclasses.replace(self.signature, labels_are_optional=True)
         cases = cases_from(rows, signature)
-        evaluator = Evaluator(Scoring(signature, self.limits), cases)
+        evaluator = Evaluator(
+            Scoring(signature, self.limits, instructions=self.instructions), cases
+        )
         (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
         return [tuple(each) if len(each) > 1 else each[0] for each in outputs]
 
@@ -53,17 +100,52 @@ class Solution:
         return f"{self.problem_name}, {size}: {self.signature.describe()}"
 
     def to_json(self) -> str:
-        parts = {"signature": vars(self.signature), "limits": vars(self.limits)}
-        named = {"format": _FORMAT, "problem": self.problem_name, "program": str(self.program)}
-        return json.dumps(named | parts, indent=1, default=int) + "\n"
+        """Give the solution as the text of a `solution.json`."""
+        parts = {
+            "format": 1,
+            "problem": self.problem_name,
+            "program": str(self.program),
+            "signature": vars(self.signature),
+            "limits": vars(self.limits),
+        }
+        if own := {dotted_name(each): _text_digest(each) for each in self.instructions}:
+            parts |= {"format": _FORMAT, "instructions": own}
+        return json.dumps(parts, indent=1, default=int) + "\n"
 
     @staticmethod
     def from_json(text: str) -> "Solution":
+        """Read a solution.
+
+        Args:
+            text: What `to_json` gave.
+
+        Returns:
+            The solution.
+
+        Raises:
+            UserError: If it uses an instruction of your own whose module cannot be imported.
+        """
         parts = json.loads(text)
         require(parts["format"] <= _FORMAT, "the solution is from a newer novlex. Upgrade novlex.")
         signature = Signature(**{name: _tuples(each) for name, each in parts["signature"].items()})
+        own = tuple(_unchanged(*each) for each in parts.get("instructions", {}).items())
         program = parse(parts["program"])
-        return Solution(program, parts["problem"], signature, Limits(**parts["limits"]))
+        return Solution(program, parts["problem"], signature, Limits(**parts["limits"]), own)
+
+
+def _text_digest(function: Callable[..., Any]) -> str | None:
+    try:
+        return hashlib.sha256(inspect.getsource(function).encode()).hexdigest()[:16]
+    except OSError:
+        return None
+
+
+def _unchanged(name: str, digest: str | None) -> Callable[..., Any]:
+    function = find_instruction(name)
+    if digest and _text_digest(function) not in (digest, None):
+        message = f"{name} was edited after this solution was evolved, so its outputs may differ."
+        warnings.warn(message, RunWarning, stacklevel=2)
+    return function
 
 
 def _tuples(value: Any) -> Any:

@@ -1,16 +1,34 @@
 """Plush genomes (Helmuth, Spector, McPhee and Shanabrook, 2016) and their translation."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from novlex.compiled.jit import entry
 from novlex.errors import require
 from novlex.push.machine.vocabulary import CLOSE_ID, OPEN_ID, Programs, Vocabulary
-from novlex.push.syntax import MAX_PROGRAM_POINTS, Program, read_atom, tokenize
-from novlex.support.arrays import Indices, Ints, positions_of, starts_of
+from novlex.push.syntax import MAX_PROGRAM_POINTS, Program, blocks_of, read_atom, tokenize
+from novlex.support.arrays import Array, Indices, Ints, positions_of, starts_of
 from novlex.support.text import shorten
+
+
+class Gene(NamedTuple):
+    """One gene of a genome. A `Genome` is a list of them.
+
+    Attributes:
+        atom: An instruction, an input or a constant as program text, such as `"integer_add"`,
+            `"in1"` or `"3"`.
+        closes: How many open blocks end after it. Instructions such as `exec_if` open blocks.
+    """
+
+    atom: str
+    closes: int = 0
+
+
+Genome = list[Gene]
 
 
 @dataclass(frozen=True)
@@ -41,11 +59,93 @@ class Genomes:
         )
 
 
+@dataclass(frozen=True, eq=False)
+class GeneTable:
+    """Many genomes as flat arrays, which hold their genes one genome after another.
+
+    Attributes:
+        names: The atoms that occur, as text, in no particular order.
+        atoms: For each gene, the place of its atom in `names`.
+        closes: For each gene, its close count.
+        starts: Where each genome starts in those two. The last entry is their length.
+    """
+
+    names: list[str]
+    atoms: Ints
+    closes: Ints
+    starts: Ints
+
+    @staticmethod
+    def of(genomes: Genomes, vocabulary: Vocabulary) -> "GeneTable":
+        """The table of genomes whose atoms are the ids of a vocabulary."""
+        return GeneTable.trimmed(vocabulary.texts, genomes)
+
+    @staticmethod
+    def trimmed(names: Sequence[str], genomes: Genomes) -> "GeneTable":
+        """The table of genomes whose atoms are places in `names`, less the names that none uses."""
+        used = np.zeros(len(names), bool)
+        used[genomes.atoms] = True
+        kept = [names[place] for place in np.flatnonzero(used).tolist()]
+        atoms = (np.cumsum(used) - 1)[genomes.atoms]
+        return GeneTable(kept, atoms, genomes.closes.copy(), genomes.starts.copy())
+
+    def take(self, rows: Indices) -> "GeneTable":
+        """The table of only these genomes."""
+        return self.trimmed(self.names, Genomes(self.atoms, self.closes, self.starts).take(rows))
+
+    def genome(self, row: int) -> Genome:
+        """One of the genomes, as a new list."""
+        return self._genes[self.starts[row] : self.starts[row + 1]].tolist()
+
+    @functools.cached_property
+    def _genes(self) -> Array:
+        # Equal genes share an object, since making one for each would take ten times as long.
+        width = int(self.closes.max(initial=0)) + 1
+        codes, places = np.unique(self.atoms * width + self.closes, return_inverse=True)
+        distinct = (Gene(self.names[code // width], code % width) for code in codes.tolist())
+        return np.fromiter(distinct, object, len(codes))[places]
+
+
 def translate(genome: str, max_points: int = MAX_PROGRAM_POINTS) -> Program:
     """The program for a genome such as `({:instruction exec_dup, :close 0} ...)`."""
     vocabulary = Vocabulary()
     programs = translate_all(read_genome(genome, vocabulary), vocabulary, max_points)
     return vocabulary.decode(programs[0])
+
+
+def genome_of(program: Program) -> Genome:
+    """The genome that is nearest to a program.
+
+    A program from a genome comes back as it was. In any other, a block that is no list becomes one,
+    and a list that is no block loses its parentheses.
+    """
+    atoms: list[str] = []
+    closes: list[int] = []
+    # What is open: for an instruction, how many blocks it still takes; for a list, None.
+    open_parts: list[int | None] = []
+
+    def end_item() -> None:
+        """If the item that has just ended is a block, close it, and any that it completes."""
+        while open_parts and (owed := open_parts[-1]):
+            closes[-1] += 1
+            open_parts[-1] = owed - 1
+            if owed > 1:
+                return
+            open_parts.pop()
+
+    for token in program.tokens:
+        if token == "(":
+            open_parts.append(None)
+        elif token == ")":
+            while open_parts[-1]:  # blocks that are missing stay empty
+                end_item()
+            open_parts.pop()
+            end_item()
+        else:
+            atoms.append(token)
+            closes.append(0)
+            open_parts.append(blocks) if (blocks := blocks_of(token)) else end_item()
+    return list(map(Gene, atoms, closes))
 
 
 def read_genome(text: str, vocabulary: Vocabulary) -> Genomes:

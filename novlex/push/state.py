@@ -14,8 +14,10 @@ from novlex.push.machine.cells import (
     CHAR,
     EXEC,
     FIRST_NAMED,
+    FIRST_OWN,
     FLOAT,
     NOTHING,
+    OWN_NAME,
     PRINT,
     REGISTER_SLOTS,
     SEQUENCES,
@@ -105,9 +107,10 @@ class _Run:
 
     def state_at(self, step: int) -> State:
         memory = self._memory
-        while _advance(memory.machine, step) == OUT_OF_MEMORY:
-            memory.enlarge()
-            self._restart()
+        with self._vocabulary.running():
+            while _advance(memory.machine, step) == OUT_OF_MEMORY:
+                memory.enlarge()
+                self._restart()
         memory.raise_if_failed()
         stacks = {}
         for stack, name in enumerate(STACK_NAMES):
@@ -165,6 +168,8 @@ def _code_text(cells: Ints, item: int) -> str:
         elif code < TAG:
             stack, cell = literal_stack(current), int(cells[content]) if code >= BOXED else content
             tokens.append(write_value(stack, value_of(cells, stack, cell)))
+        elif code >= FIRST_OWN:
+            tokens.append(value_of(cells, STRING, int(cells[content + OWN_NAME])))
         else:
             tokens.append(NAMES[code] + (str(content) if code < FIRST_NAMED else ""))
     return str(Program(tuple(tokens)))

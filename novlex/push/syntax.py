@@ -14,10 +14,14 @@ import numpy as np
 
 from novlex.errors import UserError, require, unknown
 from novlex.push import instructions as _instructions  # noqa: F401 (fills the registry)
+from novlex.push.instructions.own import OWN_FUNCTIONS
 from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
+    EXEC,
+    FIRST_NAMED,
+    FIRST_OWN,
     FLOAT,
     INPUT,
     INTEGER,
@@ -139,12 +143,42 @@ def parse(text: str) -> Program:
 def read_atom(token: str) -> Atom:
     if token in INSTRUCTIONS:
         return Atom(token, INSTRUCTIONS[token].opcode, 0)
+    if token in OWN_FUNCTIONS:
+        return Atom(token, FIRST_OWN, 0)
     if (numbered := _NUMBERED.fullmatch(token)) and numbered[1] in NUMBERED:
         prefix, number = numbered[1], int(numbered[2])
         require((prefix, number) != ("in", 0), "there is no in0: inputs are counted from in1.")
         return Atom(f"{prefix}{number}", NUMBERED[prefix], number)
     stack, value = typed(read_value(token))
     return Atom(write_value(stack, value), LITERAL + stack, value)
+
+
+def blocks_of(atom: str) -> int:
+    """How many blocks an atom opens in a genome."""
+    return (
+        INSTRUCTIONS[atom].blocks
+        if atom in INSTRUCTIONS
+        else int(read_atom(atom).opcode == TAG + EXEC)
+    )
+
+
+def input_number(atom: str) -> int:
+    """2 for in2, and 0 for an atom that is no input."""
+    _, code, number = read_atom(atom)
+    return number if code == INPUT else 0
+
+
+def is_own(atom: str) -> bool:
+    """Whether it names a user's own instruction."""
+    return atom in OWN_FUNCTIONS
+
+
+def family_of(atom: str) -> str:
+    """`constant`, `tag` or `tagged`, or else the atom itself."""
+    code = read_atom(atom).opcode
+    if code >= FIRST_NAMED or code == INPUT:
+        return atom
+    return "tagged" if code == TAGGED else "tag" if code >= TAG else "constant"
 
 
 def read_value(token: str) -> Any:
@@ -165,7 +199,7 @@ def read_value(token: str) -> Any:
         if len(char) != 1:
             raise unknown("character name", token[1:], _CHARS_BY_NAME)
         return Char(char)
-    raise UserError(f"{unknown('instruction', shorten(token), INSTRUCTIONS)} See docs/push.md.")
+    raise unknown("instruction", shorten(token), INSTRUCTIONS | OWN_FUNCTIONS)
 
 
 def _unescape(match: re.Match[str]) -> str:

@@ -9,6 +9,7 @@ from novlex.push.instructions import (
     letter_case,
     logic,
     numbers,
+    own,
     printing,
     searching,
     sequences,
@@ -18,5 +19,5 @@ from novlex.push.instructions import (
 
 __all__ = [
     "atoms", "control", "conversions", "functions", "input_output", "letter_case", "logic",
-    "numbers", "printing", "searching", "sequences", "stacks", "strings",
+    "numbers", "own", "printing", "searching", "sequences", "stacks", "strings",
 ]  # fmt: skip

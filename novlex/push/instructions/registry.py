@@ -45,7 +45,7 @@ INSTRUCTIONS: dict[str, Instruction] = {}
 # For each opcode, its handler and the stacks that the handler is given.
 HANDLERS: dict[int, tuple[Callable[..., None], tuple[int, ...]]] = {}
 FLOWS: dict[int, Flow] = {}  # an opcode that has none may do anything
-_NO_STACK = -1
+NO_STACK = -1
 
 
 def instruction(
@@ -94,7 +94,7 @@ def operation(
             *arguments, result = _resolve(signature.replace("->", ""), stack)
             full_name = on_string if stack == STRING and on_string else name
             code = _add(full_name.format(TYPE_NAMES[stack]), {*arguments, result}, 0, function)
-            HANDLERS[code] = handler, (result, *arguments, *[_NO_STACK] * (3 - len(arguments)))
+            HANDLERS[code] = handler, (result, *arguments, *[NO_STACK] * (3 - len(arguments)))
             FLOWS[code] = Flow(bits(*arguments), bits(result), bits(*arguments))
         return function
 
@@ -109,8 +109,8 @@ def _resolve(roles: str, stack: int) -> list[int]:
 def _add(name: str, stacks: set[int], blocks: int, function: Callable[..., object]) -> int:
     require(
         function.__module__.startswith("novlex.push.instructions."),
-        f"{name} cannot be added with @operation or @instruction, which only work inside novlex's "
-        "own source. See docs/add-an-instruction.md.",
+        f"{name} cannot be added with this decorator, which only works inside novlex's own "
+        "source. Use novlex.push.instruction.",
     )
     if name in INSTRUCTIONS:
         raise ValueError(f"the instruction {name} is defined twice")
@@ -128,39 +128,39 @@ def _handler_for(function: Callable[..., int]) -> Callable[..., None]:
     @kernel
     def handler(vm: Machine, result_stack: int, a: int, b: int, c: int) -> None:
         # The stacks are constants once this is inlined, so only the depth checks remain.
-        if _has_arguments(vm, a, b, c):
+        if has_arguments(vm, a, b, c):
             result = compute(
                 vm,
-                _argument(vm, a, b, c),
-                _argument(vm, b, c, _NO_STACK),
-                _argument(vm, c, _NO_STACK, _NO_STACK),
+                argument(vm, a, b, c),
+                argument(vm, b, c, NO_STACK),
+                argument(vm, c, NO_STACK, NO_STACK),
             )
             if result != NOTHING:
-                _replace_arguments(vm, a, b, c, result_stack, result)
+                replace_arguments(vm, a, b, c, result_stack, result)
 
     return handler
 
 
 @kernel
-def _has_arguments(vm: Machine, a: int, b: int, c: int) -> bool:
+def has_arguments(vm: Machine, a: int, b: int, c: int) -> bool:
     return (
         depth(vm, a) > (b == a) + (c == a)
-        and (b == _NO_STACK or depth(vm, b) > (c == b))
-        and (c == _NO_STACK or depth(vm, c) > 0)
+        and (b == NO_STACK or depth(vm, b) > (c == b))
+        and (c == NO_STACK or depth(vm, c) > 0)
     )
 
 
 @kernel
-def _argument(vm: Machine, stack: int, later: int, last: int) -> int:
+def argument(vm: Machine, stack: int, later: int, last: int) -> int:
     """An argument lies below those later ones that come from the same stack."""
-    return 0 if stack == _NO_STACK else peek(vm, stack, (later == stack) + (last == stack))
+    return 0 if stack == NO_STACK else peek(vm, stack, (later == stack) + (last == stack))
 
 
 @kernel
-def _replace_arguments(vm: Machine, a: int, b: int, c: int, stack: int, result: int) -> None:
+def replace_arguments(vm: Machine, a: int, b: int, c: int, stack: int, result: int) -> None:
     discard(vm, a, 1)
-    if b != _NO_STACK:
+    if b != NO_STACK:
         discard(vm, b, 1)
-    if c != _NO_STACK:
+    if c != NO_STACK:
         discard(vm, c, 1)
     push(vm, stack, result)

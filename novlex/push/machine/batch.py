@@ -95,12 +95,13 @@ class Runner:
         while done < len(rows):
             vm = self._memory.prepare(longest)
             vm["output_stacks"] = self._output_stacks
-            count = _run_programs(
-                vm,
-                (programs.tokens, starts[done:], self._vocabulary.items),
-                (inputs, self._input_stacks, self._step_limit, self._shortcuts),
-                (self._outputs, ids[done:], cells[done:], steps[done:], self._heap),
-            )
+            with self._vocabulary.running():
+                count = _run_programs(
+                    vm,
+                    (programs.tokens, starts[done:], self._vocabulary.items),
+                    (inputs, self._input_stacks, self._step_limit, self._shortcuts),
+                    (self._outputs, ids[done:], cells[done:], steps[done:], self._heap),
+                )
             self._memory.raise_if_failed()
             if vm["status"] == OUT_OF_MEMORY:
                 self._memory.enlarge()

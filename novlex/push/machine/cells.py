@@ -46,6 +46,8 @@ TAG = 48
 TAGGED = 64
 INPUT = 65
 FIRST_NAMED = 66
+FIRST_OWN = 900  # users' instructions, whose payload is the address of their description
+OWN_NAME = 0  # where in that description the name is
 OPEN, CLOSE = 1022, 1023  # parentheses, in programs that are not loaded yet
 
 _OPCODE_BITS = 10

@@ -35,6 +35,7 @@ class Machine(Protocol):
     inputs: int  # a sequence of literals
     missing_input: int
     names: int  # the address of each opcode's name
+    own_instruction: int  # the description of the user's instruction that is running
 
     size: int
     stack_limit: int

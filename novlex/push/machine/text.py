@@ -7,9 +7,11 @@ from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
     FIRST_NAMED,
+    FIRST_OWN,
     INTEGER,
     MAX_LENGTH,
     NOTHING,
+    OWN_NAME,
     STRING,
     VECTOR_INTEGER,
     WORK,
@@ -135,7 +137,10 @@ def _write_code(vm: Machine, item: int, writing: bool) -> None:
             else:
                 agree(vm, value)
         elif writing:
-            _write_all(vm, load(vm, vm.names + opcode(item)))
+            is_own = opcode(item) >= FIRST_OWN
+            _write_all(
+                vm, load(vm, payload(item) + OWN_NAME if is_own else vm.names + opcode(item))
+            )
             if opcode(item) < FIRST_NAMED:
                 integer_text(vm, payload(item))
         if depth(vm, WORK) == 0:

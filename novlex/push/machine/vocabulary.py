@@ -1,25 +1,25 @@
 """Atoms and constants as the machine needs them: numbered, and encoded as cells."""
 
+import contextlib
 import functools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.compiled.jit import keeping_interrupts
+from novlex.push.instructions.own import OWN_FUNCTIONS, description, own_opcode
 from novlex.push.machine.cells import (
     BOXED,
     CHAR,
     CLOSE,
-    EXEC,
-    FIRST_NAMED,
+    FIRST_OWN,
     FLOAT,
     LITERAL,
     OPEN,
     SEQUENCES,
     STRING,
-    TAG,
     VECTOR_FLOAT,
     VECTOR_STRING,
     exec_item,
@@ -27,7 +27,8 @@ from novlex.push.machine.cells import (
 )
 from novlex.push.machine.core import HEADER_SIZE
 from novlex.push.machine.text import WORDS
-from novlex.push.syntax import NAMES, Program, read_atom
+from novlex.push.own import OwnInstruction, compiled_instruction, find_instruction
+from novlex.push.syntax import NAMES, Program, blocks_of, read_atom
 from novlex.support.arrays import Indices, Ints, positions_of, starts_of
 
 OPEN_ID, CLOSE_ID = 0, 1
@@ -100,7 +101,10 @@ def _name_table() -> tuple[Ints, int]:
 class Vocabulary:
     """Gives each atom an id as it is met. No result depends on which id that is."""
 
-    def __init__(self) -> None:
+    def __init__(self, instructions: Iterable[Callable[..., Any]] = ()) -> None:
+        """`instructions` are the user's own, and win over others that have their names."""
+        self._own = {each.__name__: find_instruction(each) for each in instructions}
+        self._compiled: list[OwnInstruction] = []  # kept alive while machines may call them
         self.texts = ["(", ")"]
         self._ids = {"(": OPEN_ID, ")": CLOSE_ID}
         self._items, self._blocks, self._constants = _Growing(), _Growing(), _Growing()
@@ -140,15 +144,27 @@ class Vocabulary:
         """The id of an atom in its canonical spelling."""
         if text not in self._ids:
             _, code, value = read_atom(text)
-            if code == LITERAL + FLOAT:
+            if code == FIRST_OWN:
+                item = self._own_item(text)
+            elif code == LITERAL + FLOAT:
                 item = exec_item(BOXED + FLOAT, self.store([self.cell(FLOAT, value)]))
             else:
                 item = exec_item(code, self.cell(code - LITERAL, value) if code < BOXED else value)
-            blocks = INSTRUCTIONS[text].blocks if code >= FIRST_NAMED else code == TAG + EXEC
             self._ids[text] = self._items.extend([item])
-            self._blocks.extend([blocks])
+            self._blocks.extend([blocks_of(text)])
             self.texts.append(text)
         return self._ids[text]
+
+    def _own_item(self, name: str) -> int:
+        self._compiled.append(
+            own := compiled_instruction(self._own.get(name) or OWN_FUNCTIONS[name])
+        )
+        cells = description(self.cell(STRING, name), *own.addresses, own.arguments, own.result)
+        return exec_item(own_opcode(own.arguments, own.result), self.store(cells))
+
+    def running(self) -> contextlib.AbstractContextManager[None]:
+        """Run machines in this block. A Ctrl-C in a user's instruction would otherwise be lost."""
+        return keeping_interrupts() if self._compiled else contextlib.nullcontext()
 
     def ids_of(self, texts: Sequence[str]) -> Ints:
         for text in dict.fromkeys(texts):

@@ -1,0 +1,255 @@
+"""Compiling a user's plain function so that it gives what Python would.
+
+Compiled integers overflow where Python's grow, and compiled arithmetic gives NaN where Python
+raises. So a check is added around every operation. Where the compiled code might differ, it
+*gives up*, and the caller asks Python for that one result.
+"""
+
+import math
+import operator
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from llvmlite import ir as llvm
+from numba import types
+from numba.core import cgutils, compiler, ir, ir_utils, untyped_passes
+from numba.core.compiler_machinery import FunctionPass, register_pass
+from numba.extending import overload, register_jitable
+
+from novlex.compiled.jit import keeping_interrupts
+from novlex.compiled.primitives import I64, as_float, float_bits, primitive
+
+_EXACT = 2.0**53  # integers up to here are exact as floats too
+_MOST_BITS = 10_000  # of a power; Python could take for ever over a larger one
+_CELLS = (types.int64,) * 3
+
+
+@primitive
+def call_user_code(
+    _: Any, compiled: Any, fallback: Any, failed: Any, a: Any, b: Any, c: Any
+) -> Any:
+    """Call the code at `compiled`. If it gives up, call the C function at `fallback`.
+
+    If it raises, the result is `failed`.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        shape = context.call_conv.get_function_type(types.int64, _CELLS)
+        function = builder.inttoptr(values[0], shape.as_pointer())
+        status, cell = context.call_conv.call_function(
+            builder, function, types.int64, _CELLS, values[3:]
+        )
+        result = cgutils.alloca_once_value(
+            builder, builder.select(status.is_error, values[2], cell)
+        )
+        with cgutils.if_unlikely(builder, status.is_stop_iteration):
+            plain = builder.inttoptr(values[1], llvm.FunctionType(I64, [I64] * 3).as_pointer())
+            builder.store(builder.call(plain, values[3:]), result)
+        return builder.load(result)
+
+    return types.int64(*[types.int64] * 6), emit
+
+
+@primitive
+def _give_up_if(_: Any, condition: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        with cgutils.if_unlikely(builder, values[0]):
+            context.call_conv.return_stop_iteration(builder)  # a status that nothing else gives
+
+    return types.void(types.boolean), emit
+
+
+def _number(value: Any) -> float:
+    """The value as a float, or 0 if it is no number."""
+    raise NotImplementedError("only compiled code calls this")
+
+
+def _is_whole(value: Any) -> bool:
+    raise NotImplementedError("only compiled code calls this")
+
+
+@overload(_number)
+def _compile_number(value):  # type: ignore[no-untyped-def]
+    is_number = isinstance(value, types.Integer | types.Float | types.Boolean)
+    return (lambda value: value * 1.0) if is_number else (lambda value: 0.0)
+
+
+@overload(_is_whole)
+def _compile_is_whole(value):  # type: ignore[no-untyped-def]
+    is_whole = isinstance(value, types.Integer | types.Boolean)
+    return lambda value: is_whole
+
+
+@register_jitable
+def _check_result(result: Any) -> None:
+    _give_up_if(not abs(_number(result)) < (_EXACT if _is_whole(result) else math.inf))
+
+
+@register_jitable
+def _check_call(result: Any) -> None:
+    if math.isnan(_number(result)):
+        raise ValueError  # as `math` does
+    _check_result(result)
+
+
+@register_jitable
+def _check_product(a: Any, b: Any) -> None:
+    _give_up_if(_is_whole(a) and _is_whole(b) and abs(_number(a) * _number(b)) >= _EXACT)
+
+
+@register_jitable
+def _check_power(a: Any, b: Any) -> None:
+    if _is_whole(a) and _is_whole(b):
+        bits = _number(b) * math.log2(max(1.0, abs(_number(a))))
+        if bits > _MOST_BITS:
+            raise OverflowError
+        _give_up_if(bits > 52 or _number(b) < 0)
+
+
+@register_jitable
+def _check_left_shift(a: Any, b: Any) -> None:
+    _check_power(2, b)
+    _give_up_if(abs(_number(a)) * 2.0 ** _number(b) >= _EXACT)
+
+
+@register_jitable
+def _check_right_shift(a: Any, b: Any) -> None:
+    _give_up_if(not 0 <= _number(b) < 63)
+
+
+_CHECKS_BEFORE = {
+    operator.mul: _check_product,
+    operator.pow: _check_power,
+    operator.lshift: _check_left_shift,
+    operator.rshift: _check_right_shift,
+}
+
+
+def _power(a: Any, b: Any) -> Any:
+    return a**b
+
+
+def _call(function: Any, arguments: list[Any], scope: Any, place: Any) -> list[Any]:
+    name, result = scope.redefine("$check", place), scope.redefine("$checked", place)
+    return [
+        ir.Assign(ir.Global(function.__name__, function, place), name, place),
+        ir.Assign(ir.Expr.call(name, arguments, (), place), result, place),
+    ]
+
+
+def _with_checks(statement: Any, scope: Any, compile_helper: Callable[[Any], Any]) -> list[Any]:
+    value, place = getattr(statement, "value", None), statement.loc
+    if not isinstance(statement, ir.Assign):
+        return [statement]
+    if isinstance(value, ir.Global | ir.FreeVar):
+        statement.value = ir.Global(value.name, compile_helper(value.value), place)
+    kind = value.op if isinstance(value, ir.Expr) else None
+    if kind == "call":
+        return [statement, *_call(_check_call, [statement.target], scope, place)]
+    if kind not in ("binop", "inplace_binop"):
+        return [statement]
+    check = _CHECKS_BEFORE.get(value.fn if kind == "binop" else value.immutable_fn)
+    before = _call(check, [value.lhs, value.rhs], scope, place) if check else []
+    return [*before, statement, *_call(_check_result, [statement.target], scope, place)]
+
+
+@register_pass(mutates_CFG=False, analysis_only=False)
+class _AddChecks(FunctionPass):
+    _name = "novlex_add_checks"
+
+    def __init__(self) -> None:
+        FunctionPass.__init__(self)
+
+    def run_pass(self, state: Any) -> bool:
+        blocks = state.func_ir.blocks
+        for block in blocks.values():
+            parts = [_with_checks(x, block.scope, state.compile_helper) for x in block.body]
+            block.body = [statement for part in parts for statement in part]
+        state.func_ir._definitions = ir_utils.build_definitions(blocks)
+        return True
+
+
+def _with_helpers(function: Any, stand_ins: Mapping[Any, Any]) -> Any:
+    """The function under the checks, and so too the plain functions that it calls."""
+    done: dict[Any, Any] = {}
+
+    def compile_helper(value: Any) -> Any:
+        value = next(
+            (new for old, new in {pow: _power, **stand_ins}.items() if old is value), value
+        )
+        if not isinstance(value, FunctionType) or value.__module__.startswith("numpy"):
+            return value
+        if value.__code__.co_exceptiontable:
+            raise TypeError("a `try` would catch the checks' signals")
+        if value not in done:
+            done[value] = numba.njit(pipeline_class=Compiler)(value)
+        return done[value]
+
+    class Compiler(compiler.CompilerBase):
+        def define_pipelines(self) -> Any:
+            self.state.compile_helper = compile_helper
+            passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+            passes.add_pass_after(_AddChecks, untyped_passes.InlineClosureLikes)
+            passes.finalize()
+            return [passes]
+
+    return compile_helper(function)
+
+
+_FROM_CELL: dict[str, Callable[[int], Any]] = {
+    "integer": lambda cell: cell,
+    "float": lambda cell: as_float(cell),
+    "boolean": lambda cell: cell != 0,
+    "char": lambda cell: chr(cell),
+}
+_TO_CELL: dict[str, Callable[[Any], int]] = {
+    "integer": lambda value: int(max(-_EXACT, min(value * 1.0, _EXACT))),
+    "float": lambda value: float_bits(value * 1.0),
+    "boolean": lambda value: int(value != 0),
+    "char": lambda value: ord(value),
+}
+
+
+class UserCode:
+    """A compiled function of three cells, for `call_user_code`. It lives as long as this does."""
+
+    def __init__(self, on_cells: Callable[[int, int, int], int]) -> None:
+        self._dispatcher = numba.njit(on_cells)
+        with keeping_interrupts(), warnings.catch_warnings(action="ignore"):
+            self._dispatcher.compile(types.int64(*_CELLS))
+        (compiled,) = self._dispatcher.overloads.values()
+        self.address: int = compiled.library.get_pointer_to_function(compiled.fndesc.llvm_func_name)
+
+    @staticmethod
+    def of(
+        function: Any, arguments: Sequence[str], result: str, stand_ins: Mapping[Any, Any]
+    ) -> "UserCode":
+        """`stand_ins` replace some globals. Raises whatever Numba does if it cannot compile it."""
+        compute, write = _with_helpers(function, stand_ins), numba.njit(_TO_CELL[result])
+        x, y, z = (numba.njit(_FROM_CELL[each]) for each in [*arguments, *["integer"] * 3][:3])
+        by_arity = [
+            lambda a, b, c: write(compute()),
+            lambda a, b, c: write(compute(x(a))),
+            lambda a, b, c: write(compute(x(a), y(b))),
+            lambda a, b, c: write(compute(x(a), y(b), z(c))),
+        ]
+        return UserCode(by_arity[len(arguments)])
+
+    @staticmethod
+    def from_table(results: Sequence[int]) -> "UserCode":
+        """Look up the result by the first cell, and give up beyond the table."""
+        table, count = np.array([*results, 0], np.int64), len(results)
+
+        def look_up(a: int, b: int, c: int) -> int:
+            _give_up_if(not 0 <= a < count)
+            return table[a]
+
+        return UserCode(look_up)
+
+    def __call__(self, a: int, b: int, c: int) -> int:
+        """Raises StopIteration if it gives up."""
+        return self._dispatcher(a, b, c)
