@@ -4,7 +4,17 @@ import argparse
 import platform
 from pathlib import Path
 
-from benchmarks import commands, generation, peers, release, scaling, suites, workloads
+from benchmarks import (
+    commands,
+    generation,
+    parts,
+    peers,
+    profile,
+    release,
+    scaling,
+    suites,
+    workloads,
+)
 from novlex.errors import require_choice
 from novlex.support.commands import run_command
 from novlex.support.cores import available_cores
@@ -22,8 +32,11 @@ ON_WORKLOADS = {
     "simplification": scaling.simplification,
 }
 OF_COMMANDS = {
-    "release": release.against_the_release,
-    "slow-corners": release.slow_corners,
+    "release": release.papers_problems,
+    "release-strings": release.string_problems,
+    "release-others": release.other_problems,
+    "profile": profile.by_instruction,
+    "parts": parts.own_parts,
     "problems": suites.all_problems,
     "start-up": commands.start_up,
     "tracking": commands.tracking,
@@ -40,12 +53,12 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("parts", nargs="*", help=f"by default all of: {', '.join(names)}")
     parser.add_argument("--workloads", type=Path, help="a folder of PROBLEM.json.gz populations")
     options = parser.parse_args(arguments)
-    parts = options.parts or names
-    for part in parts:
+    chosen = options.parts or names
+    for part in chosen:
         require_choice("part", part, names)
     print(f"{platform.platform()}, {available_cores()} cores, Python {platform.python_version()}")
-    loaded = workloads.load(options.workloads) if ON_WORKLOADS.keys() & parts else []
-    for part in parts:
+    loaded = workloads.load(options.workloads) if ON_WORKLOADS.keys() & chosen else []
+    for part in chosen:
         ON_WORKLOADS[part](loaded) if part in ON_WORKLOADS else OF_COMMANDS[part]()
     return 0
 

@@ -13,7 +13,7 @@ from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP, NO_SHORTCUTS, UNROLLI
 from novlex.support.components import options
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
-PHASES = ("run", "errors", "novelty", "select", "breed", "log")  # novelty is a part of select
+PHASES = ("run", "errors", "novelty", "select", "breed")  # novelty is a part of select
 ROUNDS = 3
 
 
@@ -31,11 +31,10 @@ class Repeatable:
             state,
             archive=[],
             history=[*state.history],
-            memory=dict(state.memory),
-            sampling=dict(state.sampling),
+            memories={role: dict(each) for role, each in state.memories.items()},
         )
-        twin.sampling = copy.copy(twin.sampling)
-        twin.sampling.reusing = copy.copy(twin.sampling.reusing)
+        twin.scorer = copy.copy(twin.scorer)
+        twin.scorer.reusing = copy.copy(twin.scorer.reusing)
         return twin
 
     def __call__(self) -> None:
@@ -138,7 +137,7 @@ def selectors(workloads: list[Workload]) -> None:
             evolution.step()
         children = workload.with_population_of(evolutions["novlex"])
         for evolution in evolutions.values():
-            evolution.state.genomes = children.genomes(evolution)
+            evolution.state.members = children.members(evolution)
         times = best_times({name: Repeatable(each) for name, each in evolutions.items()}, ROUNDS)
         for name, time in times.items():
             ratios[name].append(time / times["novlex"])

@@ -1,4 +1,4 @@
-"""Whole generations against those of the first release, taken in turn from the same runs."""
+"""Whole generations against those of the last release, taken in turn from the same runs."""
 
 import os
 import subprocess
@@ -7,10 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.measuring import print_table
-from benchmarks.workloads import TEN
+from benchmarks.workloads import PROBLEMS, TEN
 from novlex.support.folders import cache_folder
 
-RELEASE = "37454eb"
+RELEASE = "856aa43"
+STRINGS = [
+    "twitter", "middle-character", "substitution-cipher", "spin-words", "even-squares", "word-stats"
+]  # fmt: skip
 _ROOT = Path(__file__).resolve().parent.parent
 # It takes a step for each line that it reads, and works with either version.
 _STEPPER = """
@@ -42,7 +45,7 @@ def _step_together(steppers: list[Any]) -> list[list[str]]:
 
 
 def _compare(first: int, last: int, *arguments: str) -> dict[str, float]:
-    """Over the generations from `first` to `last`, or to a solution."""
+    """Over the generations from `first` until `last` are spent, or to a solution."""
     steppers = [
         subprocess.Popen(
             [sys.executable, "-c", _STEPPER, f"budget.generations={last}", *arguments],
@@ -64,20 +67,30 @@ def _compare(first: int, last: int, *arguments: str) -> dict[str, float]:
     for stepper in steppers:
         stepper.communicate()
     counted = seconds[first:]
+    counted = counted or seconds[-1:]  # it was solved before `first`
     then, now = (1000 * sum(each) / len(counted) for each in zip(*counted, strict=True))
-    return {"generations": len(counted), "then, ms": then, "now, ms": now, "then / now": then / now}
-
-
-def against_the_release() -> None:
-    seed = os.environ.get("SEED", "0")
-    rows = {name: _compare(5, 80, f"problem={name}", f"seed={seed}") for name in TEN}
-    print_table(f"A generation of novlex at seed {seed}, against {RELEASE}", rows)
-
-
-def slow_corners() -> None:
-    edits = "selector=novelty", "selector.distance=levenshtein", "budget.population=60"
-    rows = {
-        "negative-to-zero, seed 9": _compare(120, 124, "problem=negative-to-zero", "seed=9"),
-        "levenshtein on syllables": _compare(1, 5, "problem=syllables", *edits),
+    return {
+        "generations": len(counted),
+        "release, ms": then,
+        "this, ms": now,
+        "speed-up": then / now,
     }
-    print_table(f"A generation of the slowest runs, against {RELEASE}", rows, False)
+
+
+def _table(title: str, problems: list[str], first: int, last: int, *arguments: str) -> None:
+    seed = f"seed={os.environ.get('SEED', '0')}"
+    rows = {name: _compare(first, last, f"problem={name}", seed, *arguments) for name in problems}
+    print_table(f"{title} at {seed}, against {RELEASE}", rows)
+
+
+def papers_problems() -> None:
+    _table("A generation of novlex", TEN, 3, 20)
+
+
+def string_problems() -> None:
+    _table("A generation of preset=best", STRINGS, 2, 12, "preset=best")
+
+
+def other_problems() -> None:
+    others = [name for name in PROBLEMS if name not in TEN + STRINGS]
+    _table("A generation of preset=best", others, 2, 3, "preset=best")

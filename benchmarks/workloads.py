@@ -2,6 +2,7 @@
 
 import dataclasses
 import gzip
+import itertools
 import json
 import time
 from dataclasses import dataclass
@@ -16,9 +17,9 @@ from novlex.evaluation.signature import Case
 from novlex.evolution.generation import ScoredGeneration
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
-from novlex.evolution.state import HistoryRow, RunState
+from novlex.evolution.state import HistoryRow, Members, RunState
 from novlex.problems import Problem
-from novlex.push.plush import Genomes, translate_all
+from novlex.push.plush import Genomes, genome_of, translate_all
 from novlex.selection import Scored
 from novlex.support.arrays import Indices, starts_of
 from novlex.support.components import build, option, options, read_conf
@@ -40,17 +41,17 @@ class Endless(Evolution):
         self.seconds["breed"] -= self.seconds["select"]
         return row
 
-    def evaluate(self) -> ScoredGeneration:
-        generation = self._timed("evaluate", super().evaluate)
+    def evaluate(self, *arguments: Any) -> ScoredGeneration:
+        generation = self._timed("evaluate", super().evaluate, *arguments)
         self.seconds |= generation.evaluation.seconds
         return dataclasses.replace(generation, solution=None)
 
-    def record(self, generation: ScoredGeneration) -> HistoryRow:
-        return self._timed("log", super().record, generation)
+    def observe(self, *arguments: Any) -> None:
+        self._timed("observe", super().observe, *arguments)
 
-    def select(self, scored: Scored, count: int) -> Indices:
+    def select(self, scored: Scored, *arguments: Any) -> Indices:
         self.scored = scored
-        return self._timed("select", super().select, scored, count)
+        return self._timed("select", super().select, scored, *arguments)
 
     def breed(self, *arguments: Any) -> None:
         self._timed("breed", super().breed, *arguments)
@@ -87,7 +88,7 @@ def start(
 
 def programs_of(evolution: Evolution) -> list[push.Program]:
     vocabulary, max_points = evolution.vocabulary, evolution.settings.problem.max_points
-    programs = translate_all(evolution.state.genomes, vocabulary, max_points)
+    programs = translate_all(evolution.state.members.genomes, vocabulary, max_points)
     return [vocabulary.decode(programs[row]) for row in range(len(programs))]
 
 
@@ -108,21 +109,14 @@ class Workload:
         evolution = start(
             self.problem(), *choices, population=len(self.programs), cases=self.cases, **settings
         )
-        evolution.resume(RunState(self.genomes(evolution), self.programs[:ARCHIVE_SIZE]))
+        evolution.resume(RunState(self.members(evolution), self.programs[:ARCHIVE_SIZE]))
         return evolution
 
-    def genomes(self, evolution: Evolution) -> Genomes:
-        atoms, closes, lengths = [], [], []
-        for program in self.programs:
-            before = len(atoms)
-            for token in program.tokens[1:-1]:
-                if token == ")":
-                    closes[-1] += 1
-                elif token != "(":
-                    atoms.append(token)
-                    closes.append(0)
-            lengths.append(len(atoms) - before)
-        return Genomes(evolution.vocabulary.ids_of(atoms), np.array(closes), starts_of(lengths))
+    def members(self, evolution: Evolution) -> Members:
+        genomes = list(map(genome_of, self.programs))
+        atoms, closes = zip(*itertools.chain(*genomes), strict=True)
+        arrays = evolution.vocabulary.ids_of(atoms), np.array(closes)
+        return Members.without_parents(Genomes(*arrays, starts_of(list(map(len, genomes)))))
 
 
 def load(folder: Path | None, names: list[str] = TEN) -> list[Workload]:

@@ -1,6 +1,8 @@
 """Genetic-programming experiments with lexicase selection and novelty search."""
 
 import importlib
+import sys
+from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,10 +26,20 @@ _HOMES = {
     "load_solution": "api",
 }
 
-# In a checkout, conf/ and analysis/ lie beside this package. A wheel puts them inside it.
-_root = Path(__file__).resolve().parent.parent
-if not (_root / "novlex" / "conf").is_dir():
-    __path__.append(str(_root))
+_ROOT = Path(__file__).resolve().parent.parent
+
+
+class _PackagesBeside:
+    """In a checkout, conf/ and analysis/ lie beside this package. A wheel puts them inside it."""
+
+    @staticmethod
+    def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        is_beside = name in ("novlex.analysis", "novlex.conf")
+        return PathFinder.find_spec(name, [str(_ROOT)]) if is_beside else None
+
+
+if not (_ROOT / "novlex" / "conf").is_dir():
+    sys.meta_path.insert(0, _PackagesBeside)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,27 +1,26 @@
-"""The door from Python."""
+"""Making a run from Python, and loading a stored solution."""
 
 import inspect
 import io
 import os
 import sys
 import warnings
-from collections.abc import Callable
-from typing import Never
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, Never
 
 import pandas as pd
 
-from novlex.config.keywords import config_from, config_of, name_of
+from novlex.config.keywords import compose
 from novlex.config.spec import ResolvedConfig, settings_of
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
-from novlex.evolution.conclusion import Conclusion, conclude, mean_errors
-from novlex.evolution.driver import Watcher
+from novlex.evolution.conclusion import Conclusion, mean_errors
+from novlex.evolution.driver import Watcher, run_to_end
 from novlex.evolution.loop import Evolution
+from novlex.evolution.parts import ArrayVariation, Observer, Sampler, Variation
 from novlex.evolution.result import Run
 from novlex.evolution.state import HistoryRow
-from novlex.evolution.variation.alternation import Variation
 from novlex.problems import Problem
-from novlex.problems.problem import solution_of
 from novlex.push import parse
 from novlex.selection import Selector
 from novlex.support.cores import available_cores
@@ -34,6 +33,7 @@ from novlex.tracking.reading import StoredRun, read_artifact, read_best_program,
 from novlex.tracking.recording import TrackedRun
 from novlex.tracking.solutions import stored_solution
 from novlex.tracking.store import Store
+from novlex.tracking.tables import read_table, table_names
 
 
 def evolve(
@@ -41,7 +41,9 @@ def evolve(
     selector: str | Selector | None = None,
     *,
     preset: str | None = None,
-    variation: str | Variation | None = None,
+    variation: str | Variation | ArrayVariation | None = None,
+    sampler: str | Sampler | None = None,
+    observers: Sequence[str | Observer] | None = None,
     seed: int | None = None,
     budget: str | None = None,
     population: int | None = None,
@@ -56,20 +58,75 @@ def evolve(
     progress: bool | None = None,
     tracking_uri: str | os.PathLike[str] | None = None,
     experiment: str | None = None,
+    overrides: Mapping[str, Any] | None = None,
     **unknown: Never,
 ) -> Run:
-    """Make one run, with the result that `python -m novlex.run` gives for the same settings.
+    """Evolve a program for a problem: make one run.
 
-    What is left at None is as in the `preset`, else as in conf/. `on_generation` is given each row
-    of the history, and `progress` is on in terminals and notebooks. Without `tracking_uri` nothing
-    is stored.
+    The result is the one that `python -m novlex.run` gives for the same settings. An argument that
+    is left at None has the preset's value, or else the command's default.
+
+    It works in threads, and installs no signal handler. Ctrl-C raises `KeyboardInterrupt`; a stored
+    run is then marked KILLED, and the same call goes on from its last checkpoint.
+
+    Args:
+        problem: The name of a benchmark problem, or a `Problem`. For a table of your own, pass
+            `load_problem("file", train=...)`. By default "mirror-image".
+        selector: How parents are chosen: a name such as "lex", or a `Selector`. By default
+            "novlex".
+        preset: A set of settings: "tuned" or "best". The other arguments win over it.
+        variation: How children are made: "paper", "umad" or a `Variation`. By default "paper".
+        sampler: How each generation's cases are chosen: "random", "informed" or a `Sampler`.
+        observers: What watches the run: a list of `Observer` objects and of the names "lineage",
+            "hyperselection" and "instruction-use".
+        seed: Fixes the cases, the first population and every random choice. By default 0.
+        budget: "paper", "long" or "quick", which sets the next three. By default "paper".
+        population: How many individuals each generation has.
+        generations: The last generation, the first being 0. With down-sampling the run gets as many
+            executions as that would take on all cases, and so more generations.
+        simplification_steps: How many random cuts are tried on a solution.
+        sampling_rate: The share of the training cases that each generation is evaluated on.
+        sampling_method: How those are chosen: "random" or "informed".
+        sampling_interval: For informed sampling, the generations from one probe to the next.
+        sampling_probe_rate: For informed sampling, the share of the population that a probe runs.
+        threads: How many threads evaluate programs. By default one for each core. The result does
+            not depend on it.
+        on_generation: A function that is called with each new row of the history, as a dict.
+        progress: Whether to show a progress bar and notes. By default on in terminals and
+            notebooks.
+        tracking_uri: The MLflow store to keep the run in, such as "sqlite:///mlflow.db". If that
+            has the run already, it is read from there. Without this nothing is stored.
+        experiment: The experiment in that store. By default "novlex".
+        overrides: Any keys of the config with their values, such as `{"budget.seconds": 30}`. They
+            win over the other arguments.
+        **unknown: No others are taken; a misspelt one gets a suggestion.
+
+    Returns:
+        The finished run.
+
+    Raises:
+        UserError: If an argument is wrong, or a part of your own fails.
+
+    Example:
+        >>> import novlex
+        >>> run = novlex.evolve("mirror-image", "lex", seed=1, preset="best")
+        >>> run.generalized
+        True
+        >>> run.best([1, 2], [2, 1])
+        True
     """
     for keyword in unknown:
         require_choice("keyword", keyword, list(inspect.signature(evolve).parameters)[:-1])
     require(on_generation is None or callable(on_generation), "on_generation must be a function.")
-    config, objects = config_from(
-        {"problem": problem, "selector": selector, "variation": variation, "budget": budget},
+    composed = compose(
         {
+            "problem": problem,
+            "selector": selector,
+            "preset": preset,
+            "variation": variation,
+            "sampler": sampler,
+            "observers": observers,
+            "budget": budget,
             "seed": seed,
             "threads": threads,
             "budget.population": population,
@@ -82,26 +139,39 @@ def evolve(
             "tracking.uri": tracking_uri,
             "tracking.experiment": experiment,
         },
-        preset,
+        overrides,
     )
-    settings, threads = settings_of(config, objects), config["threads"] or available_cores()
-    chosen = config["selector"]["name"] if "selector" in config else name_of("selector", selector)
-    name = f"{settings.problem.name} {chosen} seed {settings.seed}"
+    config = composed.config
+    settings, threads = (
+        settings_of(config, composed.objects),
+        config["threads"] or available_cores(),
+    )
+    name = f"{settings.problem.name} {composed.selector_name} seed {settings.seed}"
     shown = is_interactive() if progress is None else progress
     with _Caller(name, shown, on_generation) as caller, compiling_as_needed(shown):
         for note in settings.problem.notes():
             caller.note(note)
-        if tracking_uri is None:
+        if config["tracking"]["uri"] is None:
             evolution = Evolution(settings, threads)
-            for _ in evolution.generations():
-                caller.after_generation(evolution)
-            return _result(name, conclude(evolution), evolution.state.history)
-        described = {group: config_of(group, each) for group, each in objects.items()}
-        return _evolve_and_store(ResolvedConfig.of(described | config, settings), threads, caller)
+            return _result(name, run_to_end(evolution, caller), evolution.state.history)
+        return _evolve_and_store(ResolvedConfig.of(composed.described(), settings), threads, caller)
 
 
 def load_solution(run_id: str, tracking_uri: str | os.PathLike[str] | None = None) -> Solution:
-    """A stored run's best program. The store is by default that of the commands."""
+    """Load the best program of a stored run.
+
+    Args:
+        run_id: The run's ID, from MLflow's UI or from `runs.csv`.
+        tracking_uri: The store. By default that of the commands: `MLFLOW_TRACKING_URI`, or else
+            `mlflow.db` in this folder.
+
+    Returns:
+        The simplified solution, or if there is none, the program with the lowest error.
+
+    Raises:
+        UserError: If the store has no such finished run, or the program uses an instruction of your
+            own whose module cannot be imported.
+    """
     store = Store.at(str(tracking_uri) if tracking_uri else None)
     return stored_solution(store, stored_run(store, str(run_id)))
 
@@ -146,18 +216,22 @@ def _result(
     train, test = outcome.errors.values()
     history = pd.DataFrame(map(_public, rows))
     return Run(
-        name, solved, generalized, outcome.digest, train, test, outcome.best, history, run_id
-    )
+        name, solved, generalized, outcome.digest, train, test, outcome.best, history, run_id,
+        outcome.stop_reason, outcome.tables,
+    )  # fmt: skip
 
 
 def _stored_result(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
-    problem, program = spec.settings.problem, parse(read_best_program(store, run))
+    settings, program = spec.settings, parse(read_best_program(store, run))
     solved, generalized = (bool(run.metrics[each]) for each in ("solved_train", "generalized"))
-    train, test = mean_errors(problem, program, *problem.cases(spec.settings.seed)).values()
+    train, test = mean_errors(settings, program, *settings.problem.cases(settings.seed)).values()
     text = io.StringIO(read_artifact(store, run, names.HISTORY))
     history = pd.read_csv(text, dtype={"fingerprint": str}, engine="python")
-    digest, best = run.tags[names.DIGEST_TAG], solution_of(problem, program)
-    return Run(spec.name, solved, generalized, digest, train, test, best, history, run.run_id)
+    tables = {name: read_table(store, run, name) for name in table_names(run)}
+    return Run(
+        spec.name, solved, generalized, run.tags[names.DIGEST_TAG], train, test,
+        settings.solution(program), history, run.run_id, run.tags.get(names.STOP_TAG), tables,
+    )  # fmt: skip
 
 
 def _public(row: HistoryRow) -> HistoryRow:

@@ -2,7 +2,7 @@
 
 import numbers
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 import numpy as np
@@ -47,6 +47,10 @@ class _Evolver(BaseEstimator):
         table = inputs.set_axis(names, axis=1).assign(**{_TARGET: target})
         settings = {"output_types": [output_type], "output_columns": [_TARGET]}
         settings |= keywords.pop("problem_settings") or {}
+        if isinstance(keywords["overrides"], Mapping):
+            keywords["overrides"] = overrides = dict(keywords["overrides"])
+            keys = [key for key in overrides if str(key).startswith("problem.")]
+            settings |= {key.removeprefix("problem."): overrides.pop(key) for key in keys}
         # A column goes by its own name, or by its place.
         by_place = {x: name for x, name in zip(numbered, names, strict=True) if x not in names}
         chosen = as_list(settings.get("input_columns"))
@@ -82,7 +86,7 @@ class PushEstimator(_Evolver):
     The keywords are those of `novlex.evolve`. `problem_settings` are those of `problem=file`.
     """
 
-    preset: str | None = None  # for estimators that were pickled without one
+    preset = sampler = observers = overrides = None  # for those that were pickled without
 
     def __init__(
         self,
@@ -90,6 +94,8 @@ class PushEstimator(_Evolver):
         *,
         preset: str | None = None,
         variation: Any = None,
+        sampler: Any = None,
+        observers: Any = None,
         seed: int | None = None,
         budget: str | None = None,
         population: int | None = None,
@@ -104,6 +110,7 @@ class PushEstimator(_Evolver):
         progress: bool | None = False,
         tracking_uri: str | os.PathLike[str] | None = None,
         experiment: str | None = None,
+        overrides: dict[str, Any] | None = None,
         problem_settings: dict[str, Any] | None = None,
     ) -> None:
         self._keep(locals())
@@ -144,6 +151,8 @@ class _Conventional(_Evolver):
         *,
         preset: str | None = None,
         variation: Any = None,
+        sampler: Any = None,
+        observers: Any = None,
         random_state: int | np.random.RandomState | None = 0,
         budget: str | None = None,
         population: int | None = None,
@@ -158,6 +167,7 @@ class _Conventional(_Evolver):
         progress: bool | None = False,
         tracking_uri: str | os.PathLike[str] | None = None,
         experiment: str | None = None,
+        overrides: dict[str, Any] | None = None,
         problem_settings: dict[str, Any] | None = None,
     ) -> None:
         self._keep(locals())

@@ -4,12 +4,18 @@ import shlex
 from pathlib import Path
 
 from novlex.api import load_solution
+from novlex.config.sources import allow_imports_from
 from novlex.errors import require
-from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
+from novlex.support.commands import CONFIG_DIR, TRACKING_KEYS, read_arguments, run_command
 from novlex.support.text import printable
 from novlex.tracking.model import save_model
 
-_KEYS = {"run": "the run's ID", "out": "a new or empty folder", **TRACKING_KEYS}
+_KEYS = {
+    "run": "the run's ID",
+    "out": "a new or empty folder",
+    **TRACKING_KEYS,
+    CONFIG_DIR: "the folder with your own instructions, if the solution uses any",
+}
 
 
 def main(arguments: list[str]) -> int:
@@ -20,6 +26,8 @@ def main(arguments: list[str]) -> int:
         not out.exists() or (out.is_dir() and not any(out.iterdir())),
         f"{out} exists already. Set out to a new or empty folder.",
     )
+    if CONFIG_DIR in values:
+        allow_imports_from(values[CONFIG_DIR])
     solution = load_solution(values["run"], values.get("tracking.uri"))
     save_model(solution, out, values["run"])
     print(printable(f"Wrote {out}: {solution.signature.describe()}"))

@@ -1,18 +1,21 @@
 """python -m novlex.verify run=ID: repeat a stored run, and compare."""
 
+import dataclasses
 from collections.abc import Mapping
 from typing import Any
 
 import yaml
 
-from novlex.config.keywords import STAND_IN
+from novlex.config.objects import STAND_IN
 from novlex.config.sources import allow_imports_from
 from novlex.config.spec import PATH_SETTINGS, ResolvedConfig
 from novlex.errors import require
-from novlex.evolution.conclusion import conclude, results_in, which_solve
+from novlex.evolution.conclusion import results_in, which_solve
+from novlex.evolution.driver import Watcher, run_to_end
 from novlex.evolution.loop import Evolution
+from novlex.evolution.stopping import OUT_OF_TIME
 from novlex.push import parse
-from novlex.support.commands import TRACKING_KEYS, read_arguments, run_command
+from novlex.support.commands import CONFIG_DIR, TRACKING_KEYS, read_arguments, run_command
 from novlex.support.components import flatten
 from novlex.support.cores import available_cores
 from novlex.support.text import printable
@@ -26,15 +29,12 @@ _DATA_KEYS = [f"problem.{name}" for name in PATH_SETTINGS]
 _KEYS = {
     "run": "the run's ID",
     **TRACKING_KEYS,
-    "--config-dir": "the folder with your own selector or problem, if the run used one",
+    CONFIG_DIR: "the folder with your own code, if the run used any",
     **dict.fromkeys(_DATA_KEYS, "where the data is now, if it has moved"),
 }
 
 
 def main(arguments: list[str]) -> int:
-    if "--config-dir" in arguments[:-1]:  # as novlex.run takes it, without the equals sign
-        at = arguments.index("--config-dir")
-        arguments = [*arguments[:at], "=".join(arguments[at : at + 2]), *arguments[at + 2 :]]
     values = read_arguments(arguments, __doc__, _KEYS)
     require(
         "run" in values, "say which run to repeat: run=ID, with the ID from the UI or runs.csv."
@@ -45,8 +45,8 @@ def main(arguments: list[str]) -> int:
         run.status == "FINISHED",
         f"run {run.run_id} is {run.status}, not finished. Run its command again to finish it.",
     )
-    if "--config-dir" in values:
-        allow_imports_from(values["--config-dir"])
+    if CONFIG_DIR in values:
+        allow_imports_from(values[CONFIG_DIR])
     config = yaml.safe_load(read_artifact(store, run, names.CONFIG))
     config["problem"] |= {key.split(".")[1]: values[key] for key in _DATA_KEYS if key in values}
     objects = [key for key, value in flatten(config).items() if STAND_IN.search(value)]
@@ -100,7 +100,7 @@ def _retest(store: Store, run: StoredRun, spec: ResolvedConfig) -> bool:
         return True
     program = parse(read_artifact(store, run, names.SIMPLIFIED))
     train, test = (
-        which_solve(spec.settings.problem, [program], read_cases(store, run, name))[0]
+        which_solve(spec.settings, [program], read_cases(store, run, name))[0]
         for name in (names.TRAIN_CASES, names.TEST_CASES)
     )
     holds = train and test == bool(run.metrics["generalized"])
@@ -111,18 +111,39 @@ def _retest(store: Store, run: StoredRun, spec: ResolvedConfig) -> bool:
     return holds
 
 
-def _first_difference(store: Store, run: StoredRun, spec: ResolvedConfig) -> str | None:
-    evolution = Evolution(spec.settings, available_cores())
-    for generation, stored in enumerate(read_history(store, run)):
-        if evolution.finished:
-            return f"first at generation {generation}, which the repeat does not reach."
-        if changed := _changes(stored, results_in(evolution.step())):
-            return f"first at generation {generation}: {changed}."
+class _DifferenceError(Exception):
+    pass
+
+
+class _Comparison(Watcher):
+    """Compares each generation with the stored one."""
+
+    def __init__(self, history: list[dict[str, str]], was_timed: bool) -> None:
+        self._history, self._was_timed = history, was_timed
+
+    def after_generation(self, evolution: Evolution) -> None:
+        state = evolution.state
+        generation, is_last = len(state.history) - 1, len(state.history) == len(self._history)
+        if changed := _changes(self._history[generation], results_in(state.history[-1])):
+            raise _DifferenceError(f"first at generation {generation}: {changed}.")
+        if is_last and self._was_timed:
+            state.stop_reason = OUT_OF_TIME
+        if evolution.finished != is_last:
+            why = "was not stored" if is_last else "the repeat does not reach"
+            raise _DifferenceError(f"first at generation {generation + 1}, which {why}.")
         if generation % 50 == 49:
             print(f"The same up to generation {generation}.", flush=True)
-    if not evolution.finished:
-        return f"first at generation {len(evolution.state.history)}, which was not stored."
-    outcome = conclude(evolution)
+
+
+def _first_difference(store: Store, run: StoredRun, spec: ResolvedConfig) -> str | None:
+    # A timed run is repeated up to the generation that it reached, however long that takes here.
+    untimed = dataclasses.replace(spec.settings.budget, seconds=None)
+    evolution = Evolution(dataclasses.replace(spec.settings, budget=untimed), available_cores())
+    comparison = _Comparison(read_history(store, run), run.tags.get(names.STOP_TAG) == OUT_OF_TIME)
+    try:
+        outcome = run_to_end(evolution, comparison)
+    except _DifferenceError as difference:
+        return str(difference)
     if changed := _changes(run.metrics, {name: float(n) for name, n in outcome.metrics.items()}):
         return f"after the last generation: {changed}."
     for name, program in [(names.PROGRAM, outcome.program), (names.SIMPLIFIED, outcome.simplified)]:

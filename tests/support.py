@@ -14,10 +14,13 @@ from pathlib import Path
 import psutil
 import pytest
 
-from novlex import load_problem
-from novlex.evolution.conclusion import conclude
+from novlex import Solution, load_problem
+from novlex.evolution.checkpoint import load_checkpoint, save_checkpoint
+from novlex.evolution.driver import run_to_end
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget, Sampling, Settings
+from novlex.evolution.variation.gene_settings import GeneSettings
+from novlex.push.plush import translate_all
 from novlex.support.components import build, option, options
 from novlex.sweep.plan import plan_from
 from novlex.tracking.reading import experiment_to_read, stored_runs
@@ -63,17 +66,39 @@ def evolution_of(
     settings = Settings(
         load_problem(problem) if isinstance(problem, str) else problem,
         component("selector", selector) if isinstance(selector, str) else selector,
-        component("variation", variation),
-        Budget(more.get("population", 40), generations, 200),
+        component("variation", variation) if isinstance(variation, str) else variation,
+        Budget(more.get("population", 40), generations, 200, patience=more.get("patience")),
         more.get("seed", 0),
         Sampling(more.get("rate", 1.0), more.get("method", "random"), 3, 0.1),
+        GeneSettings(**more.get("genes", {})),
+        more.get("sampler"),
+        more.get("observers", {}),
     )
     return Evolution(settings, more.get("threads", 1))
 
 
+def resumed_after_every_generation(new, path):
+    """Finish the run that `new()` starts, with a fresh one from a checkpoint for each step."""
+    evolution = new()
+    while not evolution.finished:
+        evolution.step()
+        save_checkpoint(path, "key", evolution.state, evolution.vocabulary)
+        evolution = new()
+        evolution.resume(load_checkpoint(path, "key", evolution.vocabulary))
+    return finish(evolution)
+
+
+def solution_of(problem, program):
+    return Solution(program, problem.name, problem.signature, problem.machine_limits())
+
+
+def programs_of(evolution):
+    programs = translate_all(evolution.state.members.genomes, evolution.vocabulary, 10**5)
+    return [evolution.vocabulary.decode(programs[row]) for row in range(len(programs))]
+
+
 def finish(evolution):
-    list(evolution.generations())
-    return conclude(evolution)
+    return run_to_end(evolution)
 
 
 def expected_digests(*arguments):

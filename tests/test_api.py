@@ -14,7 +14,6 @@ import novlex
 from novlex import UserError, evolve, load_problem, load_solution, push, verify
 from novlex.analysis import load_runs
 from novlex.evolution import Umad
-from novlex.problems.problem import solution_of
 from novlex.selection import Lexicase, Tournament
 from novlex.sweep.plan import plan_from
 from tests.support import (
@@ -24,6 +23,7 @@ from tests.support import (
     assert_complete,
     expected_digests,
     runs_in,
+    solution_of,
     store_in,
 )
 

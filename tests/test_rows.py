@@ -8,8 +8,8 @@ import pytest
 from mlflow.pyfunc import scoring_server
 
 from novlex import UserError, load_problem, push
-from novlex.problems.problem import solution_of
 from novlex.tracking.model import save_model
+from tests.support import solution_of
 
 
 def solution(frame, program):

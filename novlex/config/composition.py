@@ -22,13 +22,15 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from novlex.config.schema import Config
+from novlex.config.schema import SECTIONS, Config
 from novlex.config.sources import allow_imports_from
-from novlex.errors import UserError, require, unknown
-from novlex.support.components import options, unknown_option
+from novlex.errors import UserError, require, require_choice, unknown
+from novlex.support.components import checked_arguments, options, unknown_option
 from novlex.support.passwords import masked_argument
 
-GROUPS = ("problem", "selector", "budget", "variation", "preset")
+GROUPS = ("problem", "selector", "budget", "variation", "sampler", "observers", "preset")
+_OBSERVER_FOLDERS = ("observer", "observers")
+_OBSERVERS = re.compile(r"\+{0,2}observers=(.*)", re.DOTALL)
 # A user's option may not have one of these names. It wins over any later built-in option of its
 # name, since it may have been there first.
 _RESERVED = {
@@ -48,8 +50,7 @@ class UnknownKeyError(UserError):
         self.key = key
 
 
-def values_of(config: DictConfig) -> dict[str, Any]:
-    """A composed config as plain values, with the name of each group's option."""
+def _values_of(config: DictConfig) -> dict[str, Any]:
     setup_globals()
     before = HydraConfig.instance().cfg
     HydraConfig.instance().set_config(config)  # for ${hydra:...}
@@ -63,7 +64,7 @@ def values_of(config: DictConfig) -> dict[str, Any]:
         values: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
     finally:
         HydraConfig.instance().cfg = before
-    for group in ("problem", "selector", "variation"):
+    for group in ("problem", "selector", "variation", *["sampler"] * bool(values["sampler"])):
         require(isinstance(values[group], dict), f"choose a {group} with {group}=NAME.")
         values[group].setdefault("name", config.hydra.runtime.choices.get(group) or group)
     return values
@@ -91,7 +92,35 @@ class Composer:
         with self.explaining(overrides):
             return list(parser.parse_overrides(list(overrides)))
 
+    def for_hydra(self, overrides: Sequence[str]) -> list[str]:
+        """Hydra would merge the files of `observers=[a,b]`, so each gets a key of its own."""
+        lists = [match[1] for each in overrides if (match := _OBSERVERS.fullmatch(each))]
+        rest = [each for each in overrides if not _OBSERVERS.fullmatch(each)]
+        if any(each.startswith("genes.weights=") for each in rest):  # not merged with a preset's
+            rest.insert(0, "genes.weights=null")
+        (parsed,) = self.parse([f"names={lists[-1] if lists else 'null'}"])
+        if parsed.is_sweep_override():  # each job has one of the values
+            return rest
+        names = parsed.value() if isinstance(parsed.value(), list) else [parsed.value()]
+        names = list(dict.fromkeys(str(name) for name in names if name is not None))
+        return [*(f"+{self._folder_of(x)}@observers.{x}={x}" for x in names), *rest]
+
+    def _folder_of(self, observer: str) -> str:
+        found = {x: self.loader.get_group_options(x) for x in _OBSERVER_FOLDERS}
+        require_choice("observer", observer, sum(found.values(), []))
+        return next(folder for folder, names in found.items() if observer in names)
+
+    def values(self, config: DictConfig) -> dict[str, Any]:
+        """A composed config as plain values, with the name of each group's option."""
+        values = _values_of(config)
+        values |= {x: checked_arguments(cls, x, values[x]) for x, cls in SECTIONS.items()}
+        if isinstance(names := values["observers"], list):  # as a preset may state them
+            chosen = self.compose([f"observers=[{','.join(map(str, names))}]"])
+            values["observers"] = _values_of(chosen)["observers"]
+        return values
+
     def compose(self, overrides: Sequence[str], mode: RunMode = RunMode.RUN) -> DictConfig:
+        overrides = self.for_hydra(overrides)
         with self.explaining(overrides):
             config = self.loader.load_configuration(self.config_name, list(overrides), mode)
             problem = config.hydra.runtime.choices.get("problem")
@@ -131,7 +160,9 @@ class Composer:
 
     def _unknown_key(self, key: str, overrides: Sequence[str]) -> UserError:
         choices = [
-            each for each in overrides if each.partition("=")[0] in (*GROUPS, "hydra/launcher")
+            each
+            for each in overrides
+            if each.partition("=")[0] in (*GROUPS, "hydra/launcher") or "@observers." in each
         ]
         config = self.loader.load_configuration(self.config_name, choices, RunMode.MULTIRUN)
         groups = {str(name): node for name, node in config.items() if isinstance(node, DictConfig)}
@@ -154,7 +185,7 @@ def _namesakes_in(folder: Path) -> set[tuple[str, str]]:
     files = [(group, file) for group in GROUPS for file in folder.glob(f"{group}/*.yaml")]
     for group, file in files:
         require(
-            file.stem not in _RESERVED[group].split(),
+            file.stem not in _RESERVED.get(group, "").split(),
             f"{file} has the name of one of the paper's {group}s. Rename it.",
         )
     return {(group, file.stem) for group, file in files if file.stem in options(group)}

@@ -12,7 +12,8 @@ def identifying(params: Mapping[str, str], locating: Collection[str]) -> dict[st
     `problem.data_digest` stands. Those at null are left out, so a new one changes no key.
     """
     ignored = {"threads", "force", "variation", *(f"problem.{name}" for name in locating)}
-    if params.get("sampling.method") != "informed" or params.get("sampling.rate") == "1.0":
+    is_informed = params.get("sampling.method") == "informed" and "sampler._target_" not in params
+    if not is_informed or params.get("sampling.rate") == "1.0":
         ignored |= {"sampling.method", "sampling.interval", "sampling.probe_rate"}
     return {
         name: value

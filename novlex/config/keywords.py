@@ -1,70 +1,100 @@
-"""Python's keywords and objects as the config that a command would compose from conf/."""
+"""Python's keywords as the config that a command would compose from conf/.
 
-import dataclasses
-import inspect
-import os
-import re
+Hydra cannot do this, since it keeps global state that a user's own Hydra app or another thread may
+be using. tests/test_config.py checks that the two agree on every option and preset.
+"""
+
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from novlex.config.fingerprints import fingerprint
-from novlex.config.schema import BudgetConfig, SamplingConfig, TrackingConfig
-from novlex.errors import UserError, require, require_choice
+from novlex.config.objects import check_object, config_of, name_of, option_of
+from novlex.config.schema import PLAIN_KEYS, SECTIONS
+from novlex.errors import require, require_choice, unknown
+from novlex.push.own import dotted_name, find_instruction
 from novlex.support.components import (
     GIVEN_CONFIG,
     NEEDED_METHODS,
     adjustments,
+    as_list,
+    build,
     checked,
-    construct,
+    checked_arguments,
     option,
     options,
     read_conf,
 )
-from novlex.support.text import shorten
 
-STAND_IN = re.compile(r"<\w+ [0-9a-f]{16}>")  # for a value that YAML cannot hold
-_SCHEMAS = {"budget": BudgetConfig, "sampling": SamplingConfig, "tracking": TrackingConfig}
+_GROUPS = (*NEEDED_METHODS, "budget", "preset")
 
 
-def config_from(
-    choices: Mapping[str, Any], overrides: Mapping[str, Any], preset: str | None = None
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The config, and those of the choices that are objects. None stands for the default."""
-    usual, defaults = _defaults(preset)
-    config: dict[str, Any] = {}
-    objects = {}
-    chosen = {group: usual[group] if each is None else each for group, each in choices.items()}
-    for group, choice in chosen.items():
-        if isinstance(choice, str) or group not in NEEDED_METHODS:
-            config[group] = option(group, choice)
-            if group in NEEDED_METHODS:
-                config[group].setdefault("name", choice)
-        else:
-            objects[group] = _checked_object(group, choice)
-    problem = (
-        _option_of("problem", objects["problem"]) if "problem" in objects else chosen["problem"]
+@dataclass(frozen=True)
+class Composed:
+    config: dict[str, Any]  # without the problem and the parts that were given as objects
+    objects: dict[str, Any]  # by key: "selector", "observers.NAME", "genes.add"
+
+    @property
+    def selector_name(self) -> str:
+        given = self.objects.get("selector")
+        return self.config["selector"]["name"] if given is None else name_of("selector", given)
+
+    def described(self) -> dict[str, Any]:
+        """The whole config. Telling objects apart can fail, so only a stored run asks for it."""
+        config = self.config | {
+            group: config_of(group, each)
+            for group, each in self.objects.items()
+            if group in _GROUPS
+        }
+        config["observers"] = config["observers"] and {
+            name: settings or _unnamed(config_of("observers", self.objects[f"observers.{name}"]))
+            for name, settings in config["observers"].items()
+        }
+        return config
+
+
+def compose(keywords: Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Composed:
+    """Both are by key of the config. A keyword at None has its default, and `overrides` win."""
+    require(
+        isinstance(overrides or {}, Mapping),
+        f'overrides must be a dict, such as {{"genes.ban": ["exec_y"]}}, not {overrides!r}.',
     )
-    for group in config if problem else ():
-        config[group] |= adjustments(str(problem), group, chosen[group])
-    config |= defaults
+    values = {key: each for key, each in keywords.items() if each is not None}
+    values |= _dotted(overrides or {})
+    chosen, config, preset = _defaults(values.pop("preset", None))
+    chosen |= {group: values.pop(group) for group in _GROUPS if group in values}
+    composed = Composed(config, {})
+    _choose_options(composed, chosen)
+    _merge(config, preset)
+    _choose_observers(composed, chosen.get("observers", config["observers"]))
+    _change_given_problem(composed, values)
+    for key, value in values.items():
+        _set(composed, key, value)
+
+    for key, kind in PLAIN_KEYS.items():
+        config[key] = checked(key, config[key], kind)
+    for name, section in SECTIONS.items():
+        config[name] = checked_arguments(section, name, config[name])
+    if added := config["genes"]["add"]:
+        composed.objects["genes.add"] = functions = list(map(find_instruction, added))
+        names = zip(added, map(dotted_name, functions), strict=True)
+        config["genes"]["add"] = [each if isinstance(each, str) else name for each, name in names]
+    return composed
+
+
+def _dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
+    """{"genes": {"ban": x}} means {"genes.ban": x}."""
+    values = {}
     for key, value in overrides.items():
-        group, _, name = key.rpartition(".")
-        if value is not None and group:
-            config[group][name] = value
-        elif value is not None:
-            config[name] = checked(name, value, int)
-    for group, schema in _SCHEMAS.items():
-        config[group] = vars(construct(schema, group, config[group]))
-    return config, objects
+        is_section = isinstance(value, Mapping) and key in (*SECTIONS, *NEEDED_METHODS)
+        values |= {f"{key}.{k}": v for k, v in value.items()} if is_section else {str(key): value}
+    return values
 
 
-def _defaults(preset: str | None) -> tuple[dict[str, str], dict[str, Any]]:
-    """Each group's option, and the other keys' values."""
-    usual, values = dict[str, str](), read_conf("config")
-    entries = values.pop("defaults")
-    del values["hydra"]
+def _defaults(preset: str | None) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+    """Each group's option, the other keys' values, and the values that the preset changes."""
+    config, changes = read_conf("config"), {}
+    entries = config.pop("defaults")
+    del config["hydra"]
     if preset is not None:
         require_choice("preset", preset, options("preset"))
         changes = read_conf(f"preset/{preset}")
@@ -73,69 +103,86 @@ def _defaults(preset: str | None) -> tuple[dict[str, str], dict[str, Any]]:
             f"{preset} is a sweep. Start it with `python -m novlex.run preset={preset}`.",
         )
         entries += changes.pop("defaults")
-        values |= {group: values[group] | keys for group, keys in changes.items()}
-    for entry in entries:
-        if isinstance(entry, dict):
-            usual |= {group.removeprefix("override /"): name for group, name in entry.items()}
-    return usual, values
+    pairs = [pair for entry in entries if isinstance(entry, dict) for pair in entry.items()]
+    return {group.removeprefix("override /"): name for group, name in pairs}, config, changes
 
 
-def _checked_object(group: str, choice: Any) -> Any:
-    if inspect.isclass(choice):
-        raise UserError(f"{group} is a class. Pass an object, as in {choice.__name__}().")
-    require(
-        hasattr(choice, NEEDED_METHODS[group]),
-        f"{group} must be a name from conf/, or an object with a {NEEDED_METHODS[group]} method, "
-        f"not {shorten(repr(choice))}."
-        + ' For a table, use load_problem("file", train=...).'
-        * (group == "problem"),
+def _choose_options(composed: Composed, chosen: Mapping[str, Any]) -> None:
+    config, objects = composed.config, composed.objects
+    for group in ("problem", "selector", "variation", "sampler"):
+        choice = chosen[group]
+        if group == "sampler" and isinstance(choice, str | None):
+            _merge(config, option(group, choice) if choice is not None else {})
+        elif isinstance(choice, str):
+            config[group] = option(group, choice)
+            config[group].setdefault("name", choice)
+        else:
+            check_object(group, choice)
+            objects[group] = choice
+    config["budget"] |= option("budget", chosen["budget"])
+    problem = (
+        option_of("problem", objects["problem"]) if "problem" in objects else chosen["problem"]
     )
-    return choice
+    for group in ("budget", "variation"):
+        if problem and group not in objects:
+            config[group] |= adjustments(problem, group, chosen[group])
 
 
-def config_of(group: str, chosen: Any) -> dict[str, Any]:
-    """An object as a YAML file would state it. A built-in class takes its option's name."""
-    cls, built_in = type(chosen), _option_of(group, chosen)
-    settings = getattr(chosen, "__dict__", {}).get(GIVEN_CONFIG) or _settings_in(chosen)
-    if built_in:
-        settings = option(group, built_in) | settings
-    else:
-        settings = {"_target_": f"{cls.__module__}.{cls.__qualname__}"} | settings
-    return {"name": built_in or cls.__name__} | {key: _plain(v) for key, v in settings.items()}
+def _choose_observers(composed: Composed, given: Any) -> None:
+    listed = as_list(given) if given is not None else []
+    observers: dict[str, Any] = {}
+    for each in listed if isinstance(listed, list | tuple) else [listed]:
+        if isinstance(each, str):
+            observers[each] = option("observers", each)
+            continue
+        check_object("observers", each)
+        name = name_of("observers", each)
+        name += f"-{len(observers) + 1}" if name in observers else ""
+        observers[name], composed.objects[f"observers.{name}"] = None, each
+    composed.config["observers"] = observers or None
 
 
-def name_of(group: str, chosen: Any) -> str:
-    return _option_of(group, chosen) or type(chosen).__name__
+def _change_given_problem(composed: Composed, values: dict[str, Any]) -> None:
+    """A problem from `load_problem` knows its settings, so it can be made again with others."""
+    settings = getattr(composed.objects.get("problem"), "__dict__", {}).get(GIVEN_CONFIG)
+    if settings and (keys := [key for key in values if key.startswith("problem.")]):
+        settings = settings | {x.removeprefix("problem."): as_list(values.pop(x)) for x in keys}
+        composed.objects["problem"] = problem = build("problem", settings)
+        vars(problem)[GIVEN_CONFIG] = settings
 
 
-def _option_of(group: str, chosen: Any) -> str | None:
-    """Of the built-in options of its class, the one that it differs least from."""
-    cls = type(chosen)
-    if not cls.__module__.startswith("novlex."):
-        return None
-    own = _settings_in(chosen)
-    differences = {
-        name: sum(_plain(own[key]) != value for key, value in usual.items() if key in own)
-        for name in options(group)
-        if (usual := option(group, name))["_target_"].endswith(f".{cls.__name__}")
-    }
-    return min(differences, key=differences.__getitem__, default=None)
+def _set(composed: Composed, key: str, value: Any) -> None:
+    *parents, name = key.split(".")
+    require(
+        ".".join(parents) not in composed.objects or parents[0] == "genes",
+        f"{key} cannot be set, since {'.'.join(parents)} is an object. Give that the value.",
+    )
+    node = composed.config
+    for parent in parents:
+        if node.get(parent) is None and key.startswith("genes.weights."):
+            node[parent] = {}
+        if not isinstance(node.get(parent), dict):
+            raise unknown("key", key, _keys(composed.config))
+        node = node[parent]
+    if not parents and name not in PLAIN_KEYS:
+        raise unknown("key", key, _keys(composed.config))
+    node[name] = value
 
 
-def _settings_in(chosen: Any) -> dict[str, Any]:
-    if dataclasses.is_dataclass(chosen):
-        return {f.name: getattr(chosen, f.name) for f in dataclasses.fields(chosen) if f.init}
-    slots = [name for base in type(chosen).__mro__ for name in vars(base).get("__slots__", ())]
-    return {name: getattr(chosen, name, None) for name in slots} | getattr(chosen, "__dict__", {})
+def _keys(config: Mapping[str, Any]) -> list[str]:
+    nested = [
+        f"{x}.{name}" for x, each in config.items() if isinstance(each, dict) for name in each
+    ]
+    return [*_GROUPS, *PLAIN_KEYS, *nested]
 
 
-def _plain(value: Any) -> Any:
-    if isinstance(value, np.generic | os.PathLike):
-        return value.item() if isinstance(value, np.generic) else os.fspath(value)
-    if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
-        return {key: _plain(each) for key, each in value.items()}
-    if value is None or type(value) in (bool, int, float, str):
-        return value
-    return f"<{type(value).__name__} {fingerprint(value)}>"
+def _merge(config: dict[str, Any], changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(config.get(key), dict):
+            _merge(config[key], value)
+        elif key in config:  # else it is a setting of a part that was given as an object
+            config[key] = value
+
+
+def _unnamed(settings: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in settings.items() if key != "name"}

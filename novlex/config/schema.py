@@ -1,44 +1,64 @@
-"""The config's types. The values are in conf/.
+"""The config's types, which follow from the dataclasses that hold its sections.
 
-`problem`, `selector` and `variation` are checked against the class that their `_target_` names.
+The values are in conf/. The problem and the parts are checked against the class that their
+`_target_` names.
 """
 
+import dataclasses
+import typing
 from dataclasses import dataclass, field
 from typing import Any
 
 from omegaconf import MISSING
 
-
-@dataclass
-class BudgetConfig:
-    population: int = MISSING
-    generations: int = MISSING
-    simplification_steps: int = MISSING
+from novlex.errors import require
+from novlex.evolution.settings import Budget, Sampling
+from novlex.evolution.variation.gene_settings import GeneSettings
+from novlex.support.components import NEEDED_METHODS
 
 
-@dataclass
-class SamplingConfig:
-    rate: float = MISSING
-    method: str = MISSING
-    interval: int = MISSING
-    probe_rate: float = MISSING
+@dataclass(frozen=True)
+class Tracking:
+    uri: str | None
+    experiment: str
+    checkpoint_seconds: float
+
+    def __post_init__(self) -> None:
+        require(self.checkpoint_seconds >= 0, "tracking.checkpoint_seconds must be 0 or more.")
+        require(
+            0 < len(self.experiment.strip()) <= 256,
+            "tracking.experiment must be a name of 1 to 256 characters.",
+        )
 
 
-@dataclass
-class TrackingConfig:
-    uri: str | None = None
-    experiment: str = MISSING
-    checkpoint_seconds: float = MISSING
+SECTIONS = {"budget": Budget, "sampling": Sampling, "genes": GeneSettings, "tracking": Tracking}
+PLAIN_KEYS: dict[str, Any] = {"seed": int, "threads": int | None, "force": bool}
 
 
-@dataclass
-class Config:
-    problem: Any = MISSING
-    selector: Any = MISSING
-    variation: Any = MISSING
-    budget: BudgetConfig = field(default_factory=BudgetConfig)
-    sampling: SamplingConfig = field(default_factory=SamplingConfig)
-    seed: int = MISSING
-    threads: int | None = None
-    force: bool = MISSING
-    tracking: TrackingConfig = field(default_factory=TrackingConfig)
+def _schema(name: str, types: dict[str, Any]) -> type:
+    """Hydra needs a class that can be changed, and whose values may be missing."""
+    return dataclasses.make_dataclass(
+        name, [(key, kind, _default(kind)) for key, kind in types.items()]
+    )
+
+
+def _hydra_type(kind: Any) -> Any:
+    """OmegaConf cannot set a typed dict that is null, so lists and dicts are checked afterwards."""
+    return Any if any(map(typing.get_origin, typing.get_args(kind))) else kind
+
+
+def _default(kind: Any) -> Any:
+    return field(default_factory=kind) if dataclasses.is_dataclass(kind) else field(default=MISSING)  # type: ignore[arg-type]
+
+
+Config = _schema(
+    "Config",
+    dict.fromkeys(NEEDED_METHODS, Any)
+    | {
+        name: _schema(
+            name, {each.name: _hydra_type(each.type) for each in dataclasses.fields(section)}
+        )
+        for name, section in SECTIONS.items()
+    }
+    | PLAIN_KEYS,
+)

@@ -1,4 +1,4 @@
-"""The user's own code behind a class: the text that Python runs, whatever the files say by now."""
+"""The user's own code behind a class or function, as Python read it, whatever the files say now."""
 
 import ast
 import contextlib
@@ -30,11 +30,12 @@ class ModuleText:
 _loaded: dict[str, tuple[ModuleSpec | None, ModuleText]] = {}
 
 
-def sources_of(cls: type) -> dict[str, ModuleText]:
-    """The modules of a class and its bases, and all that they import from the user's folders."""
-    waiting, found = [base.__module__ for base in cls.__mro__ if _is_own(base.__module__)], {}
-    for base in filter(has_no_file, cls.__mro__):
-        waiting += filter(_is_in_users_folders, modules_used_by(base))
+def sources_of(code: Any) -> dict[str, ModuleText]:
+    """The modules of a function, or a class and its bases, and what they import of the user's."""
+    definitions, found = _definitions(code), {}
+    waiting = [each.__module__ for each in definitions if _is_own(each.__module__)]
+    for each in filter(has_no_file, definitions):
+        waiting += filter(_is_in_users_folders, modules_used_by(each))
     for name in waiting:
         if name not in found and (source := _source(name)):
             found[name] = source
@@ -43,10 +44,16 @@ def sources_of(cls: type) -> dict[str, ModuleText]:
     return found
 
 
-def digest_of(sources: Mapping[str, ModuleText], cls: type) -> str | None:
+def digest_of(sources: Mapping[str, ModuleText], *codes: Any) -> str | None:
     texts = [sources[name].text.replace(b"\r\n", b"\n") for name in sorted(sources)]
-    texts += [fingerprint(base).encode() for base in cls.__mro__ if has_no_file(base)]
+    for each in (definition for code in codes for definition in _definitions(code)):
+        is_closure = not isinstance(each, type) and "<" in each.__qualname__
+        texts += [fingerprint(each).encode()] if has_no_file(each) or is_closure else []
     return hashlib.sha256(b"".join(texts)).hexdigest()[:16] if texts else None
+
+
+def _definitions(code: Any) -> tuple[Any, ...]:
+    return code.__mro__ if isinstance(code, type) else (code,)
 
 
 @contextlib.contextmanager

@@ -8,10 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from novlex.config.identity import key_of
-from novlex.config.keywords import STAND_IN
+from novlex.config.objects import STAND_IN
+from novlex.config.schema import SECTIONS
 from novlex.config.sources import ModuleText, digest_of, sources_of
 from novlex.errors import require
-from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
+from novlex.evolution.settings import RESULTS_VERSION, Settings
 from novlex.support.components import NEEDED_METHODS, build, flatten, read_conf
 from novlex.support.passwords import masked_uri
 
@@ -21,26 +22,27 @@ _MAX_THREADS = 1024
 
 def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = None) -> Settings:
     """The one way from a config to settings. `objects` stand in for their groups' options."""
-    problem, selector, variation = (
-        (objects or {})[group] if group in (objects or {}) else build(group, config[group])
-        for group in NEEDED_METHODS
-    )
-    threads, tracking = config["threads"], config["tracking"]
+    objects, usual = objects or {}, read_conf("config")
+
+    def part(group: str, key: str, settings: Any) -> Any:
+        return objects[key] if key in objects else settings and build(group, settings, key)
+
+    parts = {x: part(x, x, config.get(x)) for x in NEEDED_METHODS if x != "observers"}
+    observers = {
+        name: part("observers", f"observers.{name}", settings)
+        for name, settings in (config.get("observers") or {}).items()
+    }
+    threads = config["threads"]
     require(
         threads is None or 1 <= threads <= _MAX_THREADS,
         f"threads must be from 1 to {_MAX_THREADS}, or null, not {threads}.",
     )
-    require(tracking["checkpoint_seconds"] >= 0, "tracking.checkpoint_seconds must be 0 or more.")
-    require(
-        0 < len(tracking["experiment"].strip()) <= 256,
-        "tracking.experiment must be a name of 1 to 256 characters.",
-    )
-    sampling = Sampling(
-        **read_conf("config")["sampling"] | config["sampling"]
-    )  # if stored long ago
-    return Settings(
-        problem, selector, variation, Budget(**config["budget"]), config["seed"], sampling
-    )
+    values = {name: usual[name] | config.get(name, {}) for name in SECTIONS}  # if stored long ago
+    if "genes.add" in objects:
+        values["genes"]["add"] = objects["genes.add"]
+    sections = {name: section(**values[name]) for name, section in SECTIONS.items()}
+    del sections["tracking"]
+    return Settings(seed=config["seed"], observers=observers, **parts, **sections)
 
 
 @dataclass(frozen=True)
@@ -55,15 +57,16 @@ class ResolvedConfig:
     def of(config: Mapping[str, Any], settings: Settings | None = None) -> "ResolvedConfig":
         """`settings` are the config's, if they are at hand."""
         settings = settings or settings_of(config)
-        problem, selector, variation = settings.problem, settings.selector, settings.variation
+        problem = settings.problem
         content = {
             "results_version": str(RESULTS_VERSION),
             "problem.data_digest": problem.data_digest(),
         }
         sources: dict[str, ModuleText] = {}
-        for group, part in [("problem", problem), ("selector", selector), ("variation", variation)]:
-            sources |= (own := sources_of(type(part)))
-            content[f"{group}.source_digest"] = digest_of(own, type(part))
+        for key, codes in _code_behind(settings).items():
+            own = {name: text for code in codes for name, text in sources_of(code).items()}
+            content[f"{key}.source_digest"] = digest_of(own, *codes)
+            sources |= own
         paths = {
             name: str(Path(str(path)).expanduser().absolute())
             for name in PATH_SETTINGS
@@ -72,6 +75,8 @@ class ResolvedConfig:
             and not STAND_IN.match(str(path))
         }
         named = {**config, "problem": config["problem"] | paths | {"name": problem.name}}
+        if "genes" in config:  # an empty list means what null does
+            named["genes"] = {k: None if v in ([], {}) else v for k, v in config["genes"].items()}
         return ResolvedConfig(
             named, settings, {name: text for name, text in content.items() if text}, sources
         )
@@ -110,3 +115,11 @@ class ResolvedConfig:
     def key(self) -> str:
         """A hash of all that determines the result."""
         return key_of(self.params, self.settings.problem.locating)
+
+
+def _code_behind(settings: Settings) -> dict[str, list[Any]]:
+    """By key, the classes and functions that may be the user's own."""
+    parts = {group: getattr(settings, group) for group in NEEDED_METHODS if group != "observers"}
+    parts |= {f"observers.{name}": each for name, each in settings.observers.items()}
+    classes = {key: [type(part)] for key, part in parts.items() if part is not None}
+    return classes | {"genes": list(settings.genes.functions)}

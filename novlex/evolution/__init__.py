@@ -1,6 +1,20 @@
-"""Variation, the generation loop, simplification and checkpoints."""
+"""The generation loop, and the parts of it that you can replace."""
 
+from novlex.evolution.context import Context
+from novlex.evolution.observers.hyperselection import Hyperselection
+from novlex.evolution.observers.instruction_use import InstructionUse
+from novlex.evolution.observers.lineage import Lineage
+from novlex.evolution.parts import Observer, Sampler, Variation
+from novlex.evolution.population import Population
+from novlex.evolution.sampling.informed import InformedSample
+from novlex.evolution.sampling.random import RandomSample
 from novlex.evolution.variation.alternation import AlternationAndMutation
 from novlex.evolution.variation.umad import Umad
+from novlex.push.plush import Gene, Genome
+from novlex.support.arrays import Indices
 
-__all__ = ["AlternationAndMutation", "Umad"]
+__all__ = [
+    "AlternationAndMutation", "Context", "Gene", "Genome", "Hyperselection", "Indices",
+    "InformedSample", "InstructionUse", "Lineage", "Observer", "Population", "RandomSample",
+    "Sampler", "Umad", "Variation",
+]  # fmt: skip

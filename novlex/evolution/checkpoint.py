@@ -8,14 +8,13 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import UserError
-from novlex.evolution.state import RunState
+from novlex.evolution.state import Members, RunState
 from novlex.push import parse
 from novlex.push.machine.vocabulary import Vocabulary
-from novlex.push.plush import Genomes
+from novlex.push.plush import GeneTable, Genomes
 from novlex.support.folders import write_atomically
 
-CHECKPOINT_FORMAT = 2
-_NOT_IN_FORMAT_1: dict[str, Any] = {"survivors": 0, "memory": {}, "sampling": {}}
+CHECKPOINT_FORMAT = 3
 
 
 class DamagedCheckpointError(Exception):
@@ -23,35 +22,55 @@ class DamagedCheckpointError(Exception):
 
 
 def save_checkpoint(path: Path, key: str, state: RunState, vocabulary: Vocabulary) -> None:
-    genomes, arrays = state.candidates, dict[str, Any]()
-    used = np.bincount(genomes.atoms, minlength=1) > 0
+    write_atomically(path, checkpoint_of(key, state, vocabulary))
+
+
+def checkpoint_of(key: str, state: RunState, vocabulary: Vocabulary) -> bytes:
+    arrays: dict[str, Any] = {}
+    last = state.last_members
     header = {
         "format": CHECKPOINT_FORMAT,
         "key": key,
-        "atoms": [vocabulary.texts[atom] for atom in np.flatnonzero(used)],
         "archive": [str(program) for program in state.archive],
         "history": state.history,
         "executions": state.executions,
         "best": str(state.best),
         "solved": state.solved,
-        "survivors": len(genomes) - len(state.genomes),
-        "memory": _packed(state.memory, arrays),
-        "sampling": _packed(state.sampling, arrays),
+        "stop_reason": state.stop_reason,
+        "members": _packed_members(state.members, vocabulary, arrays),
+        "last_members": last and _packed_members(last, vocabulary, arrays),
+        "last_sample": None if state.last_sample is None else state.last_sample.tolist(),
+        "memories": {role: _packed(memory, arrays) for role, memory in state.memories.items()},
     }
     content = io.BytesIO()
-    np.savez(
-        content,
-        header=np.frombuffer(json.dumps(header).encode(), np.uint8),
-        atoms=(np.cumsum(used) - 1)[genomes.atoms].astype(np.int32),
-        closes=genomes.closes.astype(np.int32),
-        starts=genomes.starts,
-        **arrays,
-    )
-    write_atomically(path, content.getvalue())
+    np.savez(content, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+    return content.getvalue()
+
+
+def _packed_members(
+    members: Members, vocabulary: Vocabulary, arrays: dict[str, Any]
+) -> dict[str, Any]:
+    table = GeneTable.of(members.genomes, vocabulary)
+    values = {
+        "names": table.names,
+        "atoms": table.atoms.astype(np.int32),
+        "closes": np.minimum(table.closes, 2**31 - 1).astype(np.int32),
+        "starts": table.starts,
+        "parents": members.parents,
+        "survivors": members.survivor_count,
+    }
+    return _packed(values, arrays)
+
+
+def _unpacked_members(packed: dict[str, Any], file: Any, vocabulary: Vocabulary) -> Members:
+    values = _unpacked(packed, file)
+    atoms = vocabulary.ids_of(values["names"])[values["atoms"]]
+    genomes = Genomes(atoms, values["closes"].astype(np.int64), values["starts"])
+    return Members(genomes, values["parents"], values["survivors"])
 
 
 def _packed(values: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
-    """Python's numbers as they are. NumPy's go to `arrays`, and are named in their place."""
+    """Python's values as they are. NumPy's go to `arrays`, and are named in their place."""
     packed = dict(values)
     for name, value in values.items():
         if isinstance(value, np.ndarray | np.generic):
@@ -68,28 +87,48 @@ def _unpacked(packed: dict[str, Any], file: Any) -> dict[str, Any]:
 
 
 def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> RunState:
-    """The archive's checksums catch damage. `key` identifies the run that it must belong to."""
-    content = path.read_bytes()
+    """`key` identifies the run that it must belong to."""
+    return state_in(path.read_bytes(), key, vocabulary, str(path))
+
+
+def state_in(content: bytes, key: str, vocabulary: Vocabulary, name: str) -> RunState:
+    """The archive's checksums catch damage."""
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as file:
-            header = _NOT_IN_FORMAT_1 | json.loads(file["header"].tobytes())
+            header = json.loads(file["header"].tobytes())
             if header["format"] <= CHECKPOINT_FORMAT:
                 if header["key"] != key:
                     raise ValueError("it belongs to another run")
-                atoms = vocabulary.ids_of(header["atoms"])[file["atoms"]]
-                genomes = Genomes(atoms, file["closes"].astype(np.int64), file["starts"])
-                rows = np.split(np.arange(len(genomes)), [len(genomes) - header["survivors"]])
+                header = _migrated(header, file) if header["format"] < 3 else header
+                last, sample = header["last_members"], header["last_sample"]
                 return RunState(
-                    genomes.take(rows[0]),
+                    _unpacked_members(header["members"], file, vocabulary),
                     [parse(text) for text in header["archive"]],
                     header["history"],
                     header["executions"],
                     parse(header["best"]),
                     header["solved"],
-                    genomes.take(rows[1]),
-                    _unpacked(header["memory"], file),
-                    _unpacked(header["sampling"], file),
+                    header["stop_reason"],
+                    {role: _unpacked(each, file) for role, each in header["memories"].items()},
+                    None if sample is None else np.array(sample, np.int64),
+                    last and _unpacked_members(last, file, vocabulary),
                 )
     except Exception as error:  # zipfile and NumPy have many ways of failing on damaged bytes
         raise DamagedCheckpointError(str(error) or type(error).__name__) from error
-    raise UserError(f"{path} was written by a newer novlex. Upgrade novlex, or delete the file.")
+    raise UserError(f"{name} was written by a newer novlex. Upgrade novlex, or delete the file.")
+
+
+def _migrated(header: dict[str, Any], file: Any) -> dict[str, Any]:
+    """The header of format 1 or 2 as format 3 has it. Format 1 has no survivors or memories."""
+    sampling = dict(header.get("sampling", {}))
+    sample = sampling.pop("cases", None)
+    members = {name: {"array": name, "scalar": False} for name in ("atoms", "closes", "starts")}
+    return header | {
+        "members": members
+        | {"names": header["atoms"], "parents": None, "survivors": header.get("survivors", 0)},
+        "last_members": None,
+        "last_sample": sample and file[sample["array"]].tolist(),
+        "memories": {"selector": header.get("memory", {}), "sampler": sampling},
+        "stop_reason": None,
+        "history": [{"seconds": 0.0} | row for row in header["history"]],
+    }

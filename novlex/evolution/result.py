@@ -1,9 +1,10 @@
 """A finished run, as Python users get it."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from novlex.errors import require
 from novlex.evaluation.solution import Solution
 from novlex.support.text import printable
 
@@ -13,21 +14,72 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Run:
+    """A finished run, as `evolve` gives it.
+
+    Attributes:
+        name: The problem, the selector and the seed.
+        solved: Whether a program solves the training set.
+        generalized: Whether that program, simplified, solves the test set too. This is what the
+            analysis counts as a success.
+        digest: A hash of the run's results. Two runs with the same digest are the same run.
+        train_error: The mean over the training cases of `best`'s total error on a case.
+        test_error: The same on the test cases.
+        best: The solution, simplified. If there is none, the program with the lowest error.
+        history: A DataFrame with a row for each generation, and a column for each measure.
+        run_id: The run's ID in the store, or None if it was not stored.
+        stop_reason: Why the run was stopped early: "budget.seconds", "budget.patience", or what a
+            part gave to `Context.stop`. Otherwise None.
+        tables: The DataFrames that observers made, by the observer's name.
+    """
+
     name: str
-    solved: bool  # the training set
-    generalized: bool  # the simplified solution solves the test set too
+    solved: bool
+    generalized: bool
     digest: str
-    train_error: float  # of `best`: the mean over the cases of a case's total error
+    train_error: float
     test_error: float
-    best: Solution  # simplified if the run solved, else its best program
-    history: "pd.DataFrame"  # a row for each generation
-    run_id: str | None = None  # in the store, if it was stored
+    best: Solution
+    history: "pd.DataFrame"
+    run_id: str | None = None
+    stop_reason: str | None = None
+    tables: dict[str, "pd.DataFrame"] = field(default_factory=dict)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"tables": {}} | state)  # released pickles have none
+
+    @property
+    def lineage(self) -> "pd.DataFrame | None":
+        """The ancestors of the best program, or None if the observer `lineage` was not used.
+
+        It has a row for each ancestor, oldest first, and last the best program before it was
+        simplified. The columns are `generation`, `row` (its place in that generation), `parents`
+        (their rows in the generation before), `total_error` and `genome`.
+        """
+        return self.tables.get("lineage")
 
     def plot(self) -> Any:
-        """A Matplotlib figure of error and diversity by generation."""
+        """Draw the error and the diversity by generation.
+
+        Returns:
+            A Matplotlib figure.
+        """
         from novlex.support.plotting import plot_history  # slow to import
 
         return plot_history(self.history, self.name)
+
+    def plot_lineage(self) -> Any:
+        """Draw the total error of the best program's ancestors, with a line from parent to child.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            UserError: If the observer `lineage` was not used.
+        """
+        from novlex.support.plotting import plot_lineage
+
+        require("lineage" in self.tables, 'this run has no lineage. Use observers=["lineage"].')
+        return plot_lineage(self.lineage, self.name)
 
     def __repr__(self) -> str:
         return printable(f"<Run {self.name}: {'; '.join(map(' '.join, self._facts()))}>")
@@ -45,6 +97,7 @@ class Run:
             ("solved", str(self.solved)),
             ("generalized", str(self.generalized)),
             ("last generation", str(len(self.history) - 1)),
+            *[("stopped by", str(self.stop_reason))] * bool(self.stop_reason),
             ("train error", f"{self.train_error:.6g}"),
             ("test error", f"{self.test_error:.6g}"),
             ("digest", self.digest[:12]),

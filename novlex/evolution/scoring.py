@@ -1,119 +1,70 @@
-"""The cases that a generation is evaluated on: all of them, or a sample."""
-
-import warnings
+"""Evaluating a run's programs on its training cases. Only this file charges the budget."""
 
 import numpy as np
-from numpy.random import Generator
 
-from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluation, Evaluator
 from novlex.evaluation.reuse import ReusingEvaluator
 from novlex.evolution.generation import ScoredGeneration
 from novlex.evolution.settings import Settings
-from novlex.evolution.state import RunState
+from novlex.evolution.state import Members, RunState
+from novlex.problems.problem import solves
 from novlex.push.machine.vocabulary import Programs
-from novlex.selection.informed_sampling import farthest_first
-from novlex.support.arrays import Array, Floats, Indices
-from novlex.support.streams import Stream, generator
+from novlex.support.arrays import Floats, Indices
 
 
-class AllCases:
+class Scorer:
     def __init__(self, settings: Settings, training: Evaluator) -> None:
         self._settings, self._training = settings, training
+        self.all_cases = np.arange(len(training.cases))
         self.reusing = ReusingEvaluator(training, settings.needs_outputs)
 
-    def evaluate(self, programs: Programs, state: RunState) -> ScoredGeneration:
-        cases = np.arange(len(self._training.cases))
-        return self._judge(programs, cases, self.reusing.evaluate(programs), state)
-
-    def has_new_best(self, generation: ScoredGeneration, state: RunState) -> bool:
-        lowest = generation.totals.min()
-        return all(lowest < earlier["best_total_error"] for earlier in state.history)
-
-    def on_all_cases(
-        self, generation: ScoredGeneration, member: int, state: RunState
-    ) -> Evaluation:
-        return generation.evaluation.take(slice(member, member + 1))
-
-    def _judge(
-        self, programs: Programs, cases: Indices, evaluation: Evaluation, state: RunState
-    ) -> ScoredGeneration:
-        totals, tolerance = (
-            evaluation.total_errors[: len(state.genomes)],
-            self._settings.problem.tolerance,
+    def evaluate(self, programs: Programs, cases: Indices, state: RunState) -> ScoredGeneration:
+        """Evaluate the state's members, and look for a solution among them."""
+        members = state.members
+        generation = self.without_charge(programs, cases, members)
+        generation.solution, retries = find_solution(
+            programs, generation.totals, cases, self._training, self._settings.problem.tolerance
         )
-        solution, retries = find_solution(programs, totals, cases, self._training, tolerance)
-        executions = len(totals) * len(cases) + retries
-        return ScoredGeneration(programs, cases, evaluation, totals, solution, executions)
-
-
-class RandomSample(AllCases):
-    """Down-sampling (Hernandez, Lalejini, Dolson and Ofria, 2019): fresh cases each generation."""
-
-    def evaluate(self, programs: Programs, state: RunState) -> ScoredGeneration:
-        rng = generator(self._settings.seed, Stream.SAMPLING, len(state.history))
-        cases = self._sample(programs, state, rng)
-        evaluation = self._training.evaluate(programs, cases, self._settings.needs_outputs)
-        generation = self._judge(programs, cases, evaluation, state)
-        if state.survivors and not np.array_equal(cases, state.sampling["cases"]):
-            generation.executions += len(state.survivors) * len(cases)
-        state.sampling["cases"] = cases
+        before = self.all_cases if state.last_sample is None else state.last_sample
+        # The errors of survivors are known, unless the cases have changed.
+        paid = members.child_count if np.array_equal(cases, before) else len(programs)
+        state.executions += paid * len(cases) + retries
+        if state.last_sample is not None or not self._are_all(cases):
+            state.last_sample = cases
         return generation
 
-    def _sample(self, programs: Programs, state: RunState, rng: Generator) -> Indices:
-        count = len(self._training.cases)
-        return np.sort(rng.permutation(count)[: sample_size(self._settings, count)])
+    def without_charge(
+        self, programs: Programs, cases: Indices, members: Members
+    ) -> ScoredGeneration:
+        if self._are_all(cases):
+            evaluation = self.reusing.evaluate(programs)
+        else:
+            evaluation = self._training.evaluate(programs, cases, self._settings.needs_outputs)
+        totals = evaluation.total_errors[: members.child_count]
+        outputs = self._settings.problem.outputs
+        return ScoredGeneration(programs, cases, evaluation, totals, None, outputs)
 
-    def has_new_best(self, generation: ScoredGeneration, state: RunState) -> bool:
-        return True  # errors on different samples cannot be compared, so the latest counts
+    def probe(self, programs: Programs, state: RunState) -> Floats:
+        """The errors on all cases."""
+        state.executions += len(programs) * len(self.all_cases)
+        return self._training.evaluate(programs).errors
 
-    def on_all_cases(
-        self, generation: ScoredGeneration, member: int, state: RunState
-    ) -> Evaluation:
-        state.executions += len(self._training.cases)
-        program = Programs.single(generation.programs[member])
+    def on_all_cases(self, generation: ScoredGeneration, row: int, state: RunState) -> Evaluation:
+        if self._are_all(generation.cases):
+            return generation.evaluation.take(slice(row, row + 1))
+        state.executions += len(self.all_cases)
+        program = Programs.single(generation.programs[row])
         return self._training.evaluate(program, keep_outputs=self._settings.needs_outputs)
 
+    def best_error_on_all_cases(self, generation: ScoredGeneration) -> float:
+        """It is free, since it only decides when to stop and must not change the search."""
+        if self._are_all(generation.cases):
+            return float(generation.totals.min())
+        program = Programs.single(generation.programs[generation.best])
+        return float(self._training.evaluate(program).total_errors[0])
 
-class InformedSample(RandomSample):
-    def evaluate(self, programs: Programs, state: RunState) -> ScoredGeneration:
-        executions = 0
-        if len(state.history) % self._settings.sampling.interval == 0:
-            state.sampling["solved"] = self._probe(programs, state)
-            executions = state.sampling["solved"].size
-        generation = super().evaluate(programs, state)
-        generation.executions += executions
-        return generation
-
-    def _probe(self, programs: Programs, state: RunState) -> Array:
-        """Which cases each of a few random members of the population solves."""
-        settings, population = self._settings, len(state.genomes)
-        rng = generator(settings.seed, Stream.PROBING, len(state.history))
-        probed = rng.permutation(population)[
-            : max(1, round(settings.sampling.probe_rate * population))
-        ]
-        errors = self._training.evaluate(programs.take(probed)).errors
-        return solves(errors.max(axis=2), settings.problem.tolerance)
-
-    def _sample(self, programs: Programs, state: RunState, rng: Generator) -> Indices:
-        size = sample_size(self._settings, len(self._training.cases))
-        return farthest_first(state.sampling["solved"], size, rng)
-
-
-def sampling_for(settings: Settings, training: Evaluator) -> AllCases:
-    is_informed = settings.sampling.method == "informed"
-    if sample_size(settings, len(training.cases)) < len(training.cases):
-        return (InformedSample if is_informed else RandomSample)(settings, training)
-    if is_informed:
-        message = (
-            "sampling.method=informed does nothing while every case is used. Lower sampling.rate."
-        )
-        warnings.warn(message, RunWarning, stacklevel=2)
-    return AllCases(settings, training)
-
-
-def sample_size(settings: Settings, count: int) -> int:
-    return max(1, round(settings.sampling.rate * count))
+    def _are_all(self, cases: Indices) -> bool:
+        return np.array_equal(cases, self.all_cases)
 
 
 def find_solution(
@@ -138,8 +89,3 @@ def find_solution(
             totals[solves(totals, tolerance)],
         )
     return int(candidates[totals.argmin()]) if len(candidates) else None, executions
-
-
-def solves(total_errors: Floats, tolerance: float) -> Array:
-    # Ten errors of 0.0001 add up to a hair over 0.001 as floats, and should count as 0.001.
-    return total_errors <= tolerance * (1 + 1e-9)

@@ -1,11 +1,22 @@
 """Everything that determines a run's result."""
 
-from dataclasses import dataclass
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from novlex.errors import require, require_choice
-from novlex.evolution.variation.alternation import Variation
+from novlex.evaluation.evaluator import Scoring
+from novlex.evaluation.solution import Solution
+from novlex.evolution.parts import ArrayVariation, Observer, Sampler, Variation
+from novlex.evolution.sampling.informed import InformedSample
+from novlex.evolution.sampling.random import RandomSample
+from novlex.evolution.variation.gene_settings import GeneSettings
 from novlex.problems import Problem
+from novlex.problems.problem import scoring_of
+from novlex.push import Program
 from novlex.selection import Selector
+from novlex.selection.scored import ChecksOutputs, MayNeedOutputs
 
 # Raise this with any change that alters a result, so that old and new runs are never taken for
 # each other. tests/evolution/test_digests.py fails until it is done.
@@ -22,6 +33,8 @@ class Budget:
     population: int
     generations: int  # the last generation, the first being 0
     simplification_steps: int
+    seconds: float | None = None
+    patience: int | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -31,6 +44,12 @@ class Budget:
         for name in ("generations", "simplification_steps"):
             value = getattr(self, name)
             require(value >= 0, f"budget.{name} must be 0 or more, not {value}.")
+        for name in ("seconds", "patience"):
+            value = getattr(self, name)
+            require(
+                value is None or 0 < value < math.inf,
+                f"budget.{name} must be above 0, or null, not {value}.",
+            )
 
 
 @dataclass(frozen=True)
@@ -42,19 +61,27 @@ class Sampling:
 
     def __post_init__(self) -> None:
         require_choice("sampling.method", self.method, ["random", "informed"])
-        require(self.interval >= 1, f"sampling.interval must be 1 or more, not {self.interval}.")
-        for name, share in [("rate", self.rate), ("probe_rate", self.probe_rate)]:
-            require(0 < share <= 1, f"sampling.{name} must be above 0 and at most 1, not {share}.")
+        require(
+            0 < self.rate <= 1, f"sampling.rate must be above 0 and at most 1, not {self.rate}."
+        )
+        InformedSample(self.interval, self.probe_rate)  # checks them
+
+    def sampler(self) -> Sampler:
+        is_informed = self.method == "informed"
+        return InformedSample(self.interval, self.probe_rate) if is_informed else RandomSample()
 
 
 @dataclass(frozen=True)
 class Settings:
     problem: Problem
     selector: Selector
-    variation: Variation
+    variation: Variation | ArrayVariation
     budget: Budget
     seed: int
     sampling: Sampling
+    genes: GeneSettings = field(default_factory=GeneSettings)
+    sampler: Sampler | None = None  # in place of the one that `sampling.method` names
+    observers: Mapping[str, Observer] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require(0 <= self.seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {self.seed}.")
@@ -64,12 +91,22 @@ class Settings:
             f"budget.population times the training cases is over {MAX_EXECUTIONS_A_GENERATION:,}, "
             "too much for memory. Lower one of them, or sampling.rate.",
         )
-        if check_outputs := getattr(self.selector, "check_outputs", None):
-            check_outputs(self.output_kinds)
+        if isinstance(self.selector, ChecksOutputs):
+            self.selector.check_outputs(self.output_kinds)
+        self.genes.check_against(self.problem, self.budget.population)
+
+    @property
+    def scoring(self) -> Scoring:
+        return dataclasses.replace(scoring_of(self.problem), instructions=self.genes.functions)
+
+    def solution(self, program: Program) -> Solution:
+        problem = self.problem
+        used = tuple(each for each in self.genes.functions if each.__name__ in program.tokens)
+        return Solution(program, problem.name, problem.signature, problem.machine_limits(), used)
 
     @property
     def needs_outputs(self) -> bool:
-        return bool(getattr(self.selector, "needs_outputs", False))
+        return isinstance(self.selector, MayNeedOutputs) and bool(self.selector.needs_outputs)
 
     @property
     def output_kinds(self) -> list[str]:

@@ -3,27 +3,59 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from novlex.push import Program
 from novlex.push.plush import Genomes
+from novlex.support.arrays import Indices, Ints
 
 HistoryRow = dict[str, Any]
+
+NO_PARENT = -1
+# The columns of the history that are results, unlike timings and traces.
+RESULT_COLUMNS = (
+    "generation", "budget_generation", "best_total_error", "median_total_error",
+    "behavioral_diversity", "error_diversity", "mean_genome_size", "fingerprint",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Members:
+    """A generation before it is evaluated: the children, and then any survivors."""
+
+    genomes: Genomes
+    # Each one's parents in the generation before, filled up with NO_PARENT. None if not known.
+    parents: Ints | None
+    survivor_count: int = 0
+
+    @staticmethod
+    def without_parents(genomes: Genomes) -> "Members":
+        return Members(genomes, np.full((len(genomes), 1), NO_PARENT))
+
+    @property
+    def child_count(self) -> int:
+        return len(self.genomes) - self.survivor_count
 
 
 @dataclass
 class RunState:
     """With its settings, this is all that a run needs to go on."""
 
-    genomes: Genomes
+    members: Members
     archive: list[Program] = field(default_factory=list)
     history: list[HistoryRow] = field(default_factory=list)
     executions: int = 0  # of one program on one case
     best: Program = Program(("(", ")"))
     solved: bool = False
-    survivors: Genomes | None = None  # those that the selector kept from the last generation
-    memory: dict[str, Any] = field(default_factory=dict)  # the selector's
-    sampling: dict[str, Any] = field(default_factory=dict)  # what sampling remembers
+    stop_reason: str | None = None
+    memories: dict[str, dict[str, Any]] = field(default_factory=dict)  # by the part's role
+    last_sample: Indices | None = None  # None while every generation has had all the cases
+    last_members: Members | None = None  # kept only for a user's sampler, which is shown them
 
     @property
-    def candidates(self) -> Genomes:
-        """The population, and then the survivors."""
-        return Genomes.join([self.genomes, self.survivors]) if self.survivors else self.genomes
+    def seconds(self) -> float:
+        """The time spent evolving so far."""
+        return sum(row["seconds"] for row in self.history)
+
+    def memory_of(self, role: str) -> dict[str, Any]:
+        return self.memories.setdefault(role, {})

@@ -10,11 +10,11 @@ from novlex.errors import UserError, require, require_choice
 from novlex.evaluation.evaluator import Evaluator, ProgramScores, Scoring
 from novlex.evaluation.measures import MEASURES, Measure
 from novlex.evaluation.signature import Case, Signature
-from novlex.evaluation.solution import Solution
 from novlex.push import Program, parse
 from novlex.push.instructions.suites import SUITES, Suite
 from novlex.push.machine.cells import STACK_NAMES, TYPE_NAMES
 from novlex.push.machine.memory import Limits
+from novlex.support.arrays import Array, Floats
 from novlex.support.streams import Stream, generator
 
 MAX_CASES = 100_000
@@ -170,8 +170,9 @@ def scoring_of(problem: Problem) -> Scoring:
     return Scoring(problem.signature, problem.machine_limits(), problem.measures(), case_errors)
 
 
-def solution_of(problem: Problem, program: Program) -> Solution:
-    return Solution(program, problem.name, problem.signature, problem.machine_limits())
+def solves(total_errors: Floats, tolerance: float) -> Array:
+    # Ten errors of 0.0001 add up to a hair over 0.001 as floats, and should count as 0.001.
+    return total_errors <= tolerance * (1 + 1e-9)
 
 
 def usual_measure(output_type: str) -> str:

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.random import Generator
@@ -49,10 +49,44 @@ class Scored:
 
 
 class Selector(Protocol):
-    """It may also have `survivors(scored, rng)`, called first, which gives the rows to keep."""
+    """Chooses parents. Any object with the method `select` is one.
+
+    It may also have:
+
+    - `survivors(scored, rng)`, which is called before `select` and gives the rows of individuals
+      to keep. They join the next generation, and can be parents there.
+    - `needs_outputs = True`, to get the outputs themselves as `behaviors`, which is slower.
+    - `check_outputs(kinds)`, to refuse a problem before the run starts. `kinds` has "number",
+      "category" or "sequence" for each output.
+    """
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
-        """The row numbers of `count` parents, each chosen independently."""
+        """Choose parents, each independently of the others.
+
+        Args:
+            scored: The evaluated population.
+            count: How many parents to choose.
+            rng: The source of randomness.
+
+        Returns:
+            The row of each parent.
+        """
+
+
+@runtime_checkable
+class KeepsSurvivors(Protocol):
+    def survivors(self, scored: Scored, rng: Generator) -> Indices: ...
+
+
+@runtime_checkable
+class MayNeedOutputs(Protocol):
+    @property
+    def needs_outputs(self) -> bool: ...
+
+
+@runtime_checkable
+class ChecksOutputs(Protocol):
+    def check_outputs(self, kinds: list[str]) -> None: ...
 
 
 def as_matrix(name: str, values: Any) -> Array:

@@ -17,6 +17,7 @@ TRACKING_KEYS = {
     "tracking.experiment": "the experiment; by default novlex",
 }
 DEFAULT_EXPERIMENT = "novlex"
+CONFIG_DIR = "--config-dir"
 
 
 def read_arguments(arguments: list[str], usage: str, keys: Mapping[str, str]) -> dict[str, str]:
@@ -27,6 +28,9 @@ def read_arguments(arguments: list[str], usage: str, keys: Mapping[str, str]) ->
             print(f"  {key:<22}{meaning}")
         raise SystemExit(0)
     values = {}
+    if CONFIG_DIR in arguments[:-1]:  # as novlex.run takes it, without the equals sign
+        at = arguments.index(CONFIG_DIR)
+        arguments = [*arguments[:at], "=".join(arguments[at : at + 2]), *arguments[at + 2 :]]
     for argument in arguments:
         key, has_value, value = argument.partition("=")
         require(

@@ -1,4 +1,4 @@
-"""Problems, selectors and variations as conf/ states them: a `_target_` class and its settings."""
+"""Problems and the parts of a run as conf/ states them: a `_target_` class and its settings."""
 
 import copy
 import dataclasses
@@ -19,7 +19,14 @@ import yaml
 from novlex.errors import UserError, require, unknown
 
 GIVEN_CONFIG = "_given_config"  # the attribute in which an object may keep what it was built from
-NEEDED_METHODS = {"problem": "cases", "selector": "select", "variation": "breed"}
+# By group, the methods of which an object needs one.
+NEEDED_METHODS = {
+    "problem": ("cases",),
+    "selector": ("select",),
+    "variation": ("vary", "breed"),
+    "sampler": ("sample",),
+    "observers": ("observe",),
+}
 _TYPE_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
 
 
@@ -80,19 +87,32 @@ def find_class(group: str, settings: Mapping[str, Any]) -> type:
     return typing.cast(type, found)
 
 
-def build(group: str, settings: Mapping[str, Any]) -> Any:
-    """Make the `_target_` class from its settings."""
-    cls = find_class(group, settings)
-    needs = NEEDED_METHODS[group]
-    require(hasattr(cls, needs), f"{settings['_target_']} is no {group}: it has no {needs} method.")
-    arguments = {key: value for key, value in settings.items() if key != "_target_"}
+def lacking_method(group: str, thing: Any) -> str | None:
+    """What an object or a class would need to belong to a group, if it has not got it."""
+    needed = NEEDED_METHODS[group]
+    return None if any(hasattr(thing, name) for name in needed) else " or ".join(needed)
+
+
+def build(group: str, settings: Mapping[str, Any], key: str | None = None) -> Any:
+    """Make the `_target_` class from its settings, which stand under `key`, or else `group`."""
+    cls = find_class(key or group, settings)
+    lacking = lacking_method(group, cls)
+    require(
+        not lacking,
+        f"{settings['_target_']} is no {group.removesuffix('s')}: it has no {lacking} method.",
+    )
+    arguments = {name: value for name, value in settings.items() if name != "_target_"}
     if "name" not in inspect.signature(cls).parameters:
         arguments.pop("name", None)
-    return construct(cls, group, arguments)
+    return construct(cls, key or group, arguments)
 
 
 def construct(cls: type, group: str, arguments: Mapping[str, Any]) -> Any:
-    """Call `cls`, once the arguments' names and types are checked against its annotations."""
+    return cls(**checked_arguments(cls, group, arguments))
+
+
+def checked_arguments(cls: type, group: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments for `cls`, with their names and types checked against its annotations."""
     parameters = inspect.signature(cls).parameters
     named = {n: p for n, p in parameters.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
     try:
@@ -107,7 +127,7 @@ def construct(cls: type, group: str, arguments: Mapping[str, Any]) -> Any:
             key in arguments or parameter.default is not parameter.empty,
             f"{group}.{key} has no value. Set it in the {group}'s YAML.",
         )
-    return cls(**{k: checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()})
+    return {k: checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()}
 
 
 def as_list(value: Any) -> Any:
@@ -129,6 +149,9 @@ def checked(key: str, value: Any, hint: Any) -> Any:
         value = as_list(value)
         require(isinstance(value, list | tuple), f"{key} must be a list like [a,b], not {value!r}.")
         return [checked(key, item, typing.get_args(hint)[0]) for item in value]
+    if hint == dict[str, float]:
+        require(isinstance(value, Mapping), f"{key} must be a dict like {{a:2}}, not {value!r}.")
+        return {str(name): checked(f"{key}.{name}", x, float) for name, x in value.items()}
     if hint is str and (isinstance(value, os.PathLike) or type(value) in (int, float)):
         return str(value)
     if hint is float and type(value) is int:
@@ -142,7 +165,7 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """A config as MLflow params. A group's `name` goes under the group's own key."""
     params: dict[str, str] = {}
     for key, value in config.items():
-        name = prefix[:-1] if key == "name" and prefix.count(".") == 1 else f"{prefix}{key}"
+        name = prefix[:-1] if key == "name" and prefix[:-1] in NEEDED_METHODS else f"{prefix}{key}"
         if isinstance(value, Mapping):
             params |= flatten(value, f"{name}.")
         else:

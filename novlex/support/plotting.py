@@ -1,8 +1,9 @@
-"""One run's history as a figure."""
+"""One run as a figure."""
 
 import io
 from typing import Any
 
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -37,3 +38,33 @@ def plot_history(history: Any, title: str) -> Figure:
     errors.set_ylim(bottom=0)
     diversity.set_ylim(0, 1.02)
     return figure
+
+
+def plot_lineage(lineage: Any, title: str) -> Figure:
+    figure = ShownFigure((9, 3.4), layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    draw_lineage(figure.subplots(), lineage)
+    return figure
+
+
+def draw_lineage(axes: Any, lineage: Any) -> None:
+    """A dot for each ancestor, a line to each of its parents, and a star for the best program."""
+    rows = list(
+        zip(lineage.generation, lineage.row, lineage.parents, lineage.total_error, strict=True)
+    )
+    errors = {(generation, row): error for generation, row, _, error in rows}
+    lines = [
+        [(generation - 1, errors[generation - 1, parent]), (generation, error)]
+        for generation, _, parents, error in rows
+        for parent in parents
+    ]
+    opacity = min(1.0, max(0.05, 20 / len(rows) ** 0.6))
+    axes.add_collection(LineCollection(lines, colors="grey", linewidths=0.6, alpha=opacity))
+    axes.plot(lineage.generation, lineage.total_error, ".", markersize=3, label="ancestor")
+    axes.plot(rows[-1][0], rows[-1][3], "*", markersize=12, label="best program", clip_on=False)
+    if lineage.total_error.max() > 100 * max(1, lineage.total_error.min()):
+        axes.set_yscale("symlog")
+    axes.set(xlabel="generation", ylabel="total error")
+    axes.set_ylim(bottom=0)
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    axes.legend(frameon=False)

@@ -105,7 +105,8 @@ class Launch(threading.Thread):
         launcher = Plugins.instance().instantiate_launcher(
             HydraContext(self._plan.composer.loader, Callbacks(config)), self._task, config
         )
-        returns = launcher.launch([job.overrides for job in jobs], first_number)
+        overrides = [self._plan.composer.for_hydra(job.overrides) for job in jobs]
+        returns = launcher.launch(overrides, first_number)
         for job, returned in zip(jobs, returns, strict=True):
             value = returned._return_value
             if returned.status != JobStatus.COMPLETED:

@@ -16,16 +16,17 @@ from unittest import mock
 from hydra._internal.core_plugins.basic_sweeper import BasicSweeper
 from hydra._internal.utils import get_args_parser
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from omegaconf import DictConfig
 
-from novlex.config.composition import GROUPS, Composer, UnknownKeyError, values_of
+from novlex.config.composition import GROUPS, Composer, UnknownKeyError
 from novlex.config.spec import ResolvedConfig
 from novlex.errors import UserError, require
 from novlex.support.passwords import masked_argument
 from novlex.tracking.store import Store
 
 MAX_JOBS = 100_000
-_KEY_OF_AN_OPTION = re.compile(r"[+~]*(problem|selector|variation)\.")
+_KEY_OF_AN_OPTION = re.compile(r"[+~]*(problem|selector|variation|sampler|observers)\.")
+_OF_HYDRA = re.compile(r"[+~]*hydra[./]")
 _IN_EVERY_NAME = ("problem=", "selector=", "seed=")
 
 
@@ -68,7 +69,7 @@ def plan_from(arguments: list[str]) -> Plan:
     sweeper = config.hydra.sweeper
     require(sweeper._target_.endswith(".BasicSweeper"), "only hydra/sweeper=basic is supported.")
     preset = [f"{key}={value}" for key, value in (sweeper.params or {}).items()] if is_sweep else []
-    typed: Any = OmegaConf.to_container(config.hydra.overrides.task, resolve=False)
+    typed = [x for x in options.overrides if x not in for_jobs and not _OF_HYDRA.match(x)]
     overrides = composer.parse([*preset, *typed, *for_jobs])
     for override in overrides:
         require(
@@ -145,13 +146,14 @@ def _advice_to_split(
 def _answer_questions(composer: Composer, parser: Any, options: Any) -> None:
     """Hydra's flags that show something instead of running."""
     hydra, name = composer.hydra, composer.config_name
+    overrides = [] if options.shell_completion else composer.for_hydra(options.overrides)
     with contextlib.redirect_stdout(io.StringIO()) as answer:
         if options.help or options.hydra_help:
             (hydra.app_help if options.help else hydra.hydra_help)(name, parser, options)
         elif options.cfg:
-            hydra.show_cfg(name, options.overrides, options.cfg, options.package, options.resolve)
+            hydra.show_cfg(name, overrides, options.cfg, options.package, options.resolve)
         elif options.info:
-            hydra.show_info(options.info, name, options.overrides)
+            hydra.show_info(options.info, name, overrides)
         elif options.shell_completion:
             hydra.shell_completion(name, options.overrides)
         else:
@@ -174,7 +176,7 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
         else:
             config = composer.compose(overrides)
             with composer.explaining(overrides):
-                spec = ResolvedConfig.of(values_of(config))
+                spec = ResolvedConfig.of(composer.values(config))
             swept = [x for x in overrides if x not in common and not x.startswith(_IN_EVERY_NAME)]
             spec = dataclasses.replace(spec, swept=" ".join(map(masked_argument, swept)))
             if not any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra"):

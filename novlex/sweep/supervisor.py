@@ -6,10 +6,11 @@ import os
 import shutil
 import signal
 import time
+import warnings
 from collections.abc import Iterator
 
 from novlex import push
-from novlex.errors import UserError
+from novlex.errors import RunWarning, UserError
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget
 from novlex.selection import NoveltyLexicase
@@ -96,12 +97,20 @@ def _leaving_bugs_to_the_run() -> Iterator[None]:
 def _compile(jobs: list[Job]) -> None:
     """Take one tiny generation of each problem, so that the workers find the kernels cached."""
     variation = build("variation", option("variation", "paper"))
-    tiny = {"selector": NoveltyLexicase(), "variation": variation, "budget": Budget(4, 0, 0)}
+    parts = {
+        "selector": NoveltyLexicase(),
+        "variation": variation,
+        "sampler": None,
+        "observers": {},
+    }
     with compiling_as_needed():
         push.run("()")
         for job in _one_of_each_problem(jobs):
             with _leaving_bugs_to_the_run():
-                Evolution(dataclasses.replace(job.spec.settings, **tiny)).step()
+                settings = job.spec.settings
+                budget = Budget(4 + len(settings.genes.initial_programs or ()), 0, 0)
+                with warnings.catch_warnings(action="ignore", category=RunWarning):
+                    Evolution(dataclasses.replace(settings, budget=budget, **parts)).step()
 
 
 def _launch_and_watch(plan: Plan, jobs: list[Job], statuses: dict[str, Status]) -> int | None:

@@ -19,6 +19,9 @@ from novlex.tracking.store import Store, is_outage
 from novlex.tracking.view import save_view
 
 SECONDS_BETWEEN_DELIVERIES = 10.0
+_CLOSING_TAGS = (
+    names.DIGEST_TAG, names.ERROR_TAG, names.DESCRIPTION_TAG, names.STOP_TAG, names.TABLES_TAG
+)  # fmt: skip
 
 
 class Courier:
@@ -123,13 +126,12 @@ class Courier:
             )
             for row in list(record.history)
             for name, value in list(row.items())
-            if name in names.GENERATION_METRICS or name.startswith(names.TRACE_PREFIX)
+            if name not in names.NOT_METRICS
         ]
         if final:
             points += [(name, value, now(), 0) for name, value in record.metrics.items()]
         new = [Metric(*point) for point in points if (point[0], point[3]) not in self._points]
-        closing = (names.DIGEST_TAG, names.ERROR_TAG, names.DESCRIPTION_TAG) if final else ()
-        tags = [RunTag(name, record.tags[name]) for name in closing if name in record.tags]
+        tags = [RunTag(x, record.tags[x]) for x in _CLOSING_TAGS if final and x in record.tags]
         client.log_batch(self.run_id, metrics=new, tags=tags, synchronous=True)
         self._points.update((metric.key, metric.step) for metric in new)
         if final:

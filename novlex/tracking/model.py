@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import novlex
+from novlex.config.sources import sources_of
 from novlex.evaluation.solution import Solution
 from novlex.push.machine.cells import TYPE_NAMES
 from novlex.push.syntax import typed
@@ -47,6 +48,7 @@ def save_model(solution: Solution, out: Path, run_id: str) -> None:
     ):
         data, loader = Path(scratch) / "solution", Path(scratch) / "novlex_model.py"
         _copy_novlex(data / "novlex")
+        _copy_own_modules(solution, data)
         (data / "solution.json").write_text(solution.to_json())
         shutil.copy(model_loader.__file__, loader)
         mlflow.pyfunc.save_model(
@@ -75,6 +77,16 @@ def _copy_novlex(target: Path) -> None:
             ignore=shutil.ignore_patterns("__pycache__"),
             dirs_exist_ok=True,
         )
+
+
+def _copy_own_modules(solution: Solution, target: Path) -> None:
+    """Those of the user's own instructions, and what they import from the user's folders."""
+    for function in solution.instructions:
+        for name, source in sources_of(function).items():
+            path, file = target.joinpath(*name.split(".")), Path(source.path).name
+            path = path / file if file == "__init__.py" else path.with_name(file)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(source.text)
 
 
 def _input_schema(names: list[str], types: Sequence[str]) -> Any:

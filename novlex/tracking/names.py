@@ -15,12 +15,12 @@ DATASET_TAG = "novlex.dataset"
 SOURCE_TAG = "mlflow.source.name"
 ATTEMPT_TAG = "novlex.attempt"
 ERROR_TAG = "novlex.error"
+STOP_TAG = "novlex.stop_reason"
+TABLES_TAG = "novlex.tables"
 DESCRIPTION_TAG = "mlflow.note.content"
 
-GENERATION_METRICS = (
-    "best_total_error", "median_total_error", "behavioral_diversity", "error_diversity",
-    "mean_genome_size", "seconds",
-)  # fmt: skip
+# The columns of the history that are no metrics in MLflow.
+NOT_METRICS = ("generation", "budget_generation", "fingerprint", "timestamp")
 TRACE_PREFIX = "selection_"
 
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"

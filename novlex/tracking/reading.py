@@ -108,6 +108,10 @@ def stored_run(store: Store, run_id: str) -> StoredRun:
 
 
 def read_artifact(store: Store, run: StoredRun, name: str) -> str:
+    return read_artifact_bytes(store, run, name).decode()
+
+
+def read_artifact_bytes(store: Store, run: StoredRun, name: str) -> bytes:
     uri = store.artifact_uri(run.artifact_uri)
     if uri.startswith(("file:", "/")):
         path = local_path(uri) / name
@@ -128,7 +132,7 @@ def read_artifact(store: Store, run: StoredRun, name: str) -> str:
         with store.explaining_failure(), tempfile.TemporaryDirectory() as folder:
             repository = get_artifact_repository(uri, tracking_uri=store.uri)
             content = Path(repository.download_artifacts(name, folder)).read_bytes()
-    return (gzip.decompress(content) if name.endswith(".gz") else content).decode()
+    return gzip.decompress(content) if name.endswith(".gz") else content
 
 
 def read_best_program(store: Store, run: StoredRun) -> str:

@@ -4,7 +4,7 @@ import contextlib
 import json
 import time
 import traceback
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 import yaml
@@ -14,8 +14,8 @@ from novlex.config.sources import importing_from
 from novlex.config.spec import ResolvedConfig
 from novlex.errors import UserError, describe_os_error
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
-from novlex.evolution.conclusion import Conclusion, conclude
-from novlex.evolution.driver import StopRequestedError, Watcher
+from novlex.evolution.conclusion import Conclusion
+from novlex.evolution.driver import StopRequestedError, Watcher, run_to_end
 from novlex.evolution.loop import Evolution
 from novlex.support.text import printable, shorten
 from novlex.tracking import names
@@ -25,14 +25,18 @@ from novlex.tracking.provenance import dataset_of, environment
 from novlex.tracking.reading import StoredRun, finished_runs
 from novlex.tracking.record import PendingRun, RunFolder, now
 from novlex.tracking.store import Store
+from novlex.tracking.tables import write_tables
 
 
 def describe_failure(error: BaseException) -> str:
     if isinstance(error, UserError):
         return str(error)
-    if isinstance(error, OSError):
-        return describe_os_error(error)
-    return shorten(f"{type(error).__name__}: {error}", 500)
+    text = (
+        describe_os_error(error)
+        if isinstance(error, OSError)
+        else f"{type(error).__name__}: {error}"
+    )
+    return " ".join([shorten(text, 500), *getattr(error, "__notes__", ())])
 
 
 class TrackedRun:
@@ -126,26 +130,16 @@ class TrackedRun:
         self._resume(evolution)
         self.record.history = evolution.state.history
         self._folder.write_cases(evolution.train, evolution.test)
-        interval, saved = self._spec.config["tracking"]["checkpoint_seconds"], time.monotonic()
+        interval = self._spec.config["tracking"]["checkpoint_seconds"]
         try:
-            for row in evolution.generations():
-                row["timestamp"] = now()
-                if time.monotonic() - saved >= interval:
-                    self._save(evolution)
-                    saved = time.monotonic()
-                watcher.after_generation(evolution)
-                if not evolution.finished:
-                    watcher.check()
-            watcher.show("simplifying" if evolution.state.solved else "running", evolution)
-            self._save(evolution)
-            outcome = conclude(evolution, watcher.check)
+            outcome = run_to_end(evolution, _Checkpointing(watcher, interval, self._save))
         except StopRequestedError:
             self._save(evolution)
             raise
         if not (self._folder.artifacts / names.TEST_CASES).exists():  # the folder was deleted
             self._describe()
             self._folder.write_cases(evolution.train, evolution.test)
-        if memory := evolution.state.memory:
+        if memory := evolution.state.memory_of("selector"):
             plain = {name: np.asarray(value).tolist() for name, value in memory.items()}
             self._folder.write(names.MEMORY, json.dumps(plain, default=str))
         self._keep(outcome)
@@ -176,7 +170,32 @@ class TrackedRun:
             text = shorten(printable(str(outcome.simplified)), 5000)
             record.tags[names.DESCRIPTION_TAG] = f"Simplified solution:\n\n    {text}"
         record.tags[names.DIGEST_TAG] = outcome.digest
+        if outcome.stop_reason:
+            record.tags[names.STOP_TAG] = shorten(outcome.stop_reason, 5000)
+        if outcome.tables:
+            record.tags[names.TABLES_TAG] = write_tables(self._folder.artifacts, outcome.tables)
         record.metrics = outcome.metrics | outcome.errors
         for name in dict.fromkeys(name for row in record.history for name in row):
             if names.storable(name) != name:
                 self._watcher.note(f"MLflow has {name!r} as {names.storable(name)!r}.")
+
+
+class _Checkpointing(Watcher):
+    """Saves a checkpoint now and then, and passes everything on to another watcher."""
+
+    def __init__(self, watcher: Watcher, seconds: float, save: Callable[[Evolution], None]) -> None:
+        self._watcher, self._seconds, self._save = watcher, seconds, save
+        self._saved = time.monotonic()
+
+    def after_generation(self, evolution: Evolution) -> None:
+        evolution.state.history[-1]["timestamp"] = now()
+        if evolution.finished or time.monotonic() - self._saved >= self._seconds:
+            self._save(evolution)
+            self._saved = time.monotonic()
+        self._watcher.after_generation(evolution)
+
+    def check(self) -> None:
+        self._watcher.check()
+
+    def show(self, state: str, evolution: Evolution | None = None) -> None:
+        self._watcher.show(state, evolution)

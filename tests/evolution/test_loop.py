@@ -9,10 +9,10 @@ from novlex.evolution.conclusion import results_in
 from novlex.evolution.scoring import find_solution
 from novlex.evolution.simplification import simplify
 from novlex.problems.problem import scoring_of
-from novlex.push.plush import translate_all
 from novlex.selection import Lexicase
-from tests.support import EXAMPLE, component, evolution_of, finish
+from tests.support import EXAMPLE, component, evolution_of, finish, programs_of
 
+pytestmark = pytest.mark.filterwarnings("ignore:Spy changed its own")
 SOLUTION = "(in1 in2 vector_integer_reverse vector_integer_eq)"
 
 
@@ -23,11 +23,6 @@ class Spy:
     def select(self, scored, count, rng):
         self.seen.append(scored)
         return Lexicase().select(scored, count, rng)
-
-
-def programs_of(evolution):
-    programs = translate_all(evolution.state.genomes, evolution.vocabulary, 10**5)
-    return [evolution.vocabulary.decode(programs[row]) for row in range(len(programs))]
 
 
 def results(evolution):
@@ -51,7 +46,7 @@ def test_selectors_and_metrics_see_what_a_fresh_evaluation_gives():
     evolution = evolution_of("last-index-of-zero", spy := Spy())
     for generation in range(5):
         fresh = evolution.settings.problem.evaluate(programs_of(evolution), evolution.train)
-        size = evolution.state.genomes.lengths.mean()
+        size = evolution.state.members.genomes.lengths.mean()
         row, scored = evolution.step(), spy.seen[generation]
         np.testing.assert_array_equal(scored.errors, fresh.errors)
         np.testing.assert_array_equal(scored.behaviors, np.array(fresh.outputs, float))

@@ -6,9 +6,12 @@ from scipy import stats
 
 from novlex import UserError, load_problem
 from novlex.errors import RunWarning
-from novlex.evolution.checkpoint import load_checkpoint, save_checkpoint
+from novlex.evolution.checkpoint import load_checkpoint
 from novlex.selection import Lexicase
-from tests.support import DATA, evolution_of, finish
+from tests.support import DATA, evolution_of, finish, resumed_after_every_generation
+
+# It notes what it is shown.
+pytestmark = pytest.mark.filterwarnings("ignore:Keeper changed its own")
 
 
 class Keeper:
@@ -40,19 +43,15 @@ def new(selector, **more):
 def test_a_run_that_is_resumed_after_every_generation_keeps_its_digest(
     selector, sampling, tmp_path
 ):
-    evolution = new(selector, **sampling)
-    while not evolution.finished:
-        evolution.step()
-        save_checkpoint(tmp_path / "c", "key", evolution.state, evolution.vocabulary)
-        evolution = new(selector, **sampling)
-        evolution.resume(load_checkpoint(tmp_path / "c", "key", evolution.vocabulary))
-    assert finish(evolution).digest == finish(new(selector, **sampling)).digest
+    resumed = resumed_after_every_generation(lambda: new(selector, **sampling), tmp_path / "c")
+    assert resumed.digest == finish(new(selector, **sampling)).digest
 
 
 def test_a_checkpoint_in_format_2_resumes():
     evolution, whole = (new("map-elites", rate=0.3, method="informed") for _ in range(2))
     state = load_checkpoint(DATA / "checkpoint-format-2.npz", "key", evolution.vocabulary)
-    assert state.survivors and "grid" in state.memory and "solved" in state.sampling
+    assert state.members.survivor_count and state.last_sample is not None
+    assert "grid" in state.memories["selector"] and "solved" in state.memories["sampler"]
     evolution.resume(state)
     assert finish(evolution).digest == finish(whole).digest
 
@@ -62,7 +61,11 @@ def test_survivors_join_the_next_rows_and_cost_nothing_unless_the_cases_change()
         evolution = new("own", rate=rate)
         evolution.step(), evolution.step()
         first, second = evolution.settings.selector.seen
-        assert (len(second.errors), second.survivor_count, len(evolution.state.genomes)) == (
+        assert (
+            len(second.errors),
+            second.survivor_count,
+            evolution.state.members.child_count,
+        ) == (
             23,
             3,
             20,
@@ -85,7 +88,10 @@ def test_probes_are_paid_for_at_their_interval():
 
 def test_features_are_shares_of_the_most_possible():
     evolution = new("own")
-    genomes, longest = evolution.state.genomes, load_problem("last-index-of-zero").max_points / 4
+    genomes, longest = (
+        evolution.state.members.genomes,
+        load_problem("last-index-of-zero").max_points / 4,
+    )
     evolution.step()
     features = evolution.settings.selector.seen[0].features
     counts = [
@@ -99,7 +105,7 @@ def test_features_are_shares_of_the_most_possible():
     ("survivors", "message"),
     [
         (lambda scored, rng: [99], "survivors must give whole numbers from 0 to 19"),
-        (lambda scored, rng: scored.memory.update(best=[1]) or [], "a checkpoint cannot hold"),
+        (lambda scored, rng: scored.memory.update(best=[1]) or [], "a checkpoint cannot"),
     ],
 )
 def test_mistakes_are_explained_at_once(survivors, message):

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from novlex.evolution.sampling.informed import farthest_first
 from novlex.selection import Dalex, MapElites, Pareto, ProgressiveMinimalCriteria, Scored
 from novlex.selection.dalex import lowest_sums
-from novlex.selection.informed_sampling import farthest_first
 from novlex.selection.pareto import crowding_distances, fronts
 from tests import naive
 

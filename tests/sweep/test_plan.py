@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from novlex import load_problem
-from novlex.config.keywords import config_from
+from novlex.config.keywords import compose
 from novlex.errors import UserError
 from novlex.run import main
 from novlex.sweep.plan import plan_from
@@ -130,7 +130,7 @@ def test_the_suites_presets_and_what_their_problems_adjust():
     for name, spec in first.items():
         for problem in (name, load_problem(name)):
             choices = {"problem": problem, "selector": "lex", "variation": None, "budget": None}
-            config, _ = config_from(choices, {})
+            config = compose(choices).config
             assert all(config[group] == spec.config[group] for group in ("variation", "budget"))
     for override, generations in [("budget.generations=300", 300), ("budget=long", 1000)]:
         median = specs("problem=median", "variation=umad", override)["median"]

@@ -1,9 +1,7 @@
 """The paper's operators: alternation, uniform mutation and uniform close mutation."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, fields
-from typing import Protocol
 
 import numpy as np
 from numpy.random import Generator
@@ -11,6 +9,9 @@ from numpy.random import Generator
 from novlex.compiled.jit import entry
 from novlex.compiled.random import RandomBits, below, gaussian, stream_from, uniform
 from novlex.errors import require
+from novlex.evolution.parts import Select
+from novlex.evolution.state import NO_PARENT
+from novlex.evolution.variation.breeding import Children
 from novlex.evolution.variation.genes import GeneSource, chosen_genes
 from novlex.problems import draws
 from novlex.push.machine.cells import (
@@ -29,19 +30,11 @@ from novlex.push.plush import Genomes
 from novlex.push.syntax import NAMES, literal, read_atom, write_value
 from novlex.support.arrays import Array, Indices, Ints
 
-Select = Callable[[int], Indices]
-
 TAG_LIMIT = 10_000
 _SHARES = ("alternation", "uniform_mutation", "close_mutation", "alternation_then_mutation")
 _TWEAKABLE = [
     LITERAL + INTEGER, BOXED + FLOAT, LITERAL + BOOLEAN, LITERAL + STRING, *range(TAG, TAGGED + 1)
 ]  # fmt: skip
-_NO_MATE = -1
-
-
-class Variation(Protocol):
-    def breed(self, old: Genomes, select: Select, source: GeneSource, rng: Generator) -> Genomes:
-        """As many children as there are genomes. `select(count)`, called once, gives parents."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,12 +72,13 @@ class AlternationAndMutation:
 
         has_mate = alternation | both
         parents = select(len(old) + int(has_mate.sum()))
-        mates = np.full(len(old), _NO_MATE)
+        mates = np.full(len(old), NO_PARENT)
         mates[has_mate] = parents[len(old) :]
         children = self.alternate(old, parents[: len(old)], mates, source.longest_genome, rng)
         self.mutate(children, mutation | both, source, rng)
         self.mutate_closes(children, close_mutation, rng)
-        return children
+        family = np.stack([parents[: len(old)], mates], axis=1)
+        return Children(children.atoms, children.closes, children.starts, family)
 
     def alternate(
         self, old: Genomes, parents: Indices, mates: Indices, longest: int, rng: Generator
@@ -148,7 +142,7 @@ def _alternate(
     end = 0
     for child in range(len(parents)):
         current, other = parents[child], mates[child]
-        alone = other == _NO_MATE
+        alone = other == NO_PARENT
         rounds = lengths[current] + (0 if alone else lengths[other])
         if not alone and below(stream, 2):
             current, other = other, current

@@ -1,56 +1,122 @@
 """Random atoms, genes and genomes for a problem."""
 
+import bisect
+import itertools
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
+from novlex.errors import require
+from novlex.evaluation.evaluator import Evaluator
+from novlex.evolution.variation.gene_settings import TAG_NAMES, GeneSettings
 from novlex.problems import Problem
 from novlex.problems.problem import suite_of
 from novlex.push.machine.vocabulary import Vocabulary
-from novlex.push.plush import Genomes
-from novlex.push.syntax import literal
-from novlex.support.arrays import Ints, starts_of
+from novlex.push.plush import Gene, Genomes, translate_all
+from novlex.push.syntax import literal, parse, read_atom, tokenize
+from novlex.support.arrays import Floats, Ints, starts_of
+from novlex.support.text import shorten
 
 CLOSE_COUNT_PROBABILITIES = (0.772, 0.206, 0.021, 0.001)
 NEW_TAGS = 1000
+_CLOSE_COUNT_ENDS = list(itertools.accumulate(CLOSE_COUNT_PROBABILITIES[:-1]))
+
+Maker = Callable[[Generator], str]
 
 
 class GeneSource:
-    def __init__(self, problem: Problem, vocabulary: Vocabulary) -> None:
-        self.vocabulary = vocabulary
+    """Draws from *entries*: fixed atoms, and then makers, which give a new atom each time."""
+
+    def __init__(
+        self, problem: Problem, vocabulary: Vocabulary, genes: GeneSettings | None = None
+    ) -> None:
+        self.vocabulary, self._problem = vocabulary, problem
+        self._genes = genes = genes or GeneSettings()
+        self._checked: dict[str, int] = {}
         self.longest_genome = problem.max_points // 4
-        self._longest_new_genome = problem.max_initial_genes
-        stacks = problem.stacks
-        instructions, suite = problem.instruction_set(), suite_of(problem)
-        entries = len(instructions) + 2  # with the makers of tags
-        inputs = _repeated(problem.input_atoms(), int(suite.input_weight * entries))
-        literals = _repeated(problem.literals(), int(suite.constant_weight * entries))
-        fixed = [*instructions, *inputs, *(literal(x) for x in literals if not callable(x))]
-        self._fixed = vocabulary.ids_of(fixed)
-        self._makers: list[Callable[[Generator], str]] = [
-            lambda rng: f"tag_{stacks[rng.integers(len(stacks))]}_{rng.integers(NEW_TAGS)}",
-            lambda rng: f"tagged_{rng.integers(NEW_TAGS)}",
-            *(_literal_maker(make) for make in literals if callable(make)),
-        ]
+        scaled = round((genes.initial_scale or 1) * problem.max_initial_genes)
+        self._longest_new_genome = max(1, min(scaled, self.longest_genome))
+
+        def allowed(names: Any) -> list[str]:
+            return [name for name in names if name not in genes.banned]
+
+        own = sorted(each.__name__ for each in genes.functions)
+        instructions, tags = allowed([*problem.instruction_set(), *own]), allowed(TAG_NAMES)
+        suite, count = suite_of(problem), len(instructions) + len(tags)
+        inputs = _repeated(allowed(problem.input_atoms()), int(suite.input_weight * count))
+        literals = _repeated(problem.literals(), int(suite.constant_weight * count))
+        constants = [literal(each) for each in literals if not callable(each)]
+        makers = [_literal_maker(each) for each in literals if callable(each)]
+        self._fixed = vocabulary.ids_of([*instructions, *inputs, *constants])
+        self._fixed_atoms = [*instructions, *inputs, *constants]
+        self._makers = [*(_tag_maker(name, problem.stacks) for name in tags), *makers]
+
+        names = [*instructions, *inputs, *constants, *tags, *[""] * len(makers)]
+        sizes = list(map(len, [instructions, inputs, constants, tags, makers]))
+        kinds = np.repeat(["other", "input", "constant", "other", "constant"], sizes)
+        weights = _weights(names, kinds, genes)
+        require(weights.sum() > 0, "the genes.* keys leave no gene to draw. Ban or weight fewer.")
+        self._ends = np.cumsum(weights) / np.cumsum(weights)[-1]
+        self._end_list = self._ends.tolist()
+        self._is_uniform = bool((weights == 1).all())
 
     def atoms(self, count: int, rng: Generator) -> Ints:
-        """Uniform picks among the fixed atoms and the makers, each of which counts once."""
-        picks = rng.integers(len(self._fixed) + len(self._makers), size=count)
-        atoms = self._fixed[np.minimum(picks, len(self._fixed) - 1)]
-        for place in np.flatnonzero(picks >= len(self._fixed)):
+        if self._is_uniform:
+            picks = rng.integers(len(self._ends), size=count)
+        else:
+            picks = np.searchsorted(self._ends, rng.random(count), side="right")
+        is_fixed, atoms = picks < len(self._fixed), np.empty(count, np.int64)
+        atoms[is_fixed] = self._fixed[picks[is_fixed]]
+        for place in np.flatnonzero(~is_fixed):
             make = self._makers[picks[place] - len(self._fixed)]
             atoms[place] = self.vocabulary.id_of(make(rng))
         return atoms
 
+    def random_gene(self, rng: Generator) -> Gene:
+        """One gene, without the cost of arrays."""
+        pick, fixed = bisect.bisect(self._end_list, rng.random()), self._fixed_atoms
+        atom = fixed[pick] if pick < len(fixed) else self._makers[pick - len(fixed)](rng)
+        return Gene(atom, bisect.bisect(_CLOSE_COUNT_ENDS, rng.random()))
+
+    def id_of(self, text: str) -> int:
+        """The id of an atom that a user's code has written."""
+        if text not in self._checked:
+            require(tokenize(text) == [text], f"{shorten(repr(text))} is not one atom.")
+            self._genes.check_atom(atom := read_atom(text).text, self._problem)
+            self._checked[text] = self.vocabulary.id_of(atom)
+        return self._checked[text]
+
     def closes(self, count: int, rng: Generator) -> Ints:
-        ends = np.cumsum(CLOSE_COUNT_PROBABILITIES[:-1])
-        return np.searchsorted(ends, rng.random(count), side="right")
+        return np.searchsorted(_CLOSE_COUNT_ENDS, rng.random(count), side="right")
 
     def genomes(self, count: int, rng: Generator) -> Genomes:
         starts = starts_of(rng.integers(1, self._longest_new_genome + 1, size=count))
         return Genomes(self.atoms(starts[-1], rng), self.closes(starts[-1], rng), starts)
+
+    def first_population(self, count: int, training: Evaluator, rng: Generator) -> Genomes:
+        """Random genomes, the first of which give way to `genes.initial_programs`."""
+        drawn, texts = self.genomes(count, rng), self._genes.initial_programs
+        if not texts:
+            return drawn
+        genomes = self._genes.initial_genomes
+        genes = list(itertools.chain(*genomes))
+        given = Genomes(
+            self.vocabulary.ids_of([gene.atom for gene in genes]),
+            np.array([gene.closes for gene in genes], np.int64),
+            starts_of(list(map(len, genomes))),
+        )
+        meant = training.evaluate(self.vocabulary.encode(map(parse, texts))).ids
+        got = training.evaluate(translate_all(given, self.vocabulary, self._problem.max_points)).ids
+        for text, one, other in zip(texts, meant, got, strict=True):
+            require(
+                (one == other).all(),
+                f"genes.initial_programs has {shorten(text)}, which gives other outputs as a "
+                "genome. A genome has a list only where an instruction opens a block, so write "
+                "each block as a list, as in (exec_if (1) (2)), and leave out other parentheses.",
+            )
+        return Genomes.join([given, drawn.take(np.arange(len(texts), count))])
 
     def replace_oversized(self, children: Genomes, rng: Generator) -> Genomes:
         oversized = np.flatnonzero(children.lengths > self.longest_genome)
@@ -66,7 +132,28 @@ def _repeated(entries: list[Any], least: int) -> list[Any]:
     return list(entries) * max(1, -(-least // max(1, len(entries))))
 
 
-def _literal_maker(make: Callable[[Generator], Any]) -> Callable[[Generator], str]:
+def _weights(names: list[str], kinds: Any, genes: GeneSettings) -> Floats:
+    """Of each entry. A share that is set is exact, and weights then count within its kind."""
+    weights = np.array([genes.weight_by_name.get(name, 1.0) for name in names])
+    shares = [
+        (kinds == kind, share)
+        for kind, share in [("input", genes.input_share), ("constant", genes.constant_share)]
+        if share is not None and weights[kinds == kind].any()
+    ]
+    if shares:
+        rest = ~np.any([members for members, _ in shares], axis=0)
+        for members, share in [*shares, (rest, max(0.0, 1 - sum(x for _, x in shares)))]:
+            weights[members] *= share / (weights[members].sum() or 1)
+    return weights
+
+
+def _tag_maker(name: str, stacks: list[str]) -> Maker:
+    if name == "tagged":
+        return lambda rng: f"tagged_{rng.integers(NEW_TAGS)}"
+    return lambda rng: f"tag_{stacks[rng.integers(len(stacks))]}_{rng.integers(NEW_TAGS)}"
+
+
+def _literal_maker(make: Callable[[Generator], Any]) -> Maker:
     return lambda rng: literal(make(rng))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.errors import require
-from novlex.evolution.variation.alternation import Select
+from novlex.evolution.parts import Select
 from novlex.evolution.variation.genes import GeneSource, chosen_genes
 from novlex.push.plush import Genomes
 

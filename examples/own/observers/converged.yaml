@@ -1,0 +1,2 @@
+_target_: converged.StopWhenConverged
+fewest: 5

@@ -1,0 +1,2 @@
+_target_: decaying.DecayingMutation
+rate: 0.1

@@ -1,0 +1,135 @@
+"""Checks on what parts do, so that a mistake gives an error and never a plausible wrong result."""
+
+import contextlib
+import functools
+import numbers
+import pickle
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from novlex.errors import RunWarning, UserError, require
+from novlex.evolution.state import RESULT_COLUMNS, HistoryRow
+from novlex.support.arrays import Indices
+from novlex.support.text import shorten
+
+# A trace's numbers stand beside these in the history and among a run's metrics.
+_TAKEN_NAMES = {
+    *RESULT_COLUMNS, "seconds", "seconds_so_far", "timestamp", "run_id", "solved_train",
+    "generalized", "generalized_unsimplified", "solution_generation", "solution_budget_generation",
+    "program_size", "simplified_size", "train_error", "test_error",
+}  # fmt: skip
+
+
+def method_name(part: object, method: str) -> str:
+    return f"{type(part).__name__}.{method}"
+
+
+@contextlib.contextmanager
+def calling(part: object, method: str) -> Iterator[None]:
+    """Turn what goes wrong in a part into an error that names it."""
+    try:
+        yield
+    except Exception as error:
+        what = error if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
+        raise UserError(f"{method_name(part, method)} failed: {what}") from error
+
+
+@contextlib.contextmanager
+def noting_the_caller(part: object, method: str) -> Iterator[None]:
+    """The same for `select`, `survivors` and `breed`, whose callers may catch their own types."""
+    try:
+        yield
+    except Exception as error:
+        is_explained = isinstance(error, UserError) or hasattr(error, "__notes__")
+        if not is_explained:
+            error.add_note(f"(in {method_name(part, method)})")
+        raise
+
+
+def checked_rows(given: Any, total: int, method: str, count: int | None = None) -> Indices:
+    """`count` row numbers below `total`, or any number of them."""
+    try:
+        rows = np.array(given)
+    except ValueError:  # ragged
+        rows = np.array(None)
+    fits = rows.ndim == 1 and count in (None, len(rows))
+    if fits and len(rows):
+        fits = rows.dtype.kind in "iu" and rows.min() >= 0 and rows.max() < total
+    if not fits:
+        how_many = "" if count is None else f"`count` ({count}) "
+        raise UserError(
+            f"{method} must give {how_many}whole numbers from 0 to {total - 1}, but gave "
+            f"{shorten(repr(given))}."
+        )
+    return rows.astype(np.int64)
+
+
+def check_memory(memory: Mapping[Any, Any], method: str) -> None:
+    """Refuse values that a checkpoint cannot hold, as soon as they are stored."""
+    for name, value in memory.items():
+        is_array = isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject
+        if not isinstance(name, str) or not (is_array or type(value) in (bool, int, float, str)):
+            raise UserError(
+                f"{method} set memory[{name!r}] to {shorten(repr(value))}, which a checkpoint "
+                "cannot hold. Keep numbers, strings and NumPy arrays, under names that are strings."
+            )
+
+
+def add_trace(row: HistoryRow, trace: Mapping[Any, Any], method: str) -> None:
+    for name, value in trace.items():
+        is_number = (
+            isinstance(value, numbers.Real | np.bool_)
+            or np.shape(value) == ()
+            and (isinstance(value, np.ndarray) and value.dtype.kind in "biuf")
+        )
+        require(
+            isinstance(name, str) and name and is_number,
+            f"{method} set trace[{name!r}] to {shorten(repr(value))}. A trace takes one number for "
+            "each name.",
+        )
+        require(
+            name not in row and name not in _TAKEN_NAMES,
+            f"{method} set trace[{name!r}], but the run has that name already. Choose another.",
+        )
+        row[name] = float(value)
+
+
+class AttributeWatch:
+    """Warns when a user's part changes its own attributes, which no checkpoint holds."""
+
+    def __init__(self, *parts: object) -> None:
+        own = [x for x in parts if x and not type(x).__module__.startswith("novlex.")]
+        self._watched = [(part, _attributes(part)) for part in own]
+
+    def check(self) -> None:
+        for part, before in list(self._watched):
+            now = _attributes(part)
+            if changed := sorted(x for x in now | before if now.get(x) != before.get(x)):
+                self._watched = [each for each in self._watched if each[0] is not part]
+                warnings.warn(
+                    f"{type(part).__name__} changed its own attribute {changed[0]!r}. A resumed "
+                    "run starts without that, and may end differently. Keep such values in the "
+                    "checkpointed memory: context.memory, or for a selector scored.memory.",
+                    RunWarning,
+                    stacklevel=2,
+                )
+
+
+def _attributes(part: object) -> dict[str, Any]:
+    slots = [name for base in type(part).__mro__ for name in vars(base).get("__slots__", ())]
+    values = {name: getattr(part, name, None) for name in slots} | getattr(part, "__dict__", {})
+    return {
+        name: _content(value)
+        for name, value in values.items()
+        if not isinstance(getattr(type(part), name, None), functools.cached_property)
+    }
+
+
+def _content(value: Any) -> Any:
+    try:
+        return pickle.dumps(value)
+    except Exception:  # pickling has many ways of failing
+        return id(value), len(value) if isinstance(value, list | dict | set) else 0

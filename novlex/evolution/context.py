@@ -1,0 +1,77 @@
+"""What a variation, a sampler or an observer is told about the run."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.random import Generator
+
+from novlex.errors import require
+from novlex.problems import Problem
+from novlex.push.plush import Gene
+from novlex.support.arrays import Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """The run, as one of its parts sees it in one generation.
+
+    Attributes:
+        generation: The number of the current generation, from 0.
+        problem: The problem.
+        seed: The run's seed.
+        population_size: How many children each generation has.
+        memory: This part's own dict of numbers, strings and NumPy arrays. It lasts for the whole
+            run and is in every checkpoint, so a resumed run ends as an uninterrupted one does.
+        trace: Numbers put here become columns of the history and MLflow metrics, under the name
+            that they are given.
+    """
+
+    generation: int
+    problem: Problem = field(repr=False)
+    seed: int
+    population_size: int
+    memory: dict[str, Any]
+    trace: dict[str, float]
+    _random_gene: Callable[[Generator], Gene] = field(repr=False)
+    _stop: Callable[[str], None] = field(repr=False)
+    _probe: Callable[[Indices], Floats] | None = field(default=None, repr=False)
+
+    def random_gene(self, rng: Generator) -> Gene:
+        """Draw a new gene, as the built-in operators do.
+
+        Args:
+            rng: The source of randomness.
+
+        Returns:
+            One of the problem's instructions, inputs or constants, with a random close count.
+        """
+        return self._random_gene(rng)
+
+    def stop(self, reason: str) -> None:
+        """End the run after this generation, as a finished run.
+
+        Args:
+            reason: Why, in a few words. It is stored, and becomes `Run.stop_reason`.
+
+        Raises:
+            UserError: If the reason is no text, or is empty.
+        """
+        require(isinstance(reason, str) and reason, f"stop takes a reason as text, not {reason!r}.")
+        self._stop(reason)
+
+    def probe(self, rows: Indices) -> Floats:
+        """For a sampler: run some of the new generation on all training cases, and pay for that.
+
+        Args:
+            rows: The individuals, each from 0 to `population_size - 1`.
+
+        Returns:
+            Their errors, as an array of individuals x cases x errors a case.
+
+        Raises:
+            UserError: If the part is no sampler.
+        """
+        require(self._probe, "only a sampler can probe.")
+        assert self._probe
+        return self._probe(rows)

@@ -1,0 +1,1 @@
+"""The built-in observers: a file for each. They use only what any observer is given."""

@@ -1,0 +1,105 @@
+"""The ancestors of a run's best program (McPhee, Donatucci and Helmuth, 2016).
+
+The memory has three entries for each generation, about those of its individuals that still have
+living descendants: their `family`, which is each one's row and then its parents' rows, their
+`errors`, and their `genes`, compressed.
+"""
+
+import io
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from novlex.evolution.context import Context
+from novlex.evolution.population import Population
+from novlex.evolution.state import NO_PARENT
+from novlex.evolution.stored_genomes import compress, decompress, stored_genomes, texts_of
+from novlex.push.plush import GeneTable
+from novlex.support.arrays import Array
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_GENERATIONS_BETWEEN_PRUNINGS = 20
+
+
+@dataclass(frozen=True)
+class Lineage:
+    """An observer that keeps the ancestors of the run's best program: `observers=[lineage]`.
+
+    Its table is `Run.lineage`. It forgets individuals whose descendants have all died, so its
+    memory grows with the ancestors of the living and not with all individuals.
+    """
+
+    def observe(self, population: Population, context: Context) -> None:
+        """Keep this generation, as `Observer.observe` describes."""
+        memory, generation = context.memory, context.generation
+        width = 1 + max(map(len, population.parents))
+        family = [
+            (row, *each, *[NO_PARENT] * width)[:width]
+            for row, each in enumerate(population.parents)
+        ]
+        memory[f"family {generation}"] = np.array(family, np.int32)
+        memory[f"errors {generation}"] = population.errors.sum(axis=1)
+        memory[f"genes {generation}"] = _packed(population.genes)
+        if population.new_best is not None:
+            memory["best generation"], memory["best row"] = generation, population.new_best
+        if generation % _GENERATIONS_BETWEEN_PRUNINGS == 0:
+            _prune(memory, generation)
+
+    def table(self, context: Context) -> "pd.DataFrame":
+        """Give a row for each ancestor, oldest first. The last row is the best program itself."""
+        import pandas as pd
+
+        memory, parts = context.memory, []
+        wanted = np.array([memory["best row"]])
+        for generation in range(memory["best generation"], -1, -1):
+            family = memory[f"family {generation}"]
+            kept = np.flatnonzero(np.isin(family[:, 0], wanted))
+            wanted = family[kept, 1:]
+            genomes = stored_genomes(texts_of(_unpacked(memory[f"genes {generation}"]).take(kept)))
+            errors = memory[f"errors {generation}"][kept]
+            people = zip(family[kept].tolist(), errors, genomes, strict=True)
+            parts.append([
+                (generation, row, tuple(x for x in parents if x != NO_PARENT), error, genome)
+                for (row, *parents), error, genome in people
+            ])  # fmt: skip
+        rows = [row for part in reversed(parts) for row in part]
+        return pd.DataFrame(rows, columns=["generation", "row", "parents", "total_error", "genome"])
+
+
+def _prune(memory: dict[str, Any], newest: int) -> None:
+    """Forget those who are ancestors neither of the newest generation nor of the best program."""
+    wanted = memory[f"family {newest}"][:, 1:]
+    for generation in range(newest - 1, -1, -1):
+        family = memory[f"family {generation}"]
+        if generation == memory["best generation"]:
+            wanted = np.append(wanted, memory["best row"])
+        kept = np.flatnonzero(np.isin(family[:, 0], wanted))
+        is_new = generation >= newest - _GENERATIONS_BETWEEN_PRUNINGS
+        # Where few have died out, fewer still have before, so it waits until that is worth it.
+        if not is_new and len(kept) > 0.9 * len(family):
+            return
+        memory[f"family {generation}"] = family[kept]
+        memory[f"errors {generation}"] = memory[f"errors {generation}"][kept]
+        genes = _unpacked(memory[f"genes {generation}"]).take(kept)
+        memory[f"genes {generation}"] = _packed(genes, compressed=True)
+        wanted = family[kept, 1:]
+
+
+def _packed(genes: GeneTable, compressed: bool = False) -> Array:
+    """The first byte says whether the rest is compressed."""
+    content = io.BytesIO()
+    np.save(content, np.frombuffer("\n".join(genes.names).encode(errors="surrogatepass"), np.uint8))
+    for array in (genes.atoms, genes.closes, genes.starts):
+        np.save(content, array.astype(np.min_scalar_type(array.max(initial=0))))
+    rest = compress(content.getvalue()) if compressed else content.getvalue()
+    return np.frombuffer(bytes([compressed]) + rest, np.uint8)
+
+
+def _unpacked(packed: Array) -> GeneTable:
+    rest = packed[1:].tobytes()
+    content = io.BytesIO(decompress(rest) if packed[0] else rest)
+    names = np.load(content).tobytes().decode(errors="surrogatepass").split("\n")
+    return GeneTable(names, *(np.load(content).astype(np.int64) for _ in range(3)))

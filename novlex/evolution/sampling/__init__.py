@@ -1,0 +1,1 @@
+"""Choosing the cases that a generation is evaluated on: a file for each way."""

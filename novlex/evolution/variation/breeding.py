@@ -1,0 +1,172 @@
+"""Between a generation and its variation: making the children either way, and checking them."""
+
+import operator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from novlex.errors import UserError, require
+from novlex.evolution.checks import calling, method_name, noting_the_caller
+from novlex.evolution.context import Context
+from novlex.evolution.parts import ArrayVariation, Select, Variation
+from novlex.evolution.state import NO_PARENT, Members
+from novlex.evolution.variation.genes import GeneSource
+from novlex.push.machine.vocabulary import CLOSE_ID
+from novlex.push.plush import GeneTable, Genomes
+from novlex.support.arrays import Indices, Ints, starts_of
+from novlex.support.text import shorten
+
+_MOST_PARENTS = 1000
+_CLOSES_BITS = 20
+
+
+@dataclass(frozen=True)
+class Parents(Genomes):
+    """A generation with its survivors, whose `len` is how many children to make."""
+
+    population: int
+
+    def __len__(self) -> int:
+        return self.population
+
+
+@dataclass(frozen=True)
+class Children(Genomes):
+    """What `breed` gives if it says who the parents are."""
+
+    parents: Ints  # as in `Members`
+
+
+def next_members(
+    variation: Variation | ArrayVariation,
+    old: Members,
+    select: Select,
+    survivors: Indices,
+    source: GeneSource,
+    context: Context,
+    rng: Generator,
+) -> Members:
+    """The next generation: as many children as before, and then the survivors."""
+    if isinstance(variation, ArrayVariation):
+        children, parents = _breed(variation, old, select, source, rng)
+    else:
+        children, parents = _vary(variation, old, select, source, context, rng)
+    if parents is not None:
+        parents = np.pad(parents, [(0, len(survivors)), (0, 0)], constant_values=NO_PARENT)
+        parents[np.flatnonzero(children.lengths > source.longest_genome)] = NO_PARENT
+        parents[len(children) :, 0] = survivors
+    children = source.replace_oversized(children, rng)
+    everyone = Genomes.join([children, old.genomes.take(survivors)]) if len(survivors) else children
+    return Members(everyone, parents, len(survivors))
+
+
+def _breed(
+    variation: ArrayVariation, old: Members, select: Select, source: GeneSource, rng: Generator
+) -> tuple[Genomes, Ints | None]:
+    selections: list[Indices] = []
+
+    def noting(count: int) -> Indices:
+        selections.append(select(count))
+        return selections[-1].copy()
+
+    genomes, count = old.genomes, old.child_count
+    with noting_the_caller(variation, "breed"):
+        given = variation.breed(
+            Parents(genomes.atoms, genomes.closes, genomes.starts, count), noting, source, rng
+        )
+    children = _checked_genomes(given, count, source, method_name(variation, "breed"))
+    if isinstance(given, Children):
+        return children, given.parents
+    is_one_call_a_parent = selections and all(len(each) == count for each in selections)
+    return children, np.stack(selections, axis=1) if is_one_call_a_parent else None
+
+
+def _checked_genomes(given: Any, count: int, source: GeneSource, method: str) -> Genomes:
+    """Compiled code trusts these arrays, so a wrong one could crash the process."""
+    if not isinstance(given, Genomes):
+        raise UserError(f"{method} must give Genomes, like `old`, not {shorten(repr(given))}.")
+    atoms, closes, starts = arrays = [
+        np.asarray(x) for x in (given.atoms, given.closes, given.starts)
+    ]
+    require(
+        all(each.ndim == 1 and (each.dtype.kind in "iu" or not len(each)) for each in arrays),
+        f"{method} must give atoms, closes and starts as flat arrays of whole numbers.",
+    )
+    require(
+        len(starts) - 1 == count,
+        f"{method} gave {len(starts) - 1} children. It must give len(old), which is {count}.",
+    )
+    require(
+        starts[0] == 0
+        and starts[-1] == len(atoms) == len(closes)
+        and (starts[1:] >= starts[:-1]).all(),
+        f"{method} gave starts that do not rise from 0 to the length of atoms and closes.",
+    )
+    require(
+        not len(atoms)
+        or (
+            CLOSE_ID < atoms.min()
+            and atoms.max() < len(source.vocabulary.texts)
+            and closes.min() >= 0
+        ),
+        f"{method} gave an unknown atom or a negative close count. Take atoms from `old` or from "
+        "source.atoms.",
+    )
+    return Genomes(*(np.require(each, np.int64, "CW") for each in arrays))
+
+
+def _vary(
+    variation: Variation,
+    old: Members,
+    select: Select,
+    source: GeneSource,
+    context: Context,
+    rng: Generator,
+) -> tuple[Genomes, Ints]:
+    each = getattr(variation, "parent_count", 1)
+    require(
+        isinstance(each, int | np.integer) and 1 <= each <= _MOST_PARENTS,
+        f"{method_name(variation, 'parent_count')} must be a whole number from 1 to "
+        f"{_MOST_PARENTS:,}, not {each!r}.",
+    )
+    parents = select(old.child_count * each).reshape(-1, each)
+    table, codes = GeneTable.of(old.genomes, source.vocabulary), _GeneCodes(source)
+    genes: list[int] = []
+    lengths = []
+    with calling(variation, "vary"):
+        for rows in parents.tolist():
+            child = variation.vary(list(map(table.genome, rows)), context, rng)
+            genes += codes.of_genome(child)
+            lengths.append(len(child))
+    flat = np.array(genes, np.int64)
+    closes = flat & ((1 << _CLOSES_BITS) - 1)
+    return Genomes(flat >> _CLOSES_BITS, closes, starts_of(lengths)), parents
+
+
+class _GeneCodes(dict[Any, int]):
+    """Each gene as one number. A gene is checked when it is first met."""
+
+    def __init__(self, source: GeneSource) -> None:
+        self._source = source
+
+    def of_genome(self, genome: Any) -> list[int]:
+        try:
+            if isinstance(genome, list | tuple):
+                return list(map(self.__getitem__, genome))
+        except TypeError:  # an item that cannot be hashed, or a close count that is not whole
+            pass
+        raise UserError(f"it must give a list of Gene(atom, closes), not {shorten(repr(genome))}.")
+
+    def __missing__(self, gene: Any) -> int:
+        if not (isinstance(gene, tuple) and len(gene) == 2 and isinstance(gene[0], str)):
+            raise UserError(
+                f"it gave {shorten(repr(gene))} as a gene. Write Gene(atom, closes), with the atom "
+                'as text, as in Gene("3", 0).'
+            )
+        atom, closes = self._source.id_of(gene[0]), operator.index(gene[1])
+        if closes < 0:
+            raise UserError(f"it gave {gene!r}, but a close count must be 0 or more.")
+        self[gene] = code = atom << _CLOSES_BITS | min(closes, (1 << _CLOSES_BITS) - 1)
+        return code

@@ -1,0 +1,116 @@
+"""The `genes.*` keys: what new genes are drawn from, and what generation 0 holds."""
+
+import fnmatch
+import functools
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from novlex.errors import UserError, require, unknown
+from novlex.problems import Problem
+from novlex.push import parse
+from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.push.own import find_instruction
+from novlex.push.plush import Genome, genome_of
+from novlex.push.syntax import input_number, is_own
+from novlex.support.text import count_of, shorten
+
+# The two makers of tags can be banned and weighted under these names.
+TAG_NAMES = ("tag", "tagged")
+_MOST_INPUTS = 1000
+
+
+@dataclass(frozen=True)
+class GeneSettings:
+    """conf/config.yaml says what each is. None leaves it as the problem has it."""
+
+    ban: list[str] | None = None
+    weights: dict[str, float] | None = None
+    input_share: float | None = None
+    constant_share: float | None = None
+    initial_scale: float | None = None
+    add: list[Any] | None = None  # functions, or their dotted names
+    initial_programs: list[str] | None = None
+
+    def __post_init__(self) -> None:
+        names = [each.__name__ for each in self.functions]
+        require(len(set(names)) == len(names), "genes.add has two instructions of one name.")
+        for key, patterns in [("ban", self.ban), ("weights", self.weights)]:
+            for pattern in patterns or ():
+                if not self._matches(pattern):
+                    raise unknown(f"instruction in genes.{key}", pattern, self._names)
+        for name, weight in (self.weights or {}).items():
+            require(
+                0 <= weight <= 10**9, f"genes.weights.{name} must be from 0 to 10^9, not {weight}."
+            )
+        shares = {"input_share": self.input_share, "constant_share": self.constant_share}
+        for name, share in shares.items():
+            require(0 <= (share or 0) <= 1, f"genes.{name} must be from 0 to 1, not {share}.")
+        require(
+            sum(filter(None, shares.values())) <= 1 + 1e-9,
+            "genes.input_share and genes.constant_share add up to more than 1. Lower one.",
+        )
+        require(
+            self.initial_scale is None or 0 < self.initial_scale < math.inf,
+            f"genes.initial_scale must be above 0, or null, not {self.initial_scale}.",
+        )
+
+    @functools.cached_property
+    def functions(self) -> tuple[Callable[..., Any], ...]:
+        """The user's own instructions."""
+        return tuple(map(find_instruction, self.add or ()))
+
+    @functools.cached_property
+    def banned(self) -> set[str]:
+        return {name for pattern in self.ban or () for name in self._matches(pattern)}
+
+    @functools.cached_property
+    def weight_by_name(self) -> dict[str, float]:
+        """Where several patterns match a name, their weights multiply."""
+        weights: dict[str, float] = {}
+        for pattern, weight in sorted((self.weights or {}).items()):
+            weights |= {name: weights.get(name, 1.0) * weight for name in self._matches(pattern)}
+        return weights
+
+    @property
+    def initial_genomes(self) -> list[Genome]:
+        return [genome_of(parse(text)) for text in self.initial_programs or ()]
+
+    def check_against(self, problem: Problem, population: int) -> None:
+        texts, longest = self.initial_programs or [], problem.max_points // 4
+        require(
+            len(texts) <= population,
+            f"genes.initial_programs has {len(texts)} programs, and budget.population is only "
+            f"{population}.",
+        )
+        for text in texts:
+            try:
+                genome = genome_of(parse(text))
+                require(
+                    len(genome) <= longest, f"it has {len(genome)} genes; the most is {longest}."
+                )
+                for gene in genome:
+                    self.check_atom(gene.atom, problem)
+            except UserError as error:
+                raise UserError(f"genes.initial_programs has {shorten(text)}: {error}") from None
+
+    def check_atom(self, atom: str, problem: Problem) -> None:
+        """Refuse an atom that can be read, but that this run cannot use."""
+        if input_number(atom) > len(problem.inputs):
+            inputs = count_of(len(problem.inputs), "input")
+            raise UserError(f"there is no {atom}, since {problem.name} has {inputs}.")
+        if is_own(atom) and all(each.__name__ != atom for each in self.functions):
+            raise UserError(f"{atom} is not among this run's instructions. Name it in genes.add.")
+
+    @functools.cached_property
+    def _names(self) -> list[str]:
+        inputs = [f"in{number + 1}" for number in range(_MOST_INPUTS)]
+        return [*INSTRUCTIONS, *(each.__name__ for each in self.functions), *TAG_NAMES, *inputs]
+
+    def _matches(self, pattern: str) -> list[str]:
+        # Some names have a star in them, such as exec_do*range.
+        if pattern in self._names:
+            return [pattern]
+        tags = [name for name in TAG_NAMES if pattern == f"{name}_*"]
+        return tags + fnmatch.filter(self._names, pattern)

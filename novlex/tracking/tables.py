@@ -1,0 +1,73 @@
+"""The tables that observers make, as artifacts.
+
+A table is a CSV file. One with genomes is Parquet, which compresses them and can be read without.
+"""
+
+import io
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from novlex.evolution.stored_genomes import StoredGenome, stored_genomes
+from novlex.tracking import names
+from novlex.tracking.reading import StoredRun, read_artifact_bytes
+from novlex.tracking.store import Store
+
+_GENOMES_AT_A_TIME = 500
+
+
+def write_tables(artifacts: Path, tables: Mapping[str, Any]) -> str:
+    """Gives the value of the tag that says which artifact each observer's table is."""
+    (artifacts / "tables").mkdir(parents=True, exist_ok=True)
+    files = {}
+    for name, table in tables.items():
+        has_genomes = "genome" in table and isinstance(next(iter(table["genome"]), 0), StoredGenome)
+        stem = re.sub(r"[^\w-]", "_", name)
+        files[name] = f"tables/{stem}.{'parquet' if has_genomes else 'csv'}"
+        if has_genomes:
+            _write_parquet(table, artifacts / files[name])
+        else:
+            table.to_csv(artifacts / files[name], index=table.index.name is not None)
+    return json.dumps(files)
+
+
+def _write_parquet(table: Any, path: Path) -> None:
+    import pyarrow
+    import pyarrow.parquet
+
+    rest = pyarrow.Table.from_pandas(table.drop(columns="genome"), preserve_index=False)
+    schema = rest.schema.remove_metadata().append(pyarrow.field("genome", pyarrow.string()))
+    options = {"compression": "zstd", "use_dictionary": False}
+    with pyarrow.parquet.ParquetWriter(path, schema, **options) as writer:
+        for first in range(0, len(table), _GENOMES_AT_A_TIME):
+            texts = list(map(str, table["genome"].iloc[first : first + _GENOMES_AT_A_TIME]))
+            writer.write_table(rest.slice(first, len(texts)).append_column("genome", [texts]))
+
+
+def table_names(run: StoredRun) -> dict[str, str]:
+    """By observer, the artifact with its table."""
+    return json.loads(run.tags.get(names.TABLES_TAG, "{}"))
+
+
+def read_table(store: Store, run: StoredRun, name: str, with_genomes: bool = True) -> Any:
+    import pandas as pd
+    import pyarrow.parquet
+
+    artifact = table_names(run)[name]
+    content = io.BytesIO(read_artifact_bytes(store, run, artifact))
+    if artifact.endswith(".csv"):
+        is_empty = not content.getvalue().strip()
+        return pd.DataFrame() if is_empty else pd.read_csv(content, engine="python")
+    file = pyarrow.parquet.ParquetFile(content)
+    table = file.read([x for x in file.schema_arrow.names if x != "genome"]).to_pandas()
+    if "parents" in table:
+        table["parents"] = [tuple(each.tolist()) for each in table["parents"]]
+    if with_genomes:
+        parts = file.iter_batches(_GENOMES_AT_A_TIME, columns=["genome"])
+        genomes = [x for part in parts for x in stored_genomes(part["genome"].to_pylist())]
+        table["genome"] = pd.Series(np.fromiter(genomes, object, len(genomes)))
+    return table
