@@ -62,12 +62,12 @@ def set_pattern(pattern: Pattern, sequence: Ints) -> None:
 
 
 @kernel
-def _advance(
+def advance(
     matches: np.uint64, rises: np.uint64, falls: np.uint64, rise_in: np.uint64, fall_in: np.uint64
 ) -> tuple[np.uint64, np.uint64, np.uint64, np.uint64]:
     """One word of the next column, and the step along its last row, to carry to the next word."""
     vertical = matches | falls
-    matches |= fall_in
+    matches = matches | fall_in
     horizontal = (((matches & rises) + rises) ^ rises) | matches
     up, down = falls | ~(horizontal | rises), rises & horizontal
     rise_out, fall_out = up >> _TOP, down >> _TOP
@@ -76,7 +76,7 @@ def _advance(
 
 
 @kernel
-def _row(symbols: Ints, rows: Ints, symbol: int) -> np.uint64:
+def row_of(symbols: Ints, rows: Ints, symbol: int) -> np.uint64:
     return np.uint64(rows[np.uint64(_slot(symbols, rows, symbol))])
 
 
@@ -89,24 +89,24 @@ def _advance_by(pattern: Pattern, words: int, text: Ints, low: int, high: int) -
     if words == 1:
         rises, falls = column[0], column[1]
         for index in range(len(text)):
-            matches = masks[_row(symbols, rows, text[index])]
-            rises, falls, _, _ = _advance(matches, rises, falls, _ONE, zero)
+            matches = masks[row_of(symbols, rows, text[index])]
+            rises, falls, _, _ = advance(matches, rises, falls, _ONE, zero)
         column[0], column[1] = rises, falls
     elif words == 2:
         rises, high_rises, falls, high_falls = column[0], column[1], column[2], column[3]
         for index in range(len(text)):
-            first = np.uint64(2) * _row(symbols, rows, text[index])
-            rises, falls, rise, fall = _advance(masks[first], rises, falls, _ONE, zero)
-            high_rises, high_falls, _, _ = _advance(
+            first = np.uint64(2) * row_of(symbols, rows, text[index])
+            rises, falls, rise, fall = advance(masks[first], rises, falls, _ONE, zero)
+            high_rises, high_falls, _, _ = advance(
                 masks[first + _ONE], high_rises, high_falls, rise, fall
             )
         column[0], column[1], column[2], column[3] = rises, high_rises, falls, high_falls
     else:
         for index in range(len(text)):
-            row, rise, fall = _row(symbols, rows, text[index]) * np.uint64(words), _ONE, zero
+            row, rise, fall = row_of(symbols, rows, text[index]) * np.uint64(words), _ONE, zero
             for word in range(max(0, low + index) // 64, min(words, (high + index) // 64 + 1)):
                 at, other = np.uint64(word), np.uint64(words + word)
-                column[at], column[other], rise, fall = _advance(
+                column[at], column[other], rise, fall = advance(
                     masks[row + at], column[at], column[other], rise, fall
                 )
 
@@ -126,7 +126,7 @@ def _has_any(text: Ints, wanted: Classes) -> bool:
 
 
 @kernel
-def _first_rows(count: int, word: int) -> np.uint64:
+def first_rows(count: int, word: int) -> np.uint64:
     """The bits of this word that are among the column's first `count`."""
     return _ALL >> np.uint64(max(0, 64 * (word + 1) - count)) if count > 64 * word else np.uint64(0)
 
@@ -137,9 +137,9 @@ def _classes_that_matter(pattern: Pattern, words: int, rows: int) -> Classes:
     column, sequence = pattern[3], pattern[4]
     classes = np.uint64(0), np.uint64(0)
     for word in range(words):
-        if column[word] & _first_rows(rows, word):
+        if column[word] & first_rows(rows, word):
             return _ALL, _ALL
-        level = ~column[words + word] & _first_rows(rows, word)
+        level = ~column[words + word] & first_rows(rows, word)
         while level:
             classes = _with_class_of(sequence[64 * word + lowest_bit(level)], classes)
             level &= level - _ONE
@@ -147,18 +147,24 @@ def _classes_that_matter(pattern: Pattern, words: int, rows: int) -> Classes:
 
 
 @kernel
-def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
-    column, sequence, words = pattern[3], pattern[4], (pattern_length + 63) // 64
-    # What both start with, and what both end with, costs nothing.
-    begin, rows, count = 0, pattern_length, len(text)
+def trimmed(pattern: Pattern, pattern_length: int, text: Ints) -> tuple[int, int, int]:
+    """Where the two first differ, and where each ends without what both end with."""
+    sequence, begin, rows, count = pattern[4], 0, pattern_length, len(text)
     while begin < min(rows, count) and sequence[begin] == text[begin]:
         begin += 1
     while begin < min(rows, count) and sequence[rows - 1] == text[count - 1]:
         rows, count = rows - 1, count - 1
+    return begin, rows, count
+
+
+@kernel
+def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
+    column, words = pattern[3], (pattern_length + 63) // 64
+    begin, rows, count = trimmed(pattern, pattern_length, text)  # the rest costs nothing
     if begin == min(rows, count):
         return abs(rows - count)
     for word in range(words):
-        column[word], column[words + word] = ~_first_rows(begin, word), _first_rows(begin, word)
+        column[word], column[words + word] = ~first_rows(begin, word), first_rows(begin, word)
     text, end = text[:count], rows + _BLOCK
     # Further from the diagonals, a path costs more than replacing all that is left.
     spread = (min(rows, count) - begin) // 2 + 1
@@ -173,6 +179,6 @@ def distance_to(pattern: Pattern, pattern_length: int, text: Ints) -> int:
         begin, end = end, end + _BLOCK
     # The last column starts at the text's length, and its rises and falls lead to the distance.
     for word in range(words):
-        used = _first_rows(rows, word)
+        used = first_rows(rows, word)
         count += count_bits(column[word] & used) - count_bits(column[words + word] & used)
     return count

@@ -10,6 +10,7 @@ from numba.cpython import unicode_support
 from numba.extending import intrinsic
 
 I64 = ir.IntType(64)
+EIGHT = ir.VectorType(I64, 8)
 
 
 def primitive(define: Callable[..., Any]) -> Callable[..., Any]:
@@ -60,6 +61,43 @@ def reverse_eight_cells(_: Any, record: Any, target: Any, source: Any) -> Any:
         builder.store(builder.shuffle_vector(cells, cells, order([*range(8)][::-1])), to, align=8)
 
     return types.void(record, types.int64, types.int64), emit
+
+
+def _eight_cells(builder: Any, record: Any, address: Any) -> Any:
+    pointer = builder.bitcast(_cell_pointer(builder, record, address), EIGHT.as_pointer())
+    return builder.load(pointer, align=8)
+
+
+def eight_times(builder: Any, value: Any) -> Any:
+    first = builder.insert_element(EIGHT(None), value, I64(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), 8)(None))
+
+
+def _as_bits(builder: Any, truths: Any) -> Any:
+    return builder.zext(builder.bitcast(truths, ir.IntType(8)), I64)
+
+
+@primitive
+def cells_in_range(_: Any, record: Any, address: Any, low: Any, high: Any) -> Any:
+    """A bit for each of eight cells, the lowest for the first: is it from `low` to `high`?"""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        above_low = builder.sub(_eight_cells(builder, *values[:2]), eight_times(builder, values[2]))
+        width = eight_times(builder, builder.sub(values[3], values[2]))
+        return _as_bits(builder, builder.icmp_unsigned("<=", above_low, width))
+
+    return types.int64(record, *[types.int64] * 3), emit
+
+
+@primitive
+def cells_that_differ(_: Any, record: Any, address: Any, other: Any) -> Any:
+    """A bit for each of eight cells: is it unlike the one at the same place after `other`?"""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        cells = [_eight_cells(builder, values[0], each) for each in values[1:]]
+        return _as_bits(builder, builder.icmp_signed("!=", *cells))
+
+    return types.int64(record, types.int64, types.int64), emit
 
 
 def _array(context: Any, builder: Any, kind: Any, data: Any, count: Any) -> Any:

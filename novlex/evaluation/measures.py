@@ -11,6 +11,7 @@ from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
 from novlex.compiled.floats import rounded
 from novlex.compiled.hashing import first_slot, table_size
 from novlex.compiled.jit import allocating, entry, kernel
+from novlex.compiled.many_edit_distances import distances_to, suits_many
 from novlex.compiled.primitives import as_float, float_bits
 from novlex.push.machine.cells import FLOAT, MAX_LENGTH, NOTHING, length, start
 from novlex.support.arrays import Array, Floats, Ints
@@ -72,14 +73,26 @@ def levenshtein(answers: Answers) -> Array:
     errors, recent, longest = np.zeros(answers.cells.shape), new_memo(answers), 1
     for sequence in answers.expected_cells:
         longest = max(longest, length(sequence))
-    pattern = new_pattern(longest)
+    pattern, waiting = new_pattern(longest), np.empty((3, len(errors)), np.int64)
+    rows, starts, lengths = waiting[0], waiting[1], waiting[2]
     for case, sequence in enumerate(answers.expected_cells):
         set_pattern(pattern, answers.expected_heap[extent(sequence)])
-        recent[:] = -1
+        recent[:], size, count = -1, length(sequence), 0
         for row in range(len(errors)):
             if is_new(answers, recent, errors, row, case):
-                output = answers.heap[extent(answers.cells[row, case])]
-                errors[row, case] = distance_to(pattern, length(sequence), output)
+                cell = answers.cells[row, case]
+                if suits_many(pattern, size, answers.heap[extent(cell)]):
+                    rows[count], starts[count], lengths[count] = row, start(cell), length(cell)
+                    count += 1
+                else:
+                    errors[row, case] = distance_to(pattern, size, answers.heap[extent(cell)])
+        if count:
+            found = distances_to(pattern, size, answers.heap, starts[:count], lengths[:count])
+            for index in range(count):
+                errors[rows[index], case] = found[index]
+            recent[:] = -1
+            for row in range(len(errors)):  # once more, for those with the same outputs
+                is_new(answers, recent, errors, row, case)
     return errors
 
 
