@@ -9,7 +9,7 @@ from benchmarks.measuring import best_times, print_table, timed
 from benchmarks.workloads import Endless, Workload
 from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
-from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP, NO_SHORTCUTS, UNROLLING
+from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP, NO_SHORTCUTS, RECALL, UNROLLING
 from novlex.support.components import options
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
@@ -112,7 +112,12 @@ def whole_generations(workloads: list[Workload]) -> None:
 def shortcuts(workloads: list[Workload]) -> None:
     rows = {}
     for workload in workloads:
-        flags = {"": 0, "without lockstep": LOCKSTEP, "without unrolling": UNROLLING}
+        flags = {
+            "": 0,
+            "without lockstep": LOCKSTEP,
+            "without unrolling": UNROLLING,
+            "without recall": RECALL,
+        }
         runs = {x: Interpretation(workload, ALL_SHORTCUTS & ~flag) for x, flag in flags.items()}
         best_times(runs, ROUNDS)
         rows[workload.name] = {x: run.running / runs[""].running for x, run in runs.items() if x}

@@ -18,6 +18,7 @@ from novlex.push.machine.cells import (
 )
 from novlex.push.machine.core import Machine, depth, discard, peek, push
 from novlex.push.shortcuts.lockstep import pointwise
+from novlex.push.shortcuts.recall import recalling
 
 
 class Flow(NamedTuple):
@@ -80,16 +81,22 @@ def instruction(
 
 
 def operation(
-    name: str, signature: str, on: Sequence[int] = (EXEC,), on_string: str | None = None
+    name: str,
+    signature: str,
+    on: Sequence[int] = (EXEC,),
+    on_string: str | None = None,
+    costly: bool = False,
+    undoes_itself: bool = False,
 ) -> Callable[[Function], Function]:
     """Register a function from up to three values to one, such as "own integer -> element".
 
     Arguments are listed bottom to top. `own` is each stack in `on`, and `element` the stack of its
     elements. If an argument is lacking, or the function gives NOTHING, the stacks do not change.
+    The results of a `costly` function are recalled, as shortcuts/recall.py describes.
     """
 
     def register(function: Function) -> Function:
-        handler = _handler_for(function)
+        handler = _handler_for(function, costly, undoes_itself)
         for stack in on:
             *arguments, result = _resolve(signature.replace("->", ""), stack)
             full_name = on_string if stack == STRING and on_string else name
@@ -122,8 +129,10 @@ def _add(name: str, stacks: set[int], blocks: int, function: Callable[..., objec
 
 
 @functools.cache  # a function may have two names
-def _handler_for(function: Callable[..., int]) -> Callable[..., None]:
-    compute = pointwise(function)
+def _handler_for(
+    function: Callable[..., int], costly: bool, undoes_itself: bool
+) -> Callable[..., None]:
+    compute = recalling(pointwise(function), undoes_itself) if costly else pointwise(function)
 
     @kernel
     def handler(vm: Machine, result_stack: int, a: int, b: int, c: int) -> None:

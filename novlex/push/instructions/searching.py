@@ -7,15 +7,18 @@ from novlex.push.instructions.registry import operation
 from novlex.push.instructions.sequences import with_element
 from novlex.push.machine.cells import FLAT_SEQUENCES, VECTOR_STRING, length, subspan
 from novlex.push.machine.core import Machine, element
-from novlex.push.machine.values import new_sequence, put, same_elements
+from novlex.push.machine.values import index_of, new_sequence, put, same_elements
 
 
 def _register(on: Sequence[int], same: Callable[[Machine, int, int], bool]) -> None:
     """`same` says whether two elements are equal."""
+    are_cells = same is _same_cell
 
     @operation("{}_indexof", "own element -> integer", on, "string_indexofchar")
     def indexof(vm: Machine, sequence: int, wanted: int) -> int:
         """Where the element first occurs, or -1."""
+        if are_cells:
+            return index_of(vm, sequence, wanted, 0)
         for index in range(length(sequence)):
             if same(vm, element(vm, sequence, index), wanted):
                 return index
@@ -34,10 +37,10 @@ def _register(on: Sequence[int], same: Callable[[Machine, int, int], bool]) -> N
             count += same(vm, element(vm, sequence, index), wanted)
         return count
 
-    @operation("{}_replace", "own element element -> own", on, "string_replacechar")
+    @operation("{}_replace", "own element element -> own", on, "string_replacechar", costly=True)
     def replace(vm: Machine, sequence: int, old: int, new: int) -> int:
         """`old new`: replace every `old`."""
-        if old == new or occurrencesof(vm, sequence, old) == 0:
+        if old == new or indexof(vm, sequence, old) < 0:
             return sequence
         result = new_sequence(vm, length(sequence))
         for index in range(length(sequence)):
@@ -51,10 +54,10 @@ def _register(on: Sequence[int], same: Callable[[Machine, int, int], bool]) -> N
         index = indexof(vm, sequence, old)
         return with_element(vm, sequence, index, new) if index >= 0 else sequence
 
-    @operation("{}_remove", "own element -> own", on, "string_removechar")
+    @operation("{}_remove", "own element -> own", on, "string_removechar", costly=True)
     def remove(vm: Machine, sequence: int, unwanted: int) -> int:
         """Remove every occurrence of the element."""
-        if occurrencesof(vm, sequence, unwanted) == 0:
+        if indexof(vm, sequence, unwanted) < 0:
             return sequence
         result = new_sequence(vm, length(sequence))
         kept = 0

@@ -1,7 +1,6 @@
 """Instructions that strings and vectors share. No result may pass 5,000 elements."""
 
-from novlex.compiled.jit import kernel, routine
-from novlex.compiled.primitives import as_float
+from novlex.compiled.jit import kernel
 from novlex.push.instructions.registry import instruction, operation
 from novlex.push.machine.cells import (
     MAX_LENGTH,
@@ -25,6 +24,7 @@ from novlex.push.machine.core import (
     peek,
     store,
 )
+from novlex.push.machine.sorting import shell_sorted, sorted_integers
 from novlex.push.machine.values import clamp, element_at, length_up_to, new_sequence, put, put_all
 from novlex.push.shortcuts.lockstep import agree, varies
 
@@ -106,7 +106,7 @@ def butlast(vm: Machine, sequence: int) -> int:
     return subspan(sequence, 0, max(0, length(sequence) - 1))
 
 
-@operation("{}_reverse", "own -> own", on=SEQUENCES)
+@operation("{}_reverse", "own -> own", on=SEQUENCES, costly=True, undoes_itself=True)
 def reverse(vm: Machine, sequence: int) -> int:
     """The elements in the opposite order."""
     if length(sequence) <= 1:
@@ -128,36 +128,16 @@ def is_empty(vm: Machine, sequence: int) -> int:
     return length(sequence) == 0
 
 
-@routine
-def _sorted(vm: Machine, sequence: int, are_floats: bool) -> int:
-    """Shell's sort, which needs no other memory."""
-    result = new_sequence(vm, length(sequence))
-    put_all(vm, result, 0, sequence)
-    gap = length(sequence)
-    while gap > 1:
-        gap = max(1, 5 * gap // 11)
-        for index in range(gap, length(sequence)):
-            own, place = element(vm, result, index), index
-            while place >= gap:
-                other = element(vm, result, place - gap)
-                if as_float(other) <= as_float(own) if are_floats else other <= own:
-                    break
-                put(vm, result, place, other)
-                place -= gap
-            put(vm, result, place, own)
-    return result
-
-
-@operation("{}_sort", "own -> own", on=(STRING, VECTOR_INTEGER))
+@operation("{}_sort", "own -> own", on=(STRING, VECTOR_INTEGER), costly=True)
 def sort(vm: Machine, sequence: int) -> int:
     """In ascending order."""
-    return _sorted(vm, sequence, False)
+    return sorted_integers(vm, sequence)
 
 
-@operation("{}_sort", "own -> own", on=(VECTOR_FLOAT,))
+@operation("{}_sort", "own -> own", on=(VECTOR_FLOAT,), costly=True)
 def sort_floats(vm: Machine, sequence: int) -> int:
     """In ascending order."""
-    return _sorted(vm, sequence, True)
+    return shell_sorted(vm, sequence, True)
 
 
 @operation("{}_set", "own element integer -> own", on=SEQUENCES, on_string="string_setchar")

@@ -14,6 +14,8 @@ import numpy as np
 from novlex.compiled.cache import BOUNDS_CHECKS
 from novlex.compiled.jit import kernel
 from novlex.compiled.primitives import (
+    cells_in_range,
+    cells_that_differ,
     keep_loop_plain,
     move_cells,
     rarely,
@@ -50,12 +52,15 @@ class Machine(Protocol):
     postponed: int
     unroll_from: int  # see shortcuts/unrolling.py
     output_stacks: int
+    epoch: int  # see shortcuts/recall.py
 
 
 REGISTERS = np.dtype([(name, np.int64) for name in Machine.__annotations__], align=True)
 TOPS = len(Machine.__annotations__)
 BOTTOMS = TOPS + STACK_COUNT  # one entry more than there are stacks: where the last one ends
-HEADER_SIZE = BOTTOMS + STACK_COUNT + 1
+RECALLED = BOTTOMS + STACK_COUNT + 1  # see shortcuts/recall.py
+RECALLED_CELLS = 64 * 5
+HEADER_SIZE = RECALLED + RECALLED_CELLS
 
 RUNNING, OUT_OF_MEMORY, MISSING_INPUT, OUT_OF_BOUNDS = range(4)
 
@@ -138,6 +143,29 @@ def allocate(vm: Machine, count: int) -> int:
 def element(vm: Machine, sequence: int, index: int) -> int:
     within(vm, 0, index, length(sequence))
     return load(vm, start(sequence) + index)
+
+
+@kernel
+def in_range(vm: Machine, sequence: int, index: int, low: int, high: int) -> int:
+    """A bit for each of up to eight elements from `index`: is it from `low` to `high`?"""
+    address = start(sequence) + index
+    if not within(vm, 0, address, vm.size - COPY_SLACK):
+        return 0
+    return cells_in_range(vm, address, low, high) & _first_bits(length(sequence) - index)
+
+
+@kernel
+def differing(vm: Machine, address: int, sequence: int, index: int) -> int:
+    """A bit for each of up to eight elements from `index`: is it unlike the cell from `address`?"""
+    own, end = start(sequence) + index, vm.size - COPY_SLACK
+    if not (within(vm, 0, address, end) and within(vm, 0, own, end)):
+        return 0
+    return cells_that_differ(vm, address, own) & _first_bits(length(sequence) - index)
+
+
+@kernel
+def _first_bits(count: int) -> int:
+    return (1 << min(count, 8)) - 1
 
 
 @kernel

@@ -96,5 +96,6 @@ def begin(vm: Machine, program: int, inputs: int, lanes: int) -> None:
     vm.inputs = inputs
     vm.lanes = lanes
     vm.postponed = 0
+    vm.epoch += 1
     push(vm, PRINT, blank_page(vm, 0))
     push(vm, EXEC, program)

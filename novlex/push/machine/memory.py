@@ -115,7 +115,7 @@ class Memory:
         arena_limit = bottoms[-1] + 2 * self._longest + self._arena_size
 
         self.cells = untouched_cells(arena_limit + arena_spare)
-        self.cells[BOTTOMS:HEADER_SIZE] = bottoms
+        self.cells[BOTTOMS : BOTTOMS + len(bottoms)] = bottoms
         self._constants_copied = 0
         self.machine = self.cells[:TOPS].view(REGISTERS)[0]
         # A machine that may take no step need not wait for the interpreter to compile.

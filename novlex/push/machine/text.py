@@ -1,8 +1,10 @@
 """Values and code as text, inside the machine. `syntax.py` does the same in Python."""
 
+import numpy as np
+
 from novlex.compiled.floats import LONGEST_FLOAT, write_float
 from novlex.compiled.jit import kernel, routine
-from novlex.compiled.primitives import as_float, cells_at, keep_out_of_line
+from novlex.compiled.primitives import as_float, cells_at, keep_loop_plain, keep_out_of_line
 from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
@@ -62,16 +64,16 @@ def boolean_text(vm: Machine, boolean: int) -> int:
 
 @routine
 def integer_text(vm: Machine, number: int) -> int:
-    count = 1 + (number < 0)
-    rest = abs(number)
-    while rest >= 10:
-        rest //= 10
-        count += 1
+    # Without a sign, dividing by ten is one multiplication.
+    rest, ten = np.uint64(abs(number)), np.uint64(10)
+    count, power = 1 + (number < 0), ten
+    while power <= rest:
+        count, power = count + 1, power * ten
     text = new_sequence(vm, count)
-    rest = abs(number)
     for index in range(count - 1, -1, -1):
-        put(vm, text, index, ZERO + rest % 10)
-        rest //= 10
+        keep_loop_plain()
+        put(vm, text, index, ZERO + int(np.int64(rest % ten)))
+        rest //= ten
     if number < 0:
         put(vm, text, 0, MINUS)
     return text

@@ -1,8 +1,11 @@
 """Functions of values that several families of instructions share."""
 
+import numpy as np
+
 from novlex.compiled.jit import kernel, routine
+from novlex.compiled.primitives import lowest_bit
 from novlex.push.machine.cells import VECTOR_STRING, is_sequence, length, span, start
-from novlex.push.machine.core import Machine, allocate, copy, element, store
+from novlex.push.machine.core import Machine, allocate, copy, differing, element, in_range, store
 from novlex.push.shortcuts.lockstep import pointwise
 
 
@@ -31,12 +34,20 @@ def put_all(vm: Machine, sequence: int, index: int, part: int) -> None:
 
 @kernel
 def occurs_at(vm: Machine, sequence: int, index: int, part: int) -> bool:
-    offset = 0
-    while offset < length(part) and element(vm, sequence, index + offset) == element(
-        vm, part, offset
-    ):
-        offset += 1
-    return offset == length(part)
+    for offset in range(0, length(part), 8):
+        if differing(vm, start(sequence) + index + offset, part, offset):
+            return False
+    return True
+
+
+@kernel
+def index_of(vm: Machine, sequence: int, cell: int, begin: int) -> int:
+    """Where the cell first occurs from `begin` on, or -1."""
+    for index in range(begin, length(sequence), 8):
+        found = in_range(vm, sequence, index, cell, cell)
+        if found:
+            return index + lowest_bit(np.uint64(found))
+    return -1
 
 
 @kernel

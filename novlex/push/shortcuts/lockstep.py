@@ -185,6 +185,7 @@ def resume_postponed(vm: Machine) -> bool:
         set_top(vm, stack, bottom(vm, stack) + count)
         address += 1 + count
     vm.free, vm.steps = address, load(vm, saved + _STEPS)
+    vm.epoch += 1
     vm.lanes, others = load(vm, saved + _LANES), 0
     # Lanes that would part again at once do so here, and share the saved state.
     if varies(load(vm, saved + _PARTED_BY)):
