@@ -7,9 +7,9 @@ from pathlib import Path
 
 from rich.console import Console
 
-from novlex.analysis.archiving import add_to_archive, rivals_in
-from novlex.analysis.formats import terminal_table
-from novlex.analysis.loading import count, read
+from novlex.analysis.data.archiving import add_to_archive, rivals_in
+from novlex.analysis.data.loading import count, read
+from novlex.analysis.tables.formats import terminal_table
 from novlex.errors import require, require_choice
 from novlex.support.commands import (
     DEFAULT_EXPERIMENT,
@@ -58,7 +58,9 @@ def main(arguments: list[str]) -> int:
         runs.notes += [note for note in archived.notes if note not in runs.notes]
         print(printable(f"The archive {folder} has {count_of(len(archived.table), 'run')}."))
 
-    from novlex.analysis.report import write_report  # slow to import, and bad input need not wait
+    from novlex.analysis.report.writing import (
+        write_report,
+    )  # slow to import, and bad input need not wait
 
     successes = write_report(runs, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)

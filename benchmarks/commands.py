@@ -16,7 +16,7 @@ import pandas as pd
 from benchmarks.measuring import print_table
 from benchmarks.stores import copy_run
 from benchmarks.workloads import TEN
-from novlex.analysis.settings import built_in
+from novlex.analysis.data.settings import built_in
 from novlex.sweep import worker
 from novlex.sweep.board import Board
 from novlex.sweep.plan import plan_from

@@ -11,7 +11,7 @@ import pytest
 from novlex import load_problem, push
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
-from novlex.analysis.settings import differences_from_paper
+from novlex.analysis.data.settings import differences_from_paper
 from novlex.evolution.conclusion import which_solve
 from novlex.sweep.plan import plan_from
 from tests.support import ROOT, code_blocks

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 from novlex import UserError
-from novlex.analysis import archive, load_runs
+from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main
-from novlex.analysis.artifacts import CURVES
+from novlex.analysis.data import archive
+from novlex.analysis.data.artifacts import CURVES
 from tests.analysis.test_report import analyse, make_run
 from tests.support import EASY, TINY, store_in
 

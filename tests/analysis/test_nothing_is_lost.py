@@ -10,10 +10,11 @@ import pandas as pd
 import pytest
 
 from novlex import UserError
-from novlex.analysis import archive, artifacts, load_runs
+from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main
-from novlex.analysis.archiving import add_to_archive
-from novlex.analysis.loading import read
+from novlex.analysis.data import archive, artifacts
+from novlex.analysis.data.archiving import add_to_archive
+from novlex.analysis.data.loading import read
 from novlex.errors import OutageError
 from novlex.support import folders
 from tests.analysis.test_archive import files_of

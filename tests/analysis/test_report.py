@@ -8,10 +8,13 @@ import pytest
 
 from benchmarks.stores import copy_run
 from novlex import evolve
-from novlex.analysis import curves, figures, load_runs, settings
+from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main
-from novlex.analysis.artifacts import fetch_histories
-from novlex.analysis.curves import mean_curve
+from novlex.analysis.data import settings
+from novlex.analysis.data.artifacts import fetch_histories
+from novlex.analysis.figures import curves
+from novlex.analysis.figures import rates as figures
+from novlex.analysis.figures.curves import mean_curve
 from novlex.errors import UserError
 from novlex.support import components
 from novlex.sweep.board import Board

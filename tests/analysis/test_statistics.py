@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from novlex.analysis.statistics import (
+from novlex.analysis.statistics.significance import (
     compare_pairs,
     compare_samples,
     fisher_p,

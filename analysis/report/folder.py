@@ -6,8 +6,8 @@ import json
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
-from novlex.analysis.archive import RUNS, is_archive
-from novlex.analysis.sources import rows_in_file
+from novlex.analysis.data.archive import RUNS, is_archive
+from novlex.analysis.data.sources import rows_in_file
 from novlex.errors import UserError, require
 from novlex.support.folders import staged, write_atomically, writing_alone
 from novlex.support.text import count_of, listed

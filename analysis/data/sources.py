@@ -12,8 +12,8 @@ from typing import Any, TextIO
 
 import pandas as pd
 
-from novlex.analysis.settings import differences_from_paper
-from novlex.analysis.spreadsheet import unguarded
+from novlex.analysis.data.settings import differences_from_paper
+from novlex.analysis.data.spreadsheet import unguarded
 from novlex.errors import UserError, require
 from novlex.problems.tables.decoding import read_text
 from novlex.problems.tables.delimited import find_header
@@ -74,7 +74,7 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
 
 def published_counts(file: str = "published.csv") -> pd.DataFrame:
     """By default tables 3 to 5 of Jundt and Helmuth (2019)."""
-    text = (resources.files("novlex.analysis") / file).read_text()
+    text = (resources.files("novlex.analysis.data") / file).read_text()
     return pd.read_csv(io.StringIO(text))
 
 

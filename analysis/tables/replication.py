@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from novlex.analysis.cells import PAPER_SELECTORS, Cell, column_labels
-from novlex.analysis.formats import Bold, ReportTable
-from novlex.analysis.sources import published_counts
-from novlex.analysis.statistics import ALPHA, fisher_p, holm, pooled_p
-from novlex.analysis.tables import Record, listing, mean_of, number, p_value
+from novlex.analysis.data.cells import PAPER_SELECTORS, Cell, column_labels
+from novlex.analysis.data.sources import published_counts
+from novlex.analysis.statistics.significance import ALPHA, fisher_p, holm, pooled_p
+from novlex.analysis.tables.counts import Record, listing, mean_of, number, p_value
+from novlex.analysis.tables.formats import Bold, ReportTable
 
 _NO_CELLS = (
     "No run is at the paper's settings: one of its problems and selectors, with budget=paper or "

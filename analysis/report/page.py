@@ -4,9 +4,9 @@ import base64
 from collections import defaultdict
 from html import escape
 
-from novlex.analysis.drawing import Picture
-from novlex.analysis.formats import ReportTable, html_table
-from novlex.analysis.runs import Runs
+from novlex.analysis.data.runs import Runs
+from novlex.analysis.figures.drawing import Picture
+from novlex.analysis.tables.formats import ReportTable, html_table
 from novlex.support.text import count_of
 
 _LONG_TABLE, _MANY_PICTURES = 60, 10  # rows, and pictures in a section; more start folded

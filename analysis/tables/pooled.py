@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.cells import Cell, by_budget, column_labels
-from novlex.analysis.formats import Bold, ReportTable
-from novlex.analysis.statistics import ALPHA, Count, holm, pooled_p
-from novlex.analysis.tables import Record, generalizing, listing, p_value
+from novlex.analysis.data.cells import Cell, by_budget, column_labels
+from novlex.analysis.statistics.significance import ALPHA, Count, holm, pooled_p
+from novlex.analysis.tables.counts import Record, generalizing, listing, p_value
+from novlex.analysis.tables.formats import Bold, ReportTable
 
 _COLUMNS = (
     "generations selector_a selector_b problems count_a of_a count_b of_b expected_a p p_holm"

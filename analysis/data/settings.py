@@ -25,7 +25,9 @@ _UNTAGGED_LOCATING = [
 @functools.cache
 def paper_settings() -> dict[str, Any]:
     """By group and option. They are data, so that they do not follow edits to conf/."""
-    return yaml.safe_load((resources.files("novlex.analysis") / "paper-settings.yaml").read_text())
+    return yaml.safe_load(
+        (resources.files("novlex.analysis.data") / "paper-settings.yaml").read_text()
+    )
 
 
 @functools.cache

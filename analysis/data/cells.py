@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from novlex.analysis.runs import CELL
-from novlex.analysis.settings import built_in, paper_settings
-from novlex.analysis.statistics import Count
+from novlex.analysis.data.runs import CELL
+from novlex.analysis.data.settings import built_in, paper_settings
+from novlex.analysis.statistics.significance import Count
 from novlex.support.components import flatten
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")

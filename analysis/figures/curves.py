@@ -11,10 +11,10 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 from scipy import stats
 
-from novlex.analysis import drawing
-from novlex.analysis.artifacts import History
-from novlex.analysis.cells import Cell, budget_title
-from novlex.analysis.drawing import (
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.cells import Cell, budget_title
+from novlex.analysis.figures import drawing
+from novlex.analysis.figures.drawing import (
     MOST_LINES,
     Picture,
     Styles,

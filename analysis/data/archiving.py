@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from novlex.analysis import archive, sources
-from novlex.analysis.artifacts import Fetched
-from novlex.analysis.loading import count, from_source
-from novlex.analysis.runs import SEED, Runs
+from novlex.analysis.data import archive, sources
+from novlex.analysis.data.artifacts import Fetched
+from novlex.analysis.data.loading import count, from_source
+from novlex.analysis.data.runs import SEED, Runs
 from novlex.errors import require
 from novlex.support.folders import writing_alone
 

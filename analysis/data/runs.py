@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis import archive, artifacts, sources
-from novlex.analysis.artifacts import Fetched, History
+from novlex.analysis.data import archive, artifacts, sources
+from novlex.analysis.data.artifacts import Fetched, History
 from novlex.support.arrays import Floats
 from novlex.tracking.reading import StoredRun
 from novlex.tracking.store import Store

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
-from novlex.analysis.artifacts import History
-from novlex.analysis.cells import Cell
-from novlex.analysis.curves import mean_curve
-from novlex.analysis.formats import ReportTable
-from novlex.analysis.tables import NONE, Record, number, problems_by_selectors
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.cells import Cell
+from novlex.analysis.figures.curves import mean_curve
+from novlex.analysis.tables.counts import NONE, Record, number, problems_by_selectors
+from novlex.analysis.tables.formats import ReportTable
 
 _DIVERSITY = (
     "The diversity curve's mean over the last two thirds of the budget, as far as any run got. In "

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from novlex.analysis import archive, sources
-from novlex.analysis.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
+from novlex.analysis.data import archive, sources
+from novlex.analysis.data.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking.reading import experiment_to_read, stored_runs

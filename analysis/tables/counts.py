@@ -5,9 +5,14 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.cells import Cell, budget_title, by_budget, by_row, column_labels
-from novlex.analysis.formats import Bold, Grid, ReportTable
-from novlex.analysis.statistics import Count, compare_pairs, significantly_best, wilson_interval
+from novlex.analysis.data.cells import Cell, budget_title, by_budget, by_row, column_labels
+from novlex.analysis.statistics.significance import (
+    Count,
+    compare_pairs,
+    significantly_best,
+    wilson_interval,
+)
+from novlex.analysis.tables.formats import Bold, Grid, ReportTable
 
 NONE = "–"
 _MOST_COLUMNS = 7  # that fit on a page

@@ -7,9 +7,8 @@ import matplotlib
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from novlex.analysis import drawing
-from novlex.analysis.artifacts import History
-from novlex.analysis.cells import (
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.cells import (
     PAPER_SELECTORS,
     Cell,
     budget_title,
@@ -17,11 +16,20 @@ from novlex.analysis.cells import (
     by_row,
     column_labels,
 )
-from novlex.analysis.curves import curve_figures
-from novlex.analysis.drawing import Picture, Styles, file_name, finish, line, new_figure, points
-from novlex.analysis.formats import ReportTable
-from novlex.analysis.statistics import Count, wilson_interval
-from novlex.analysis.tables import generalizing
+from novlex.analysis.figures import drawing
+from novlex.analysis.figures.curves import curve_figures
+from novlex.analysis.figures.drawing import (
+    Picture,
+    Styles,
+    file_name,
+    finish,
+    line,
+    new_figure,
+    points,
+)
+from novlex.analysis.statistics.significance import Count, wilson_interval
+from novlex.analysis.tables.counts import generalizing
+from novlex.analysis.tables.formats import ReportTable
 from novlex.support.arrays import Floats
 
 _PAPERS_PROBLEMS = 10

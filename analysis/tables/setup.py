@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from novlex.analysis.formats import Grid, ReportTable
-from novlex.analysis.settings import paper_settings
-from novlex.analysis.sources import published_counts
+from novlex.analysis.data.settings import paper_settings
+from novlex.analysis.data.sources import published_counts
+from novlex.analysis.tables.formats import Grid, ReportTable
 from novlex.problems import load_problem
 from novlex.support.components import options
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from novlex.analysis.cells import Cell, by_row
-from novlex.analysis.formats import Bold, ReportTable
-from novlex.analysis.sources import ERRORS
-from novlex.analysis.statistics import compare_samples, median_interval, wins_all
-from novlex.analysis.tables import Record, listing, number, p_value
+from novlex.analysis.data.cells import Cell, by_row
+from novlex.analysis.data.sources import ERRORS
+from novlex.analysis.statistics.significance import compare_samples, median_interval, wins_all
+from novlex.analysis.tables.counts import Record, listing, number, p_value
+from novlex.analysis.tables.formats import Bold, ReportTable
 
 _COLUMNS = [
     "generations", "problem", "selector", "runs",

@@ -3,17 +3,23 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from novlex.analysis import formats, setup_tables, tables
-from novlex.analysis.cells import cells_of
-from novlex.analysis.error_tables import error_tables
-from novlex.analysis.figures import draw_all
-from novlex.analysis.history_tables import history_tables
-from novlex.analysis.page import report_page
-from novlex.analysis.pooled_tables import pooled_tables
-from novlex.analysis.replication import against_the_papers_best, psb2_replication, replication
-from novlex.analysis.report_folder import replace_report
-from novlex.analysis.runs import Runs
-from novlex.analysis.spreadsheet import to_csv
+from novlex.analysis.data.cells import cells_of
+from novlex.analysis.data.runs import Runs
+from novlex.analysis.data.spreadsheet import to_csv
+from novlex.analysis.figures.rates import draw_all
+from novlex.analysis.report.folder import replace_report
+from novlex.analysis.report.page import report_page
+from novlex.analysis.tables import counts as tables
+from novlex.analysis.tables import formats
+from novlex.analysis.tables import setup as setup_tables
+from novlex.analysis.tables.errors import error_tables
+from novlex.analysis.tables.histories import history_tables
+from novlex.analysis.tables.pooled import pooled_tables
+from novlex.analysis.tables.replication import (
+    against_the_papers_best,
+    psb2_replication,
+    replication,
+)
 
 _OFTEN_EMPTY = (
     "significance_totals", "generalization_totals", "replication_psb2", "against_best",

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from novlex.analysis import sources
-from novlex.analysis.artifacts import CURVES, History
-from novlex.analysis.spreadsheet import to_csv, unguarded
+from novlex.analysis.data import sources
+from novlex.analysis.data.artifacts import CURVES, History
+from novlex.analysis.data.spreadsheet import to_csv, unguarded
 from novlex.errors import UserError, require
 from novlex.support.folders import staged, write_atomically
 from novlex.support.text import shorten

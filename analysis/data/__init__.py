@@ -1,0 +1,1 @@
+"""Loading runs: from stores, from archives, and from the published counts."""

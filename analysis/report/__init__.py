@@ -1,0 +1,1 @@
+"""Putting tables and figures together as a report in a folder."""

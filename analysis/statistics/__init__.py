@@ -1,0 +1,1 @@
+"""Tests, intervals, ranking and power: numbers in, numbers out."""
