@@ -43,6 +43,7 @@ tracking:
   uri: null # The store. By default MLFLOW_TRACKING_URI, else mlflow.db in this folder.
   experiment: novlex # The MLflow experiment that the runs go into.
   checkpoint_seconds: 30.0 # The time from one checkpoint to the next.
+  keep_state: true # Store each run's last state, so that a longer budget can go on from there.
 
 hydra:
   job:

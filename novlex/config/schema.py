@@ -22,6 +22,7 @@ class Tracking:
     uri: str | None
     experiment: str
     checkpoint_seconds: float
+    keep_state: bool
 
     def __post_init__(self) -> None:
         require(self.checkpoint_seconds >= 0, "tracking.checkpoint_seconds must be 0 or more.")

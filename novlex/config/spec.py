@@ -18,6 +18,7 @@ from novlex.support.passwords import masked_uri
 
 PATH_SETTINGS = ("train", "test", "data")
 _MAX_THREADS = 1024
+_LENGTH_KEYS = ("budget.generations", "budget.seconds", "budget.simplification_steps")
 
 
 def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = None) -> Settings:
@@ -115,6 +116,12 @@ class ResolvedConfig:
     def key(self) -> str:
         """A hash of all that determines the result."""
         return key_of(self.params, self.settings.problem.locating)
+
+    @property
+    def search_key(self) -> str:
+        """The same without the run's length. Runs that share it take the same generations."""
+        params = {name: text for name, text in self.params.items() if name not in _LENGTH_KEYS}
+        return key_of(params, self.settings.problem.locating)
 
 
 def _code_behind(settings: Settings) -> dict[str, list[Any]]:

@@ -25,7 +25,9 @@ def save_checkpoint(path: Path, key: str, state: RunState, vocabulary: Vocabular
     write_atomically(path, checkpoint_of(key, state, vocabulary))
 
 
-def checkpoint_of(key: str, state: RunState, vocabulary: Vocabulary) -> bytes:
+def checkpoint_of(
+    key: str, state: RunState, vocabulary: Vocabulary, compressed: bool = False
+) -> bytes:
     arrays: dict[str, Any] = {}
     last = state.last_members
     header = {
@@ -43,7 +45,8 @@ def checkpoint_of(key: str, state: RunState, vocabulary: Vocabulary) -> bytes:
         "memories": {role: _packed(memory, arrays) for role, memory in state.memories.items()},
     }
     content = io.BytesIO()
-    np.savez(content, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
+    save = np.savez_compressed if compressed else np.savez
+    save(content, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
     return content.getvalue()
 
 

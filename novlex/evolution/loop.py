@@ -92,7 +92,7 @@ class Evolution:
         self._attributes.check()
         row |= traces | {"seconds": max(0.0, time.perf_counter() - seconds_compiling() - started)}
         state.history.append(row)
-        if not self.finished:
+        if not state.solved and state.stop_reason is None:
             stop_early(self.settings.budget, state, generation, self.scorer)
         return row
 

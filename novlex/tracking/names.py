@@ -17,6 +17,9 @@ ATTEMPT_TAG = "novlex.attempt"
 ERROR_TAG = "novlex.error"
 STOP_TAG = "novlex.stop_reason"
 TABLES_TAG = "novlex.tables"
+SEARCH_TAG = "novlex.search_key"
+REACH_TAG = "novlex.reach"
+CONTINUES_TAG = "novlex.continues"
 DESCRIPTION_TAG = "mlflow.note.content"
 
 # The columns of the history that are no metrics in MLflow.
@@ -26,7 +29,7 @@ TRACE_PREFIX = "selection_"
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
 PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
 NOTES, MEMORY = "notes.txt", "memory.json.gz"
-SOLUTION = "solution.json"
+SOLUTION, STATE = "solution.json", "state.npz"
 TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
 
 

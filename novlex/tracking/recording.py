@@ -17,8 +17,9 @@ from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint,
 from novlex.evolution.conclusion import Conclusion
 from novlex.evolution.driver import StopRequestedError, Watcher, run_to_end
 from novlex.evolution.loop import Evolution
-from novlex.support.text import printable, shorten
+from novlex.support.text import count_of, printable, shorten
 from novlex.tracking import names
+from novlex.tracking.continuing import keep_state, last_state, shorter_run
 from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.delivery import Courier
 from novlex.tracking.provenance import dataset_of, environment
@@ -142,6 +143,8 @@ class TrackedRun:
         if memory := evolution.state.memory_of("selector"):
             plain = {name: np.asarray(value).tolist() for name, value in memory.items()}
             self._folder.write(names.MEMORY, json.dumps(plain, default=str))
+        if self._spec.config["tracking"]["keep_state"]:
+            keep_state(self._spec, evolution, self._folder, self.record)
         self._keep(outcome)
         return outcome
 
@@ -151,9 +154,25 @@ class TrackedRun:
             if path.exists():
                 evolution.resume(load_checkpoint(path, self._spec.key, evolution.vocabulary))
                 self._watcher.note(f"resumed at generation {len(evolution.state.history)}")
+            elif not self.record.forced:
+                self._take_over(evolution)
         except DamagedCheckpointError as error:
             self._watcher.note(f"warning: its checkpoint is damaged ({error}); starting afresh")
         self._watcher.show("running", evolution)
+
+    def _take_over(self, evolution: Evolution) -> None:
+        store, spec = self._store, self._spec
+        try:
+            shorter = shorter_run(store, store.experiment_id(spec.experiment), spec)
+            state = shorter and last_state(store, shorter, spec, evolution)
+        except Exception:  # with a lost state or in an outage, starting afresh gives the same
+            return
+        if shorter and state:
+            evolution.resume(state)
+            self.record.tags[names.CONTINUES_TAG] = shorter.run_id
+            self._watcher.note(
+                f"took over {count_of(len(state.history), 'generation')} from run {shorter.run_id}"
+            )
 
     def _save(self, evolution: Evolution) -> None:
         path, key = self._folder.checkpoint, self._spec.key

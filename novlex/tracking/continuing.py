@@ -1,0 +1,57 @@
+"""Going on where a shorter run ended.
+
+Runs that differ only in their length take the same generations. So a finished run keeps its last
+state, and a longer one starts from that, and ends as it would have from scratch.
+"""
+
+import dataclasses
+import json
+
+import numpy as np
+
+from novlex.config.spec import ResolvedConfig
+from novlex.evolution.checkpoint import checkpoint_of, state_in
+from novlex.evolution.loop import Evolution
+from novlex.evolution.state import Members, RunState
+from novlex.evolution.stopping import OUT_OF_TIME
+from novlex.support.folders import write_atomically
+from novlex.tracking import names
+from novlex.tracking.reading import StoredRun, is_whole, read_artifact_bytes
+from novlex.tracking.record import PendingRun, RunFolder
+from novlex.tracking.store import Store
+
+
+def keep_state(
+    spec: ResolvedConfig, evolution: Evolution, folder: RunFolder, record: PendingRun
+) -> None:
+    state = evolution.state
+    if state.solved or state.stop_reason not in (None, OUT_OF_TIME):  # no budget goes further
+        nobody = Members.without_parents(state.members.genomes.take(np.empty(0, np.int64)))
+        state = dataclasses.replace(state, members=nobody, last_members=None, archive=[])
+    content = checkpoint_of(spec.search_key, state, evolution.vocabulary, compressed=True)
+    write_atomically(folder.artifacts / names.STATE, content)
+    # What had been spent when its last generation began, and how many it took.
+    last = state.history[-1]
+    reach = [last["budget_generation"], state.seconds - last["seconds"], len(state.history)]
+    record.tags |= {names.SEARCH_TAG: spec.search_key, names.REACH_TAG: json.dumps(reach)}
+
+
+def shorter_run(store: Store, experiment_id: str, spec: ResolvedConfig) -> StoredRun | None:
+    """Of the runs with a state whose generations this one would all take, the longest."""
+    budget, found = spec.settings.budget, []
+    for run in store.search(experiment_id, f"tags.`{names.SEARCH_TAG}` = '{spec.search_key}'"):
+        generation, seconds, rows = json.loads(run.data.tags[names.REACH_TAG])
+        fits = generation <= budget.generations and seconds < (budget.seconds or np.inf)
+        found += [(rows, StoredRun.of(run))] if fits and is_whole(run) else []
+    return max(found, key=lambda each: each[0])[1] if found else None
+
+
+def last_state(
+    store: Store, run: StoredRun, spec: ResolvedConfig, evolution: Evolution
+) -> RunState:
+    content = read_artifact_bytes(store, run, names.STATE)
+    state = state_in(content, spec.search_key, evolution.vocabulary, f"run {run.run_id}")
+    if state.stop_reason in (None, OUT_OF_TIME) and not state.solved:
+        is_late = state.seconds >= (spec.settings.budget.seconds or np.inf)
+        state.stop_reason = OUT_OF_TIME if is_late else None
+    return state
