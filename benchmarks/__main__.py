@@ -12,6 +12,7 @@ from benchmarks import (
     profile,
     release,
     scaling,
+    small_tables,
     suites,
     workloads,
 )
@@ -36,6 +37,7 @@ OF_COMMANDS = {
     "release-strings": release.string_problems,
     "release-others": release.other_problems,
     "profile": profile.by_instruction,
+    "small-tables": small_tables.presets,
     "parts": parts.own_parts,
     "problems": suites.all_problems,
     "start-up": commands.start_up,

@@ -1,0 +1,54 @@
+"""Tables that a line of Python would fill, as a new user might try first."""
+
+import os
+import string
+
+import numpy as np
+import pandas as pd
+
+import novlex
+from benchmarks.measuring import print_table
+
+# By name: the kind of each input, and the function.
+TABLES = {
+    "2a + b": ("ii", lambda a, b: 2 * a + b),
+    "a * a - 1": ("i", lambda a: a * a - 1),
+    "abs(a - b)": ("ii", lambda a, b: abs(a - b)),
+    "max(a, b) + c": ("iii", lambda a, b, c: max(a, b) + c),
+    "a is even": ("i", lambda a: a % 2 == 0),
+    "a + b > c": ("iii", lambda a, b, c: a + b > c),
+    "(x + y) / 2": ("ff", lambda x, y: (x + y) / 2),
+    "x * y + x": ("ff", lambda x, y: x * y + x),
+    "sum(v)": ("v", sum),
+    "max(v)": ("v", max),
+    "s + s[::-1]": ("s", lambda s: s + s[::-1]),
+    "len(s) > a": ("sn", lambda s, a: len(s) > a),
+}
+_DRAWS = {
+    "i": lambda rng: int(rng.integers(-50, 51)),
+    "n": lambda rng: int(rng.integers(1, 10)),
+    "f": lambda rng: round(float(rng.uniform(-10, 10)), 2),
+    "v": lambda rng: rng.integers(-20, 21, rng.integers(1, 8)).tolist(),
+    "s": lambda rng: "".join(rng.choice(list(string.ascii_lowercase), rng.integers(1, 10))),
+}
+
+
+def table(name: str, rows: int = 60) -> pd.DataFrame:
+    (kinds, function), rng = TABLES[name], np.random.default_rng(0)
+    inputs = [[_DRAWS[kind](rng) for kind in kinds] for _ in range(rows)]
+    columns = [f"input{number + 1}" for number in range(len(kinds))]
+    return pd.DataFrame(inputs, columns=columns).assign(output1=[function(*x) for x in inputs])
+
+
+def presets() -> None:
+    """Five seeds from SEED, with 100 generations each."""
+    first, rows = int(os.environ.get("SEED", "0")), {}
+    for name in TABLES:
+        problem, rows[name] = novlex.load_problem("file", train=table(name)), {}
+        for preset in ("tuned", "best"):
+            settings = {"preset": preset, "generations": 100, "threads": 1, "progress": False}
+            runs = [novlex.evolve(problem, seed=first + each, **settings) for each in range(5)]
+            rows[name][f"{preset}, successes of 5"] = sum(run.generalized for run in runs)
+            rows[name][f"{preset}, s"] = sum(run.history.seconds.sum() for run in runs)
+    rows["all"] = pd.DataFrame(rows).sum(axis=1).to_dict()
+    print_table("Small tables, 100 generations", rows, False)
