@@ -8,7 +8,11 @@ from pathlib import Path
 from rich.console import Console
 
 from novlex.analysis.data.archiving import add_to_archive, rivals_in
+from novlex.analysis.data.cells import Cell, cells_of, narrowed
 from novlex.analysis.data.loading import count, read
+from novlex.analysis.data.runs import Runs
+from novlex.analysis.report.findings import Findings
+from novlex.analysis.report.verdict import verdict
 from novlex.analysis.tables.formats import terminal_table
 from novlex.errors import require, require_choice
 from novlex.support.commands import (
@@ -22,7 +26,10 @@ from novlex.support.text import count_of, printable
 
 _KEYS = {
     "out": "the folder to write into; by default report",
-    "source": "published, an archive, a runs.csv, a store, or [A,B,...]; by default the store",
+    "source": "baseline, published, an archive, a runs.csv, a store or [A,B]; by default the store",
+    "problems": "[A,B,...]: report on these alone",
+    "selectors": "[A,B,...]: the same for selectors, presets or column labels",
+    "against": "test each column against this one alone",
     "archive": "a folder to add the runs to, with their solutions and histories",
     "at_generation": "read longer runs as if they had stopped there",
     "figures": "false leaves them out",
@@ -40,6 +47,13 @@ def _listed(source: str | None) -> list[str] | None:
     return [item.strip().strip("'\"") for item in items if item.strip()]
 
 
+def _cells(runs: Runs, values: dict[str, str]) -> list[Cell]:
+    """Narrow the runs to those that were asked for, and group them."""
+    problems, selectors = (_listed(values.get(key)) for key in ("problems", "selectors"))
+    runs.table = narrowed(runs.table, problems, selectors)
+    return cells_of(runs.table, values.get("against"))
+
+
 def main(arguments: list[str]) -> int:
     values = read_arguments(arguments, __doc__, _KEYS)
     out, source = Path(values.get("out", "report")).expanduser(), _listed(values.get("source"))
@@ -50,24 +64,28 @@ def main(arguments: list[str]) -> int:
     at_generation = whole_number(values, "at_generation")
     parts = read(source, values.get("tracking.uri"), experiment)
     runs = count(parts, at_generation)
+    cells = _cells(runs, values)
     print(printable(f"{count_of(len(runs.table), 'run')}, from {runs.origin}."), flush=True)
     if folder := values.get("archive"):
         archived = add_to_archive(parts, Path(folder).expanduser())
         if len((rivals := rivals_in(archived, parts)).table):
             runs = count([*parts, rivals], at_generation)
+            cells = _cells(runs, values)
         runs.notes += [note for note in archived.notes if note not in runs.notes]
         print(printable(f"The archive {folder} has {count_of(len(archived.table), 'run')}."))
 
-    from novlex.analysis.report.writing import (
-        write_report,
-    )  # slow to import, and bad input need not wait
+    from novlex.analysis.report.writing import write_report  # bad input need not wait for this
 
-    successes = write_report(runs, out, figures == "true", source or [])
+    findings = Findings.of(runs, cells, figures == "true")
+    tables = write_report(findings, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)
-    for grid in successes.grids:
-        console.print()
-        console.print(terminal_table(successes, grid))
-    print(successes.explanation.replace("Bold:", "*:"))
+    for table in (tables["successes"], tables["legend"]):
+        for grid in table.grids:
+            console.print()
+            console.print(terminal_table(table, grid))
+    print(printable(tables["successes"].explanation.replace("Bold:", "*:")), end="\n\n")
+    for ranking in findings.headlines:
+        print(printable(f"{ranking.cell.budget.title}: {''.join(verdict(ranking))}"))
     for note in runs.notes:
         print(printable(note))
     print(f"The report is {out / 'index.html'}")

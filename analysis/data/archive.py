@@ -71,7 +71,12 @@ def read_runs(folder: Path) -> pd.DataFrame:
     added = [row for batch in _batches(folder) for row in sources.rows_in_file(batch / RUNS)]
     for row in _listed(folder) + added:
         stated = {name: value for name, value in row.items() if value not in (None, "")}
-        rows[_row_key(row)] = stated | rows.get(_row_key(row), {})
+        known = rows.get(_row_key(row), {})
+        # A run's settings gain an observer once that is seen to stop runs.
+        settings = max(known.get("settings", ""), stated.get("settings", ""), key=len)
+        rows[_row_key(row)] = (
+            stated | known | ({"settings": settings} if '"observers.' in settings else {})
+        )
     return sources.as_frame(rows.values())
 
 
@@ -155,13 +160,14 @@ def _histories_in(folder: Path) -> dict[str, History]:
     rows, histories = _read(folder / HISTORIES, {"run_id": str, "generation": int}, CURVES), {}
     if not rows.generation.between(0, _LONGEST).all():
         raise _damaged(folder / HISTORIES, "it has an impossible generation")
-    for run_id, own in rows.groupby("run_id"):
-        own = own.sort_values("generation")
-        every = np.arange(own.generation.max() + 1)
+    rows = rows.sort_values("generation", kind="stable")
+    names, values = list(rows.columns[2:]), rows.iloc[:, 1:].to_numpy(float)
+    for run_id, places in rows.groupby("run_id").indices.items():
+        generations, *columns = values[places].T
         histories[unguarded(str(run_id))] = {
-            name: np.interp(every, own.generation, own[name])
-            for name in rows.columns[2:]
-            if name in CURVES or own[name].notna().any()
+            name: np.interp(np.arange(generations[-1] + 1), generations, column)
+            for name, column in zip(names, columns, strict=True)
+            if name in CURVES or not np.isnan(column).all()
         }
     return histories
 

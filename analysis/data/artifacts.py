@@ -6,19 +6,21 @@ import json
 import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from rich.console import Console
 from rich.progress import track
 
 from novlex.errors import InterruptedWorkError, OutageError, UserError
+from novlex.evolution.state import RESULT_COLUMNS
 from novlex.support.arrays import Floats
 from novlex.support.folders import cache_folder, write_atomically
 from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun, read_artifact, read_best_program, read_history
 from novlex.tracking.store import Store
+from novlex.tracking.tables import read_table
 
 History = dict[str, Floats]  # some columns of history.csv, by generation of the budget
 Fetched = TypeVar("Fetched")
@@ -75,6 +77,20 @@ def fetch_grids(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Floa
     return grids, _note_on(troubles, "The report lacks", "grid")
 
 
+def fetch_tables(
+    store: Store, runs: Sequence[StoredRun], observer: str, summarize: Callable[[Any], Fetched]
+) -> tuple[dict[str, Fetched], list[str]]:
+    def fetch(store: Store, run: StoredRun) -> Fetched:
+        try:
+            return summarize(read_table(store, run, observer, with_genomes=False))
+        except (ValueError, KeyError, AttributeError, OSError) as error:
+            damaged = UserError(f"the table {observer} of run {run.run_id} is damaged.")
+            raise error if isinstance(error, UserError) else damaged from None
+
+    tables, troubles = _fetch_all(store, runs, fetch)
+    return tables, _note_on(troubles, "The report lacks", f"{observer} table")
+
+
 def _fetch_all(
     store: Store, runs: Sequence[StoredRun], fetch: Callable[[Store, StoredRun], Fetched]
 ) -> tuple[dict[str, Fetched], list[str]]:
@@ -101,7 +117,7 @@ def _fetch_all(
 
 def _curves(history: list[dict[str, str]]) -> History:
     """With down-sampling, the generations that make up one of the budget are averaged."""
-    traced = [name for name in history[0] if name.startswith(names.TRACE_PREFIX)]
+    traced = [name for name in history[0] if name not in (*RESULT_COLUMNS, "seconds")]
     columns = ["behavioral_diversity", "best_total_error", "seconds", *traced]
     generations = np.array(
         [int(row.get("budget_generation", row["generation"])) for row in history]

@@ -1,35 +1,52 @@
 """Runs grouped into cells: those that differ in nothing but the seed."""
 
-import hashlib
+import functools
 import itertools
 import json
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.budgets import Allowance, Budget, budgets_of
+from novlex.analysis.data.labels import Labels, labels_for
 from novlex.analysis.data.runs import CELL
-from novlex.analysis.data.settings import built_in, paper_settings
-from novlex.analysis.statistics.significance import Count
-from novlex.support.components import flatten
+from novlex.analysis.data.settings import paper_settings
+from novlex.analysis.statistics.significance import Count, Pairs
+from novlex.errors import UserError, require, require_choice
+from novlex.support.text import listed
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
-_LONGEST_VALUE = 200
 
 
 @dataclass
 class Cell:
-    generations: int
+    """The runs of one column on one problem."""
+
+    budget: Budget
     problem: str
     selector: str
     settings: dict[str, str]  # those that differ from the paper's
-    at_paper_settings: bool
     runs: pd.DataFrame
-    label: str = ""  # the selector, and whatever tells its column from the others
-    variant: str = ""  # what the label has after the selector
-    shared: str = ""  # the settings that all cells of this budget have
+    scale: float = 1.0  # one of its own generations, in those of its budget
+    labels: Labels = field(default_factory=Labels)
+    against: str | None = None  # the only column that others are tested against; "" for none
 
     @property
+    def generations(self) -> int:
+        return self.budget.generations
+
+    @property
+    def label(self) -> str:
+        return self.labels.short
+
+    @property
+    def at_paper_settings(self) -> bool:
+        return not self.runs.settings.iloc[0]
+
+    @functools.cached_property
     def successes(self) -> Count:
         return int(self.runs.generalized.sum()), len(self.runs)
 
@@ -38,33 +55,129 @@ class Cell:
         return self.runs[self.runs.generalized == 1]
 
     @property
+    def discoveries(self) -> pd.Series:
+        """The generation of each success."""
+        return self.successful.solution_budget_generation.astype(float) * self.scale
+
+    def generalizing(self, column: str = "generalized") -> Count:
+        """Of the runs that solved the training set."""
+        solved = self.runs.solved_train.to_numpy(int, na_value=0) == 1
+        return int(self.runs[column].to_numpy(int, na_value=0)[solved].sum()), int(solved.sum())
+
+    @property
     def identity(self) -> dict[str, object]:
-        """The first columns of its rows in a CSV file."""
-        return {"generations": self.generations, "problem": self.problem, "selector": self.label}
+        """The first columns of its rows in a CSV file, and the budget, which is not written."""
+        names = {"problem": self.problem, "selector": self.label}
+        return {"budget": self.budget, "generations": self.generations, **names}
+
+    def histories(self, known: Mapping[str, History]) -> list[History]:
+        """Of the runs that have one, by generation of the budget."""
+        own = [known[run_id] for run_id in self.runs.run_id if run_id in known]
+        return own if self.scale == 1 else [_rescaled(each, self.scale) for each in own]
+
+    def times(self, known: Mapping[str, History]) -> pd.DataFrame:
+        """For each run that has a history: its `seconds` of evolving, and its `success`."""
+        runs = self.runs[self.runs.run_id.isin(known.keys())]
+        seconds = [known[run_id]["seconds_so_far"][-1] for run_id in runs.run_id]
+        return pd.DataFrame({"seconds": seconds, "success": runs.generalized.to_numpy(bool)})
 
 
-def cells_of(runs: pd.DataFrame) -> list[Cell]:
+def _rescaled(history: History, scale: float) -> History:
+    last = len(history["seconds_so_far"]) - 1
+    rows = np.rint(np.arange(int(last * scale) + 1) / scale).astype(int)
+    rows[-1] = last
+    return {name: curve[rows] for name, curve in history.items()}
+
+
+def cells_of(runs: pd.DataFrame, against: str | None = None) -> list[Cell]:
     """Ordered by budget, problem and column."""
+    keys, groups = zip(*runs.groupby(CELL, dropna=False), strict=True)
+    settings = [json.loads(key[3] or "{}") for key in keys]
+    usual = paper_settings()["budget"]["paper"]["population"]
+    allowances = [
+        Allowance(
+            int(own.get("budget.population", usual)),
+            int(key[0]),
+            float(own.pop("budget.seconds", 0)),
+        )
+        for key, own in zip(keys, settings, strict=True)
+    ]
+    # A runs.csv that was made by hand may not state its version.
+    has_versions = runs.results_version.nunique() > 1 or len({x[:4] for x in keys}) < len(keys)
     cells = []
-    for key, group in runs.groupby(CELL, dropna=False):
-        generations, problem, selector, settings, version = key
-        differences = json.loads(settings or "{}")
-        if runs.results_version.nunique(dropna=False) > 1:
-            differences["results_version"] = str(version)
-        cells.append(Cell(int(generations), problem, selector, differences, not settings, group))
+    for key, group, own, (budget, scale) in zip(
+        keys, groups, settings, budgets_of(allowances), strict=True
+    ):
+        generations, problem, selector, _, version = key
+        own |= {"results_version": str(version)} if has_versions else {}
+        own |= {"budget.generations": str(generations)} if generations != budget.generations else {}
+        cells.append(Cell(budget, problem, selector, own, group, scale))
+    _label(cells := sorted(cells, key=lambda cell: cell.budget))
+    if against is not None:
+        _set_against(cells, against)
+    return sorted(cells, key=lambda cell: (cell.budget, cell.problem, _column_order(cell)))
+
+
+def _label(cells: list[Cell]) -> None:
+    budgets = {cell.budget for cell in cells}
+    for budget, own in by_budget(cells):
+        # The CSV files tell budgets apart by their generations alone.
+        has_namesake = sum(each.generations == budget.generations for each in budgets) > 1
+        ending = f", {budget.seconds:g} s" if budget.seconds and has_namesake else ""
+        kinds = [(cell.problem, cell.selector, cell.settings) for cell in own]
+        for cell, labels in zip(own, labels_for(kinds, ending), strict=True):
+            cell.labels = labels
+
+
+def _names_of(cell: Cell) -> set[str]:
+    """What a user may call its column. `lex` does not mean a preset that has that selector."""
+    preset = {f"preset={cell.labels.head}"} if cell.labels.head != cell.selector else set()
+    return {cell.label, cell.labels.head} | preset
+
+
+def _set_against(cells: list[Cell], name: str) -> None:
+    require_choice("column for against", name, set().union(*map(_names_of, cells)))
     for _, budget in by_budget(cells):
-        _label(budget)
-    return sorted(cells, key=lambda cell: (cell.generations, cell.problem, _column_order(cell)))
+        labels = column_labels([cell for cell in budget if name in _names_of(cell)])
+        plain = [cell.label for cell in budget if cell.label in labels and not cell.labels.variant]
+        if len(labels) > 1 and not plain:
+            raise UserError(f"against={name} could mean {listed(labels)}. Write one of those.")
+        for cell in budget:
+            cell.against = (plain or labels or [""])[0]
 
 
-def by_budget(cells: Sequence[Cell]) -> Iterator[tuple[int, list[Cell]]]:
-    for generations, group in itertools.groupby(cells, lambda cell: cell.generations):
-        yield generations, list(group)
+def narrowed(
+    runs: pd.DataFrame, problems: Collection[str] | None, selectors: Collection[str] | None
+) -> pd.DataFrame:
+    """The runs on these problems and in these columns. None stands for all."""
+    if problems is None and selectors is None:
+        return runs
+    cells = cells_of(runs)
+    for name in problems or ():
+        require_choice("problem", name, set(runs.problem))
+    for name in selectors or ():
+        require_choice(
+            "selector", name, {cell.selector for cell in cells}.union(*map(_names_of, cells))
+        )
+    named = set().union(*map(_names_of, cells))
+    kept = [
+        cell.runs
+        for cell in cells
+        if (problems is None or cell.problem in problems)
+        and (selectors is None or {*_names_of(cell), *{cell.selector} - named} & set(selectors))
+    ]
+    require(kept, "no run is on one of those problems and has one of those selectors. Name more.")
+    return pd.concat(kept).sort_index().reset_index(drop=True)
+
+
+def by_budget(cells: Sequence[Cell]) -> Iterator[tuple[Budget, list[Cell]]]:
+    for budget, group in itertools.groupby(cells, lambda cell: cell.budget):
+        yield budget, list(group)
 
 
 def by_row(cells: Sequence[Cell]) -> Iterator[list[Cell]]:
     """The cells of one budget and problem, which are compared with each other."""
-    for _, group in itertools.groupby(cells, lambda cell: (cell.generations, cell.problem)):
+    for _, group in itertools.groupby(cells, lambda cell: (cell.budget, cell.problem)):
         yield list(group)
 
 
@@ -72,45 +185,22 @@ def column_labels(cells: Sequence[Cell]) -> list[str]:
     return list(dict.fromkeys(cell.label for cell in sorted(cells, key=_column_order)))
 
 
+def tested_pairs(labels: Sequence[str], against: str | None) -> Pairs:
+    """The places of the columns that are tested against each other: all, or each against one."""
+    if against is None:
+        return list(itertools.combinations(range(len(labels)), 2))
+    if against not in labels:
+        return []
+    return [(place, labels.index(against)) for place, x in enumerate(labels) if x != against]
+
+
+def pairs_in(row: Sequence[Cell]) -> Pairs:
+    return tested_pairs([cell.label for cell in row], row[0].against)
+
+
 def budget_title(cell: Cell) -> str:
-    return f"{cell.generations:,} generations" + (f", {cell.shared}" if cell.shared else "")
+    return cell.budget.title + (f", {cell.labels.shared}" if cell.labels.shared else "")
 
 
 def _column_order(cell: Cell) -> tuple[int, str]:
-    return (*PAPER_SELECTORS, cell.selector).index(cell.selector), cell.label
-
-
-def _label(cells: list[Cell]) -> None:
-    shown = [
-        {k: v for k, v in c.settings.items() if not _goes_with_name(k, c, cells)} for c in cells
-    ]
-    shared = {k: v for k, v in shown[0].items() if all(each.get(k) == v for each in shown)}
-    for cell, settings in zip(cells, shown, strict=True):
-        own = _spell({name: value for name, value in settings.items() if name not in shared})
-        cell.label = f"{cell.selector} ({own})" if own else cell.selector
-        cell.variant, cell.shared = own, _spell(shared)
-
-
-def _goes_with_name(setting: str, cell: Cell, cells: list[Cell]) -> bool:
-    """A user's own problem or selector need not list the settings that it always has."""
-    group = setting.partition(".")[0]
-    if group not in ("problem", "selector"):
-        return False
-    if built_in(group, getattr(cell, group)) and f"{group}._target_" not in cell.settings:
-        return False
-    namesakes = [other for other in cells if getattr(other, group) == getattr(cell, group)]
-    return all(other.settings.get(setting) == cell.settings[setting] for other in namesakes)
-
-
-def _spell(settings: dict[str, str]) -> str:
-    """Informed sampling's other keys go without saying while they are as usual."""
-    usual = flatten({"sampling": paper_settings()["sampling"]})
-    settings = {name: value for name, value in settings.items() if usual.get(name) != value}
-    return ", ".join(f"{name}={_short(name, str(value))}" for name, value in settings.items())
-
-
-def _short(name: str, value: str) -> str:
-    if name.endswith("_digest"):
-        return value[:8]
-    mark = hashlib.sha256(value.encode(errors="replace")).hexdigest()[:6]
-    return value if len(value) <= _LONGEST_VALUE else f"{value[:30]}...{mark}"
+    return (*PAPER_SELECTORS, cell.labels.head).index(cell.labels.head), cell.label

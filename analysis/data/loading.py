@@ -9,14 +9,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from novlex.analysis.data import archive, sources
+from novlex.analysis.data import archive, observers, sources
+from novlex.analysis.data.cells import narrowed
 from novlex.analysis.data.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
+from novlex.tracking import names
 from novlex.tracking.reading import experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 
 RunSource = str | os.PathLike[str]
+
+BASELINE = "baseline"
+BASELINE_FOLDER = Path(__file__).with_name(BASELINE)  # in a checkout, a link to results/
 
 
 def load_runs(
@@ -25,17 +30,39 @@ def load_runs(
     tracking_uri: str | None = None,
     experiment: str = DEFAULT_EXPERIMENT,
     at_generation: int | None = None,
+    problems: Sequence[str] | None = None,
+    selectors: Sequence[str] | None = None,
 ) -> pd.DataFrame:
-    """A row for each run that counts, as in runs.csv. What is left out comes as warnings.
+    """Load the runs that a report would count. Those that are left out are named in warnings.
 
-    `source` is "published", an archive's folder, a runs.csv, a store, or a list of the last three.
-    Without it the tracking store is read.
+    Args:
+        source: Where the runs are: "baseline" for those that come with novlex, an archive's folder,
+            a `runs.csv`, a store's file or URI, or a list of such sources. "published" gives
+            stand-ins for the paper's counts. By default the store of `tracking_uri`.
+        tracking_uri: The store, if no source is given. By default that of the commands.
+        experiment: The experiment to read in each store.
+        at_generation: Read longer runs as if they had stopped at this generation.
+        problems: Keep only the runs on these problems.
+        selectors: Keep only the runs with these selectors, presets or column labels.
+
+    Returns:
+        A row for each run, with the columns of a report's `runs.csv`.
+
+    Raises:
+        UserError: If a source cannot be read, or has no such runs.
+
+    Example:
+        >>> from novlex.analysis import load_runs
+        >>> runs = load_runs("baseline", problems=["mirror-image"], selectors=["novlex"])
+        >>> int(runs[runs.generations == 300].generalized.sum())
+        97
     """
     listed = [source] if isinstance(source, str | os.PathLike) else source
     runs = count(read(listed, tracking_uri, experiment), at_generation)
     for note in runs.notes:
         warnings.warn(note, stacklevel=2)
-    return runs.table
+    problems, selectors = ([x] if isinstance(x, str) else x for x in (problems, selectors))
+    return narrowed(runs.table, problems, selectors)
 
 
 def read(listed: Sequence[RunSource] | None, uri: str | None, experiment: str) -> list[Runs]:
@@ -59,6 +86,14 @@ def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
         runs.stores |= part.stores
         runs.folders += part.folders
         runs.texts |= part.texts
+        runs.baseline_ids |= part.baseline_ids
+    if table.settings.str.contains('"observers.').any():  # one may have stopped a run since
+        fullest = (
+            table.sort_values("settings", key=lambda x: x.str.len())
+            .groupby("run_id")
+            .settings.last()
+        )
+        table["settings"] = table.settings.where(table.run_id == "", table.run_id.map(fullest))
     spent = table.solution_budget_generation
     table["solution_budget_generation"] = spent.fillna(table.solution_generation)
     endings = endings_of(table)
@@ -70,6 +105,10 @@ def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
         _stop_at(runs, at_generation)
     _count_seeds_once(runs, endings)
     runs.twins = twins_of(runs.table, table, endings)
+    if at_generation is None:
+        runs.repeats = {
+            x: [y for y in each if endings[y] == endings[x]] for x, each in runs.twins.items()
+        }
     found, kept = runs.solutions("generalized"), runs.table
     kept["solution"] = [run.solution or found.get(run.run_id, "") for run in kept.itertuples()]
     return runs
@@ -79,6 +118,9 @@ def from_source(source: RunSource, experiment: str) -> Runs:
     if source == sources.PUBLISHED:
         return Runs(sources.published_runs(), "the counts published by Jundt and Helmuth (2019)")
     path = Path(source).expanduser()
+    if source == BASELINE and not path.exists():
+        runs = from_source(BASELINE_FOLDER, experiment)
+        return replace(runs, origin="novlex's baseline", baseline_ids=set(runs.table.run_id))
     if "://" in str(source) or (path.suffix == ".db" and not path.is_dir()):
         return _from_store(Store.at(str(source)), experiment)
     table = archive.read_runs(path) if path.is_dir() else sources.runs_in_file(path)
@@ -91,11 +133,13 @@ def from_source(source: RunSource, experiment: str) -> Runs:
 
 
 def _from_store(store: Store, experiment: str) -> Runs:
-    rows, stored, left_out = [], {}, Counter[str]()
+    rows, stored, stopped, left_out = [], {}, [], Counter[str]()
     for run in stored_runs(store, experiment_to_read(store, experiment)):
         if run.status == "FINISHED" and (row := sources.row_of(run)):
             rows.append(row)
-            stored[run.run_id] = replace(run, params={}, tags={})
+            tables = {names.TABLES_TAG: run.tags.get(names.TABLES_TAG, "{}")}
+            stored[run.run_id] = replace(run, params={}, tags=tables)
+            stopped += [run.run_id] * observers.may_have_been_stopped_by_one(run)
         else:
             what = {"FAILED": "failed", "FINISHED": "incomplete"}.get(run.status, "unfinished")
             left_out[
@@ -108,6 +152,7 @@ def _from_store(store: Store, experiment: str) -> Runs:
         f"the experiment {experiment!r} in {store} has no finished novlex runs. "
         + (notes[0] if notes else "Make some with `python -m novlex.run`."),
     )
+    observers.drop_those_that_only_watch(rows, stopped)
     return Runs(sources.as_frame(rows), f"the experiment {experiment}", notes, {store: stored})
 
 

@@ -1,5 +1,6 @@
 """A table of runs, and the way to their histories, solutions and grids."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +14,7 @@ from novlex.analysis.data.artifacts import Fetched, History
 from novlex.support.arrays import Floats
 from novlex.tracking.reading import StoredRun
 from novlex.tracking.store import Store
+from novlex.tracking.tables import table_names
 
 CELL = ["generations", "problem", "selector", "settings", "results_version"]
 SEED = [*CELL, "seed"]  # runs that agree in these columns are repeats
@@ -29,7 +31,11 @@ class Runs:
     folders: list[Path] = field(default_factory=list)
     # For each run that counts, those that began the same way and so can stand in for it.
     twins: dict[str, list[str]] = field(default_factory=dict)
+    repeats: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # of those, the ones with its digest
     texts: dict[str, str] = field(default_factory=dict)  # the solutions that are known so far
+    baseline_ids: set[str] = field(default_factory=set)
 
     @property
     def are_published(self) -> bool:
@@ -52,6 +58,21 @@ class Runs:
     def grids(self) -> dict[str, Floats]:
         """A twin will not do, since only the last generation's is stored."""
         return self._fetch(self.table.run_id, artifacts.fetch_grids)
+
+    def has_metric(self, name: str) -> bool:
+        return any(name in run.metrics for own in self.stores.values() for run in own.values())
+
+    def observed(self, observer: str, summarize: Callable[[Any], Fetched]) -> dict[str, Fetched]:
+        """What `summarize` makes of each run's table of an observer. Only stores have those."""
+        having = {x for own in self.stores.values() for x in own if observer in table_names(own[x])}
+        givers = {
+            run_id: giver
+            for run_id in self.table.run_id
+            if (giver := next((x for x in self.repeats.get(run_id, []) if x in having), None))
+        }
+        fetch = functools.partial(artifacts.fetch_tables, observer=observer, summarize=summarize)
+        found = self._fetch(givers.values(), fetch)
+        return {run_id: found[giver] for run_id, giver in givers.items() if giver in found}
 
     def _find(
         self, run_ids: Iterable[str], known: dict[str, Fetched], fetch: Fetch[Fetched]

@@ -4,12 +4,12 @@ import functools
 import json
 from collections.abc import Sequence
 from importlib import resources
-from typing import Any
+from typing import Any, NamedTuple
 
 import yaml
 
 from novlex.config.identity import identifying, key_of
-from novlex.support.components import flatten, option, options
+from novlex.support.components import flatten, option, options, read_conf
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
@@ -38,9 +38,34 @@ def built_in(group: str, name: str) -> dict[str, str]:
     return flatten({group: option(group, name)}) if name in options(group) else {}
 
 
+class Preset(NamedTuple):
+    selector: str
+    settings: dict[str, str]  # how its runs differ from the paper's
+    budget: dict[str, str]  # which a run may change and still go by the preset's name
+
+
+@functools.cache
+def presets() -> dict[str, Preset]:
+    """Those that are no sweeps, the one with the most settings first."""
+    found = {}
+    for name in options("preset"):
+        if "hydra" not in (values := read_conf(f"preset/{name}")):
+            chosen = {
+                k.removeprefix("override /"): v
+                for x in values.pop("defaults")
+                for k, v in x.items()
+            }
+            budget = flatten({"budget": option("budget", chosen.pop("budget", "paper"))})
+            found[name] = Preset(chosen.pop("selector"), chosen | flatten(values), budget)
+    return dict(sorted(found.items(), key=lambda each: -len(each[1].settings)))
+
+
 def differences_from_paper(run: StoredRun) -> dict[str, str]:
-    """All the settings of a problem or selector of the user's own count as differences."""
-    params, locating = run.params, _locating(run)
+    return differences_in(run.params, _locating(run))
+
+
+def differences_in(params: dict[str, str], locating: Sequence[str]) -> dict[str, str]:
+    """All the settings of a problem or a part of the user's own count as differences."""
     paper = {"variation": "paper", "sampling.rate": "1.0"} | built_in("budget", "paper")
     for group in ("problem", "selector", "variation"):
         usual = built_in(group, params.get(group, "paper"))

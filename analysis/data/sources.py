@@ -97,7 +97,8 @@ def runs_in_file(path: Path) -> pd.DataFrame:
 def rows_in_file(path: Path) -> list[dict[str, Any]]:
     require(
         path.is_file(),
-        f"there is no file {path}. source is published, an archive, a runs.csv or a store.",
+        f"there is no file {path}. source is baseline, published, an archive, a runs.csv or "
+        "a store.",
     )
     return read_text(path, lambda text: _read_rows(path, text), [])
 

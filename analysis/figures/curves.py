@@ -1,17 +1,16 @@
-"""Figures by generation: error, diversity, and what selectors trace."""
+"""Figures by generation: error, diversity, and what the parts trace."""
 
 import itertools
 import json
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.ticker import MaxNLocator
-from scipy import stats
 
-from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.artifacts import CURVES, History
 from novlex.analysis.data.cells import Cell, budget_title
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import (
@@ -25,6 +24,7 @@ from novlex.analysis.figures.drawing import (
     styles_for,
     wrap,
 )
+from novlex.analysis.statistics.intervals import mean_curve
 from novlex.support.arrays import Floats
 from novlex.support.text import count_of
 from novlex.tracking.names import TRACE_PREFIX
@@ -46,16 +46,17 @@ _TRACE_LABELS = {
     "removed_by_errors": "removed by errors, a selection",
     "removed_by_novelty": "removed by novelty, a selection",
 }
+_HYPERSELECTION = {
+    "hyperselection": "share of selections, the most selected",
+    "parent_share": "share of individuals with a child",
+}
 _PANELS_A_ROW, _MOST_PANELS = 3, 24
 
 
 def curve_figures(
     row: list[Cell], histories: Mapping[str, History], styles: Styles
 ) -> Iterator[Picture]:
-    known = {
-        cell.label: [histories[run_id] for run_id in cell.runs.run_id if run_id in histories]
-        for cell in row
-    }
+    known = {cell.label: cell.histories(histories) for cell in row}
 
     def curves(column: str) -> Curves:
         found = {k: [each[column] for each in v if column in each] for k, v in known.items()}
@@ -69,12 +70,12 @@ def curve_figures(
         caption: str,
     ) -> Picture:
         title = f"{section}: {row[0].problem}, {budget_title(row[0])}"
-        name = file_name(prefix, row[0].problem, row[0].generations)
+        name = file_name(prefix, row[0].problem, row[0].budget.name)
         if len(panels) == 1 and len(*panels.values()) > MOST_LINES:
             sheet, legend = _by_selector(row, *next(iter(panels.items())), plot)
-            return finish(sheet, section, name, title, legend, caption + _GREY)
+            return finish(sheet, name, title, legend, caption + _GREY)
         columns, rows = min(len(panels), _PANELS_A_ROW), math.ceil(len(panels) / _PANELS_A_ROW)
-        sheet = new_figure(7 if columns == 1 else 10, 0.9 + 2.9 * rows)
+        sheet = new_figure(7 if columns == 1 else 10, 0.9 + 2.9 * rows, len(panels) == 1)
         for number, (quantity, panel) in enumerate(panels.items(), 1):
             axes = sheet.add_subplot(rows, columns, number, xlabel="generation")
             axes.set_ylabel(wrap(quantity, 40))
@@ -82,7 +83,7 @@ def curve_figures(
             plot(axes, panel, styles)
         counts = {label: len(each) for panel in panels.values() for label, each in panel.items()}
         legend = {f"{k}, {count_of(n, 'run')}": line(styles[k]) for k, n in counts.items()}
-        return finish(sheet, section, name, title, legend, caption)
+        return finish(sheet, name, title, legend, caption)
 
     if errors := curves("best_total_error"):
         whole = {c.label: _whole_errors(c, errors[c.label]) for c in row if c.label in errors}
@@ -90,11 +91,16 @@ def curve_figures(
         panels = {"distinct behaviours / population": curves("behavioral_diversity")}
         yield figure("Behavioural diversity", "diversity", panels, _shares, _STOPPED_RUNS)
     columns = dict.fromkeys(name for runs in known.values() for each in runs for name in each)
-    traced = [name.removeprefix(TRACE_PREFIX) for name in columns if name.startswith(TRACE_PREFIX)]
-    if traced:
-        panels = {_TRACE_LABELS.get(x, x): curves(TRACE_PREFIX + x) for x in traced[:_MOST_PANELS]}
+    if "hyperselection" in columns:
+        panels = {label: curves(name) for name, label in _HYPERSELECTION.items() if name in columns}
+        yield figure("Hyperselection", "hyperselection", panels, _means, _STOPPED_RUNS)
+    if traced := [name for name in columns if name not in (*CURVES, *_HYPERSELECTION)]:
+        panels = {
+            _TRACE_LABELS.get(x.removeprefix(TRACE_PREFIX), x): curves(x)
+            for x in traced[:_MOST_PANELS]
+        }
         cut = f" Only the first {_MOST_PANELS} values are drawn." * (len(traced) > _MOST_PANELS)
-        yield figure("Selection trace", "trace", panels, _means, _STOPPED_RUNS + cut)
+        yield figure("Traces", "trace", panels, _means, _STOPPED_RUNS + cut)
 
 
 def _by_selector(
@@ -102,13 +108,13 @@ def _by_selector(
 ) -> tuple[Any, Styles]:
     """Too many curves for one panel get one for each selector, and a colour for each variant."""
     cells = [cell for cell in row if cell.label in curves]
-    looks = styles_for(cell.variant for cell in cells)
-    styles = {cell.label: looks[cell.variant] for cell in cells}
-    selectors = list(dict.fromkeys(cell.selector for cell in cells))
+    looks = styles_for(cell.labels.variant for cell in cells)
+    styles = {cell.label: looks[cell.labels.variant] for cell in cells}
+    selectors = list(dict.fromkeys(cell.labels.head for cell in cells))
     sheet, all_axes = drawing.panels(2.5, selectors, sharex=True, sharey=True)
     middles = []
     for axes, selector in zip(all_axes, selectors, strict=True):
-        plot(axes, {c.label: curves[c.label] for c in cells if c.selector == selector}, styles)
+        plot(axes, {c.label: curves[c.label] for c in cells if c.labels.head == selector}, styles)
         middles += [each.get_ydata() for each in axes.lines]
     for axes in all_axes[-4:]:
         axes.set_xlabel("generation")
@@ -123,18 +129,8 @@ def _by_selector(
 def _whole_errors(cell: Cell, curves: list[Floats]) -> list[Floats]:
     """On all cases and for all generations."""
     rate = float(json.loads(cell.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
-    return [np.pad(each, (0, cell.generations + 1 - len(each)), "edge") / rate for each in curves]
-
-
-def mean_curve(histories: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:
-    """By generation: the mean of the runs that reach it, its margin of error, and their number."""
-    values = np.full((len(histories), max(map(len, histories))), np.nan)
-    for row, history in zip(values, histories, strict=True):
-        row[: len(history)] = history
-    frame = pd.DataFrame(np.where(np.isfinite(values), values, np.nan))
-    counts = frame.count().to_numpy()
-    margin = stats.t.ppf(0.975, np.where(counts >= 3, counts - 1, np.nan)) * frame.sem().to_numpy()
-    return frame.mean().to_numpy(), margin, counts
+    last = 0 if cell.budget.seconds else cell.generations
+    return [np.pad(each, (0, max(0, last + 1 - len(each))), "edge") / rate for each in curves]
 
 
 def _means(axes: Any, curves: Curves, styles: Styles) -> None:
@@ -153,7 +149,9 @@ def _shares(axes: Any, curves: Curves, styles: Styles) -> None:
 def _medians(axes: Any, curves: Curves, styles: Styles) -> None:
     medians = []
     for label, runs in curves.items():
-        values = pd.DataFrame(runs).ffill(axis=1).to_numpy()
+        longest = max(map(len, runs))
+        padded = [np.pad(each, (0, longest - len(each)), "edge") for each in runs]
+        values = pd.DataFrame(np.array(padded)).ffill(axis=1).to_numpy()
         low, high = np.quantile(values, [0.25, 0.75], axis=0, method="nearest")
         medians.append(np.median(values, axis=0))
         _draw(axes, medians[-1], low, high, styles[label], 2)

@@ -37,7 +37,6 @@ STYLE: Any = {
 
 @dataclass(frozen=True)
 class Picture:
-    section: str
     name: str
     title: str
     png: bytes
@@ -72,8 +71,9 @@ def file_name(*parts: object) -> str:
     return safe if safe == text else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
 
 
-def new_figure(width: float, height: float) -> Figure:
-    return Figure((width, height), layout="constrained")
+def new_figure(width: float, height: float, is_plain: bool = False) -> Figure:
+    """A plain figure has one panel, with numbers along both axes. It is quicker to draw."""
+    return Figure((width, height), layout=None if is_plain else "constrained")
 
 
 def panels(figure_width: float, titles: Sequence[str], **shared: bool) -> tuple[Figure, list[Any]]:
@@ -90,19 +90,37 @@ def panels(figure_width: float, titles: Sequence[str], **shared: bool) -> tuple[
 
 
 def finish(
-    figure: Figure, section: str, name: str, title: str, legend: Mapping[str, Any], caption: str
+    figure: Figure, name: str, title: str, legend: Mapping[str, Any], caption: str
 ) -> Picture:
     """`legend` has the style of each label."""
     width = int(figure.get_figwidth())
-    figure.suptitle(wrap(title, 11 * width))
-    figure.supxlabel(wrap(caption, 17 * width), fontsize=7.5, x=0.01, ha="left")
+    heading = figure.suptitle(wrap(title, 11 * width))
+    footing = figure.supxlabel(wrap(caption, 17 * width), fontsize=7.5, x=0.01, ha="left")
     handles = [Line2D([], [], **style) for style in legend.values()]
     labels = [wrap(label, 28) for label in legend]
-    if legend:
-        figure.legend(handles, labels, loc="outside right center", frameon=False)
     png, pdf = io.BytesIO(), io.BytesIO()
     with warnings.catch_warnings(), matplotlib.rc_context(STYLE):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(png, format="png", dpi=130)
+        if engine := figure.get_layout_engine():
+            if legend:
+                figure.legend(handles, labels, loc="outside right center", frameon=False)
+            engine.execute(figure)  # once, and not for each of the two files
+            figure.set_layout_engine(None)
+        else:
+            figure.legend(handles, labels, loc="center right", frameon=False)
+            lines = [text.get_text().count("\n") + 1 for text in (heading, footing)]
+            _leave_margins(figure, *lines, max(map(len, "\n".join(labels).split("\n"))))
+        figure.savefig(png, format="png", dpi=130, pil_kwargs={"compress_level": 3})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
-    return Picture(section, name, title, png.getvalue(), pdf.getvalue(), width <= 7)
+    return Picture(name, title, png.getvalue(), pdf.getvalue(), width <= 7)
+
+
+def _leave_margins(figure: Figure, title_lines: int, caption_lines: int, legend_width: int) -> None:
+    """By rule of thumb, in inches. Measuring the text would take as long as drawing it."""
+    width, height = figure.get_size_inches()
+    figure.subplots_adjust(
+        left=0.9 / width,
+        right=1 - (0.65 + 0.07 * legend_width) / width,
+        bottom=(0.55 + 0.13 * caption_lines) / height,
+        top=1 - (0.2 + 0.18 * title_lines) / height,
+    )

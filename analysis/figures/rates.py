@@ -1,23 +1,16 @@
-"""The figures."""
+"""Figures of success rates."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
-import matplotlib
 import numpy as np
-from matplotlib.ticker import PercentFormatter
+import pandas as pd
+from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.cells import (
-    PAPER_SELECTORS,
-    Cell,
-    budget_title,
-    by_budget,
-    by_row,
-    column_labels,
-)
+from novlex.analysis.data.cells import Cell, budget_title, by_row, column_labels
+from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.figures import drawing
-from novlex.analysis.figures.curves import curve_figures
 from novlex.analysis.figures.drawing import (
     Picture,
     Styles,
@@ -27,60 +20,65 @@ from novlex.analysis.figures.drawing import (
     new_figure,
     points,
 )
-from novlex.analysis.statistics.significance import Count, wilson_interval
-from novlex.analysis.tables.counts import generalizing
-from novlex.analysis.tables.formats import ReportTable
-from novlex.support.arrays import Floats
+from novlex.analysis.statistics.intervals import wilson_interval
+from novlex.analysis.statistics.significance import Count
+from novlex.support.text import count_of
 
 _PAPERS_PROBLEMS = 10
 
 
-def draw_all(
-    cells: Sequence[Cell],
-    histories: Mapping[str, History],
-    replications: Sequence[ReportTable],
-    grids: Mapping[str, Floats],
-    published: bool,
-) -> list[Picture]:
-    """`published` runs only stand in for counts, so they have no generations to plot."""
-    styles = drawing.styles_for([*PAPER_SELECTORS, *column_labels(cells)])
-    pictures: list[Picture] = []
-    with matplotlib.rc_context(drawing.STYLE):
-        for row in by_row(cells):
-            pictures += curve_figures(row, histories, styles)
-            if gridded := [cell for cell in row if grids.keys() & set(cell.runs.run_id)]:
-                pictures.append(_grids(gridded, grids))
-        for _, budget in by_budget(cells):
-            if not published:
-                pictures.append(_accumulated_successes(budget, styles))
-            if any(generalizing(cell)[1] for cell in budget):
-                pictures.append(_generalization(budget, styles))
-        pictures += [_against_published(each, styles) for each in replications if each.grids]
-    return pictures
+def ranking_figure(ranking: Ranking, styles: Styles) -> Picture:
+    standings = ranking.standings
+    figure = new_figure(5, 1.05 + 0.2 * len(standings))
+    axes = figure.add_subplot(xlim=(-0.03, 1.03), ylim=(len(standings) - 0.4, -0.6))
+    for place, each in enumerate(standings):
+        rates = [np.divide(*cell.successes) for cell in each.cells]
+        axes.plot(rates, [place] * len(rates), "|", color="0.55", markersize=6)
+        axes.plot(each.interval, [place] * 2, color=styles[each.label]["color"], linewidth=2.5)
+        axes.plot(each.rate, place, **points(styles[each.label]), markersize=7)
+    axes.set_yticks(range(len(standings)), [drawing.wrap(each.label, 42) for each in standings])
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(False, axis="y")
+    budget, problems = ranking.cell.budget, count_of(len(ranking.problems), "problem")
+    caption = "The mean with its 95% interval. Each grey tick is one problem."
+    title = f"Success rate: {budget.title}, {problems}"
+    return finish(figure, file_name("ranking", budget.name), title, {}, caption)
 
 
-def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
-    figure = new_figure(1 + 3.6 * min(3, len(cells)), 1.1 + 2.9 * math.ceil(len(cells) / 3))
-    for number, cell in enumerate(cells, 1):
-        axes = figure.add_subplot(math.ceil(len(cells) / 3), min(3, len(cells)), number)
-        own = np.ma.masked_invalid([grids[x] for x in cell.runs.run_id if x in grids])
-        errors = np.ma.median(own, axis=0).T
-        is_wide = errors.count() and errors.max() > 100 * max(1, errors.min())
-        norm = "symlog" if is_wide else "linear"
-        image = axes.imshow(errors, norm=norm, origin="lower", extent=(0, 1, 0, 1), aspect="auto")
-        axes.set(title=drawing.wrap(cell.label, 30), xlabel="genome length", ylabel="entropy")
-        axes.grid(False)
-        figure.colorbar(image, ax=axes, label="total error", format="%g")
+def successes_by_seconds(
+    ranking: Ranking, histories: Mapping[str, History], styles: Styles
+) -> Picture | None:
+    """None unless some column has times on all of the ranking's problems."""
+    figure, legend = new_figure(7, 3.8, is_plain=True), {}
+    axes = figure.add_subplot(xlabel="seconds of evolving", ylabel="runs that have succeeded")
+    for each in ranking.standings:
+        times = [cell.times(histories) for cell in each.cells]
+        if all(map(len, times)):
+            shares = [own.success / len(own) / len(times) for own in times]
+            runs = pd.concat(times).assign(share=pd.concat(shares)).sort_values("seconds")
+            seconds = np.maximum(1e-3, [runs.seconds.min() / 2, *runs.seconds])
+            legend[each.label] = line(styles[each.label])
+            axes.step(seconds, [0, *runs.share.cumsum()], where="post", **legend[each.label])
+    if not legend:
+        return None
+    axes.set(xscale="log", ylim=(-0.02, 1.02))
+    axes.xaxis.set_major_formatter("{x:g}")  # the usual one needs math text, which is off
+    is_narrow = axes.get_xlim()[1] < 20 * axes.get_xlim()[0]
+    axes.xaxis.set_minor_formatter(_twos_and_fives if is_narrow else NullFormatter())
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
     caption = (
-        "Each cell's lowest error at the end of a run, with down-sampling on the last sample: the "
-        "median over the runs that filled it. Both axes are shares of the most possible."
+        f"The mean over {count_of(len(ranking.problems), 'problem')}. A line ends with its "
+        "longest run. Seconds depend on the machine and the threads that a run had."
     )
-    title = f"Final grids: {cells[0].problem}, {budget_title(cells[0])}"
-    name = file_name("grid", cells[0].problem, cells[0].generations)
-    return finish(figure, "Final grids", name, title, {}, caption)
+    name, title = file_name("seconds", ranking.cell.budget.name), budget_title(ranking.cell)
+    return finish(figure, name, f"Successes by time: {title}", legend, caption)
 
 
-def _accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Picture:
+def _twos_and_fives(value: float, _: int) -> str:
+    return f"{value:g}" if f"{value:e}"[0] in "25" else ""
+
+
+def accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Picture:
     labels, last = column_labels(cells), cells[0].generations
     problems = list(dict.fromkeys(cell.problem for cell in cells))
     # The paper has a panel for each selector and a line for each problem, unless those are many.
@@ -98,7 +96,7 @@ def _accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Pictur
         ]
     panels = dict(zip(titles, all_axes, strict=True))
     for cell in cells:
-        found = np.sort(cell.successful.solution_budget_generation.dropna().to_numpy(int))
+        found = np.sort(cell.discoveries.dropna().to_numpy())
         shares = np.array([*range(len(found) + 1), len(found)]) / len(cell.runs)
         title, curve = (cell.problem, cell.label) if by_problem else (cell.label, cell.problem)
         panels[title].step([0, *found, last], shares, where="post", **line(styles[curve]))
@@ -112,7 +110,7 @@ def _accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Pictur
         "down-sampling, generations are counted as the full ones that take as many executions."
     )
     title = f"{section}: {budget_title(cells[0])}"
-    return finish(figure, section, file_name("accumulated", last), title, legend, caption)
+    return finish(figure, file_name("accumulated", cells[0].budget.name), title, legend, caption)
 
 
 def _error_bar(count: Count) -> tuple[float, list[list[float]]]:
@@ -120,8 +118,8 @@ def _error_bar(count: Count) -> tuple[float, list[list[float]]]:
     return rate, [[max(0, rate - low)], [max(0, high - rate)]]
 
 
-def _generalization(cells: list[Cell], styles: Styles) -> Picture:
-    solved = [cell for cell in cells if generalizing(cell)[1]]
+def generalization_rates(cells: list[Cell], styles: Styles) -> Picture:
+    solved = [cell for cell in cells if cell.generalizing()[1]]
     rows = list(by_row(solved))
     figure = new_figure(8, 1.9 + 0.2 * (len(solved) + len(rows)))
     axes = figure.add_subplot()
@@ -129,13 +127,13 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
     for row in rows:
         middles.append(place + (len(row) - 1) / 2)
         for cell in row:
-            rate, bar = _error_bar(generalizing(cell))
-            before, total = generalizing(cell, "generalized_unsimplified")
+            rate, bar = _error_bar(cell.generalizing())
+            before, total = cell.generalizing("generalized_unsimplified")
             axes.errorbar(rate, place, xerr=bar, **points(styles[cell.label]), markersize=5)
             axes.plot(
                 before / total, place, **points(styles[cell.label]), fillstyle="none", markersize=9
             )
-            axes.text(1.04, place, f"{generalizing(cell)[0]}/{total}", va="center", fontsize=7.5)
+            axes.text(1.04, place, f"{cell.generalizing()[0]}/{total}", va="center", fontsize=7.5)
             places.append(place)
             place += 1
         place += 1
@@ -155,13 +153,13 @@ def _generalization(cells: list[Cell], styles: Styles) -> Picture:
     caption = (
         "Filled: after simplifying, with the 95% Wilson interval and the count. Hollow: before."
     )
-    name, title = file_name("generalization", cells[0].generations), budget_title(cells[0])
-    return finish(figure, "Generalization rates", name, f"Generalization: {title}", legend, caption)
+    name, title = file_name("generalization", cells[0].budget.name), budget_title(cells[0])
+    return finish(figure, name, f"Generalization: {title}", legend, caption)
 
 
-def _against_published(table: ReportTable, styles: Styles) -> Picture:
+def against_published(name: str, title: str, data: pd.DataFrame, styles: Styles) -> Picture:
     """A row for each problem, since points on one diagonal would hide each other's names."""
-    data, labels = table.data, list(dict.fromkeys(table.data.selector))
+    labels = list(dict.fromkeys(data.selector))
     styles = styles if set(labels) <= set(styles) else drawing.styles_for(labels)
     budgets, problems = list(data.groupby("generations")), sorted(set(data.problem))
     figure = new_figure(3.5 + 4 * len(budgets), 1.5 + len(problems) * (0.1 + 0.11 * len(labels)))
@@ -184,7 +182,6 @@ def _against_published(table: ReportTable, styles: Styles) -> Picture:
     legend = {label: points(styles[label]) for label in labels}
     legend["published"] = {"color": "black", "marker": "|", "linestyle": ""}
     caption = "Our rate with its 95% Wilson interval, and the published one."
-    title = f"{table.title}: our success rates and the published ones"
     return finish(
-        figure, "Our success rates against the published", table.name, title, legend, caption
+        figure, name, f"{title}: our success rates and the published ones", legend, caption
     )

@@ -1,5 +1,6 @@
 """The paper's tests (chi-square with Yates' correction, adjusted by Holm), and exact ones."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from scipy import stats
 ALPHA = 0.05
 _MOST_EXACT_STEPS = 10**8
 Count = tuple[int, int]  # successes, out of so many
+Pairs = Sequence[tuple[int, int]]  # of places in a sequence
 
 
 @dataclass
@@ -29,13 +31,6 @@ class Comparison:
         return self.first if self.difference > 0 else self.second
 
 
-def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
-    if trials == 0:
-        return math.nan, math.nan
-    interval = stats.binomtest(successes, trials).proportion_ci(1 - ALPHA, method="wilson")
-    return float(interval.low), float(interval.high)
-
-
 def holm(p_values: Sequence[float]) -> list[float]:
     order = np.argsort(p_values, kind="stable")
     scaled = np.asarray(p_values, float)[order] * np.arange(len(order), 0, -1)
@@ -48,24 +43,54 @@ def _contingency(a: Count, b: Count) -> list[list[int]]:
     return [[successes, trials - successes] for successes, trials in (a, b)]
 
 
+@functools.cache  # several tables test the same pair
+def _chi_square(a: Count, b: Count) -> tuple[float, float]:
+    """The p value, and the smallest of the expected counts."""
+    test = stats.chi2_contingency(_contingency(a, b), correction=True)
+    return float(test.pvalue), float(test.expected_freq.min())
+
+
+@functools.cache
 def fisher_p(a: Count, b: Count) -> float:
     return float(stats.fisher_exact(_contingency(a, b)).pvalue)
 
 
-def compare_pairs(counts: Sequence[Count]) -> list[Comparison]:
-    """Every pair of one problem's counts that both have trials."""
+def _all_unless(pairs: Pairs | None, count: int) -> Pairs:
+    return list(itertools.combinations(range(count), 2)) if pairs is None else pairs
+
+
+def compare_pairs(counts: Sequence[Count], pairs: Pairs | None = None) -> list[Comparison]:
+    """Pairs of one problem's counts, by default all, of which both have trials."""
     comparisons = []
-    for (first, a), (second, b) in itertools.combinations(enumerate(counts), 2):
+    for first, second in _all_unless(pairs, len(counts)):
+        a, b = counts[first], counts[second]
         if a[1] == 0 or b[1] == 0:
             continue
         comparison = Comparison(first, second, a[0] / a[1] - b[0] / b[1])
         if 0 < a[0] + b[0] < a[1] + b[1]:
-            test = stats.chi2_contingency(_contingency(a, b), correction=True)
-            comparison.p = float(test.pvalue)
-            if test.expected_freq.min() < 5:
+            comparison.p, least_expected = _chi_square(a, b)
+            if least_expected < 5:
                 comparison.fisher_p = fisher_p(a, b)
         comparisons.append(comparison)
     return _adjusted(comparisons)
+
+
+def compare_pooled(columns: Sequence[Sequence[Count]], pairs: Pairs) -> list[Comparison]:
+    """Pairs of columns that have a count for each of the same problems, by `pooled_p`.
+
+    The difference is the first's successes, less those it would have if both had the same rates.
+    """
+    comparisons = []
+    for first, second in pairs:
+        both = list(zip(columns[first], columns[second], strict=True))
+        excess = sum(a[0] for a, _ in both) - expected_successes(both)
+        comparisons.append(Comparison(first, second, excess, pooled_p(both)))
+    return _adjusted(comparisons)
+
+
+def expected_successes(pairs: Sequence[tuple[Count, Count]]) -> float:
+    """Of the first counts together, if within every pair both had one rate."""
+    return sum(a[1] * (a[0] + b[0]) / (a[1] + b[1]) for a, b in pairs)
 
 
 def _adjusted(comparisons: list[Comparison]) -> list[Comparison]:
@@ -75,9 +100,9 @@ def _adjusted(comparisons: list[Comparison]) -> list[Comparison]:
     return comparisons
 
 
-def significantly_best(counts: Sequence[Count]) -> list[bool]:
-    """For each count, whether it beats every other one that has trials."""
-    return wins_all(compare_pairs(counts), len(counts))
+def significantly_best(counts: Sequence[Count], pairs: Pairs | None = None) -> list[bool]:
+    """For each count, whether it beats every other that it is tested against."""
+    return wins_all(compare_pairs(counts, pairs), len(counts))
 
 
 def wins_all(comparisons: Sequence[Comparison], places: int) -> list[bool]:
@@ -101,20 +126,16 @@ def pooled_p(pairs: Sequence[tuple[Count, Count]]) -> float:
     return float(min(1, probabilities[probabilities <= observed * (1 + 1e-9)].sum()))
 
 
-def median_interval(values: Sequence[float]) -> tuple[float, float]:
-    """Order statistics that hold the median with at least 95% confidence. That takes six values."""
-    outside = int(stats.binom.ppf(ALPHA / 2, len(values), 0.5))
-    ordered = sorted(values)
-    return (ordered[outside - 1], ordered[-outside]) if outside else (math.nan, math.nan)
-
-
-def compare_samples(samples: Sequence[Sequence[float]]) -> list[Comparison]:
-    """Every pair of one problem's errors, by Mann and Whitney's test.
+def compare_samples(
+    samples: Sequence[Sequence[float]], pairs: Pairs | None = None
+) -> list[Comparison]:
+    """Pairs of one problem's errors, by Mann and Whitney's test.
 
     The difference is the chance that the first has the lower error, less that of the second.
     """
     comparisons = []
-    for (first, a), (second, b) in itertools.combinations(enumerate(samples), 2):
+    for first, second in _all_unless(pairs, len(samples)):
+        a, b = samples[first], samples[second]
         if len(a) and len(b):
             test = stats.mannwhitneyu(a, b)
             p = (_exact_p_with_ties(a, b) or float(test.pvalue)) if len({*a, *b}) > 1 else math.nan

@@ -1,30 +1,26 @@
 """The tables of results: successes, significance, discovery and generalization."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, budget_title, by_budget, by_row, column_labels
+from novlex.analysis.data.cells import Cell, by_row, pairs_in
+from novlex.analysis.statistics.intervals import wilson_interval
 from novlex.analysis.statistics.significance import (
     Count,
     compare_pairs,
     significantly_best,
-    wilson_interval,
 )
-from novlex.analysis.tables.formats import Bold, Grid, ReportTable
-
-NONE = "–"
-_MOST_COLUMNS = 7  # that fit on a page
-Record = Mapping[str, Any]
-
-
-def number(value: Any, form: str = ".0f") -> str:
-    return NONE if pd.isna(value) else format(value, form)
-
-
-def p_value(value: float) -> str:
-    return "<0.0001" if value < 0.0001 else number(value, ".4f")
+from novlex.analysis.tables.formats import Bold, ReportTable
+from novlex.analysis.tables.grids import (
+    NONE,
+    Record,
+    listing,
+    number,
+    p_value,
+    problems_by_selectors,
+    tested_against,
+)
 
 
 def mean_of(column: pd.Series) -> float:
@@ -41,45 +37,6 @@ def _interval(record: Record, name: str) -> str:
     return f"({100 * record[f'{name}_low']:.0f}–{record[f'{name}_high']:.0%})"
 
 
-def problems_by_selectors(
-    cells: Sequence[Cell], records: Sequence[Record], show: Callable[[Record], str]
-) -> list[Grid]:
-    shown = {(r["generations"], r["problem"], r["selector"]): show(r) for r in records}
-    grids = []
-    for generations, budget in by_budget(cells):
-        labels, problems = column_labels(budget), dict.fromkeys(cell.problem for cell in budget)
-        rows = [
-            [p, *(shown.get((generations, p, label), NONE) for label in labels)] for p in problems
-        ]
-        lines = [["problem", *labels], *rows]
-        if len(labels) > max(_MOST_COLUMNS, len(problems)):
-            lines = list(map(list, zip(["selector", *labels], *rows, strict=True)))
-        for first in range(1, len(lines[0]), _MOST_COLUMNS):
-            header, *body = ([line[0], *line[first : first + _MOST_COLUMNS]] for line in lines)
-            grids.append(Grid(budget_title(budget[0]), header, body))
-    return grids
-
-
-def listing(
-    cells: Sequence[Cell],
-    records: Sequence[Record],
-    header: list[str],
-    show: Callable[[Record], list[str]],
-    text_columns: int,
-) -> list[Grid]:
-    """A row for each record, in a grid for each budget."""
-    grids = [
-        Grid(
-            budget_title(budget[0]),
-            header,
-            [show(record) for record in records if record["generations"] == generations],
-            text_columns,
-        )
-        for generations, budget in by_budget(cells)
-    ]
-    return [grid for grid in grids if grid.rows]
-
-
 def successes(cells: Sequence[Cell]) -> ReportTable:
     records = [
         cell.identity
@@ -88,7 +45,7 @@ def successes(cells: Sequence[Cell]) -> ReportTable:
         | {"settings": cell.runs.settings.iloc[0]}
         for row in by_row(cells)
         for cell, best in zip(
-            row, significantly_best([each.successes for each in row]), strict=True
+            row, significantly_best([each.successes for each in row], pairs_in(row)), strict=True
         )
     ]
 
@@ -99,7 +56,7 @@ def successes(cells: Sequence[Cell]) -> ReportTable:
     explanation = (
         "Runs whose simplified solution also solves the test set, with the 95% Wilson interval of "
         "their share. Bold: significantly better than every other in its row."
-    )
+    ) + tested_against(cells)
     grids = problems_by_selectors(cells, records, show)
     return ReportTable("successes", "Successes", explanation, pd.DataFrame(records), grids)
 
@@ -113,7 +70,7 @@ def _pairs(
     ).split()
     records = []
     for row in by_row(cells):
-        for pair in compare_pairs([count(cell) for cell in row]):
+        for pair in compare_pairs([count(cell) for cell in row], pairs_in(row)):
             a, b = row[pair.first], row[pair.second]
             values = [a.generations, a.problem, a.label, b.label, pair.difference, pair.p]
             values += [
@@ -122,7 +79,7 @@ def _pairs(
                 pd.notna(pair.fisher_p),
                 pair.fisher_p,
             ]
-            records.append(dict(zip(columns, values, strict=True)))
+            records.append(dict(zip(columns, values, strict=True)) | {"budget": a.budget})
 
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
@@ -136,9 +93,10 @@ def _pairs(
     header = ["problem", "A", "B", "A - B, points", "p", "Holm p", "expected counts: Fisher p"]
     explanation = (
         "Chi-square with Yates' correction, adjusted by Holm within each problem; bold is under "
-        "0.05. A pair with no successes, or nothing else, is not tested. Where an expected count "
-        "is under 5 chi-square is unreliable, so Fisher's exact p, unadjusted, stands beside it."
-    )
+        "0.05. If neither column has a success, or neither has a failure, the pair is not tested. "
+        "Where an expected count is under 5 chi-square is unreliable, so Fisher's exact p, "
+        "unadjusted, stands beside it."
+    ) + tested_against(cells)
     grids = listing(cells, records, header, show, 3)
     if not grids:
         explanation = "No problem has two columns with such runs to compare."
@@ -154,7 +112,7 @@ def discovery(cells: Sequence[Cell]) -> ReportTable:
         cell.identity
         | {
             "successes": cell.successes[0],
-            "mean_generation": mean_of(cell.successful.solution_budget_generation),
+            "mean_generation": mean_of(cell.discoveries),
         }
         for cell in cells
     ]
@@ -164,8 +122,8 @@ def discovery(cells: Sequence[Cell]) -> ReportTable:
         return NONE if pd.isna(mean) else f"{mean:.0f} ({record['successes']})"
 
     explanation = (
-        "The mean over successes, with their number. With down-sampling, generations are counted "
-        "as the full ones that take as many executions."
+        "The mean over successes, with their number. With down-sampling or a smaller population, "
+        "generations are counted as the full ones that take as many executions."
     )
     grids = problems_by_selectors(cells, records, show)
     return ReportTable(
@@ -173,17 +131,13 @@ def discovery(cells: Sequence[Cell]) -> ReportTable:
     )
 
 
-def generalizing(cell: Cell, column: str = "generalized") -> Count:
-    solved = cell.runs[(cell.runs.solved_train == 1).fillna(False)]
-    return int(solved[column].sum()), len(solved)
-
-
 def generalization(cells: Sequence[Cell]) -> ReportTable:
     known = [cell for cell in cells if cell.runs.solved_train.notna().all()]
     records = []
     for row in by_row(known):
-        for cell, best in zip(row, significantly_best(list(map(generalizing, row))), strict=True):
-            before, after = generalizing(cell, "generalized_unsimplified"), generalizing(cell)
+        bold = significantly_best(list(map(Cell.generalizing, row)), pairs_in(row))
+        for cell, best in zip(row, bold, strict=True):
+            before, after = cell.generalizing("generalized_unsimplified"), cell.generalizing()
             records.append(
                 cell.identity
                 | {"runs": len(cell.runs), "solved_train": after[1]}
@@ -228,4 +182,4 @@ def generalization(cells: Sequence[Cell]) -> ReportTable:
 
 def generalization_significance(cells: Sequence[Cell]) -> ReportTable:
     title = "Differences in generalization after simplifying"
-    return _pairs(cells, generalizing, "generalization_significance", title)
+    return _pairs(cells, Cell.generalizing, "generalization_significance", title)

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, by_row
+from novlex.analysis.data.cells import Cell, by_row, pairs_in
 from novlex.analysis.data.sources import ERRORS
-from novlex.analysis.statistics.significance import compare_samples, median_interval, wins_all
-from novlex.analysis.tables.counts import Record, listing, number, p_value
+from novlex.analysis.statistics.intervals import median_interval
+from novlex.analysis.statistics.significance import compare_samples, wins_all
 from novlex.analysis.tables.formats import Bold, ReportTable
+from novlex.analysis.tables.grids import Record, listing, number, p_value
 
 _COLUMNS = [
     "generations", "problem", "selector", "runs",
@@ -23,14 +24,16 @@ def error_tables(cells: Sequence[Cell]) -> list[ReportTable]:
     known = [cell for cell in cells if cell.runs.test_error.notna().any()]
     medians, pairs = [], []
     for row in by_row(known):
-        comparisons = compare_samples([cell.runs.test_error.dropna().tolist() for cell in row])
+        comparisons = compare_samples(
+            [cell.runs.test_error.dropna().tolist() for cell in row], pairs_in(row)
+        )
         for cell, is_best in zip(row, wins_all(comparisons, len(row)), strict=True):
             medians.append(cell.identity | _medians(cell) | {"bold": is_best})
         for each in comparisons:
             a, b = row[each.first], row[each.second]
             values = [a.generations, a.problem, a.label, b.label, (1 + each.difference) / 2]
             values += [each.p, each.adjusted_p, each.winner is not None]
-            pairs.append(dict(zip(_PAIR_COLUMNS, values, strict=True)))
+            pairs.append(dict(zip(_PAIR_COLUMNS, values, strict=True)) | {"budget": a.budget})
     return [_median_table(known, medians), _pair_table(known, pairs)]
 
 

@@ -12,6 +12,7 @@ from rich.text import Text
 from novlex.support.text import printable
 
 _LONGEST_ON_A_PAGE = 28  # rows
+_LONGEST_WORD = 30  # characters; in HTML a longer one may be broken
 _LATEX_WORDS = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
@@ -41,6 +42,9 @@ class ReportTable:
     explanation: str
     data: pd.DataFrame
     grids: list[Grid] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.data = self.data.drop(columns="budget", errors="ignore")  # it only sorts the records
 
     def heading(self, grid: Grid) -> str:
         return f"{self.title}: {grid.caption}" if grid.caption else self.title
@@ -120,6 +124,7 @@ def html_table(grid: Grid) -> str:
         for index, text in enumerate(cells):
             content = f"<b>{html.escape(text)}</b>" if isinstance(text, Bold) else html.escape(text)
             style = "text" if index < grid.text_columns else "number"
+            style += " long" * any(len(word) > _LONGEST_WORD for word in text.split())
             parts.append(f'<{tag} class="{style}">{content}</{tag}>')
         return f"<tr>{''.join(parts)}</tr>"
 

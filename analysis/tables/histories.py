@@ -6,9 +6,9 @@ import pandas as pd
 
 from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.cells import Cell
-from novlex.analysis.figures.curves import mean_curve
-from novlex.analysis.tables.counts import NONE, Record, number, problems_by_selectors
+from novlex.analysis.statistics.intervals import mean_curve
 from novlex.analysis.tables.formats import ReportTable
+from novlex.analysis.tables.grids import NONE, Record, number, problems_by_selectors
 
 _DIVERSITY = (
     "The diversity curve's mean over the last two thirds of the budget, as far as any run got. In "
@@ -23,7 +23,7 @@ _TIME = (
 def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[ReportTable]:
     known, diversities, times = [], [], []
     for cell in cells:
-        if own := [histories[run_id] for run_id in cell.runs.run_id if run_id in histories]:
+        if own := cell.histories(histories):
             mean, _, counts = mean_curve([each["behavioral_diversity"] for each in own])
             first = cell.generations // 3
             runs = int(counts[first:].max(initial=0))

@@ -1,14 +1,13 @@
 """Every pair of columns compared over all the problems that both have."""
 
-import itertools
 from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, by_budget, column_labels
-from novlex.analysis.statistics.significance import ALPHA, Count, holm, pooled_p
-from novlex.analysis.tables.counts import Record, generalizing, listing, p_value
+from novlex.analysis.data.cells import Cell, by_budget, column_labels, tested_pairs
+from novlex.analysis.statistics.significance import ALPHA, Count, expected_successes, holm, pooled_p
 from novlex.analysis.tables.formats import Bold, ReportTable
+from novlex.analysis.tables.grids import Record, listing, p_value, tested_against
 
 _COLUMNS = (
     "generations selector_a selector_b problems count_a of_a count_b of_b expected_a p p_holm"
@@ -32,7 +31,7 @@ def pooled_tables(cells: Sequence[Cell]) -> list[ReportTable]:
         ),
         _pooled(
             cells,
-            generalizing,
+            Cell.generalizing,
             "generalization_totals",
             "Differences in generalization, pooled",
             "Successes of the runs that solved the training set",
@@ -54,7 +53,11 @@ def _pooled(
 
     records = [record for _, budget in by_budget(cells) for record in _compare(budget, count)]
     grids = listing(cells, records, _HEADER, show, 2)
-    explanation = counted + _TEST if records else "No two columns have several problems in common."
+    explanation = (
+        counted + _TEST + tested_against(cells)
+        if records
+        else "No two columns have several problems in common."
+    )
     return ReportTable(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
 
 
@@ -65,11 +68,22 @@ def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Reco
         if (own := count(cell))[1]:
             columns[cell.label][cell.problem] = own
     records: list[Record] = []
-    for (label_a, a), (label_b, b) in itertools.combinations(columns.items(), 2):
+    items = list(columns.items())
+    for first, second in tested_pairs(list(columns), cells[0].against):
+        (label_a, a), (label_b, b) = items[first], items[second]
         if len(pairs := [(a[problem], b[problem]) for problem in a if problem in b]) > 1:
             totals = map(sum, zip(*(x + y for x, y in pairs), strict=True))
-            expected = sum(x[1] * (x[0] + y[0]) / (x[1] + y[1]) for x, y in pairs)
-            values = [label_a, label_b, len(pairs), *totals, expected, pooled_p(pairs)]
+            values = [
+                label_a,
+                label_b,
+                len(pairs),
+                *totals,
+                expected_successes(pairs),
+                pooled_p(pairs),
+            ]
             records.append(dict(zip(_COLUMNS[:-1], [cells[0].generations, *values], strict=True)))
     adjusted = holm([record["p"] for record in records])
-    return [{**record, "p_holm": p} for record, p in zip(records, adjusted, strict=True)]
+    return [
+        {**record, "p_holm": p, "budget": cells[0].budget}
+        for record, p in zip(records, adjusted, strict=True)
+    ]

@@ -6,11 +6,14 @@ from dataclasses import replace
 
 import pandas as pd
 
+from novlex.analysis.data.budgets import Budget
 from novlex.analysis.data.cells import PAPER_SELECTORS, Cell, column_labels
+from novlex.analysis.data.labels import Labels
 from novlex.analysis.data.sources import published_counts
 from novlex.analysis.statistics.significance import ALPHA, fisher_p, holm, pooled_p
-from novlex.analysis.tables.counts import Record, listing, mean_of, number, p_value
+from novlex.analysis.tables.counts import mean_of
 from novlex.analysis.tables.formats import Bold, ReportTable
+from novlex.analysis.tables.grids import Record, listing, number, p_value
 
 _NO_CELLS = (
     "No run is at the paper's settings: one of its problems and selectors, with budget=paper or "
@@ -20,6 +23,7 @@ _COLUMNS = (
     "generations problem selector runs successes published_runs published_successes expected "
     "mean_generation published_mean_generation p p_holm differs"
 ).split()
+_PAPERS_BUDGET, _PAPERS_EXECUTIONS = Budget(0, 300), 300 * 1000
 _BEST_COLUMNS = "generations selector problems runs observed expected p".split()
 _PSB2_DOUBTS = (
     " The 2021 counts come from transcriptions of that paper, and twitter's is unconfirmed, as are "
@@ -44,6 +48,7 @@ def replication(cells: Sequence[Cell]) -> list[ReportTable]:
         for cell in cells
         if (key := (cell.generations, cell.problem, cell.selector)) in published
         and cell.at_paper_settings
+        and cell.scale == 1
     ]
     by_cell, pooled = _compare(pairs)
     if not pairs:
@@ -53,11 +58,12 @@ def replication(cells: Sequence[Cell]) -> list[ReportTable]:
 
 def psb2_replication(cells: Sequence[Cell]) -> list[ReportTable]:
     pairs = [
-        (replace(cell, label=f"lex ({row['study']})"), row)
+        (replace(cell, labels=Labels(f"lex ({row['study']})")), row)
         for row in published_counts("published-psb2.csv").to_dict("records")
         for cell in cells
         if (cell.generations, cell.problem, cell.selector) == (300, row["problem"], "lex")
         and _apart_from_data(cell) == _PSB2_STUDIES[row["study"]]
+        and cell.scale == 1
     ]
     tables = _compare(pairs)
     for table in tables:
@@ -74,9 +80,7 @@ def against_the_papers_best(cells: Sequence[Cell]) -> ReportTable:
     comparable = [
         cell
         for cell in cells
-        if cell.generations == 300
-        and cell.problem in best
-        and not any(name.startswith(("problem.", "budget.")) for name in cell.settings)
+        if cell.budget == _PAPERS_BUDGET and cell.problem in best and _has_the_papers_task(cell)
     ]
     records = []
     for label in column_labels(comparable):
@@ -84,7 +88,7 @@ def against_the_papers_best(cells: Sequence[Cell]) -> ReportTable:
         observed, runs = map(sum, zip(*(ours for ours, _ in pairs), strict=True))
         expected = sum(ours[1] * theirs[0] / theirs[1] for ours, theirs in pairs)
         values = [300, label, len(pairs), runs, observed, expected, pooled_p(pairs)]
-        records.append(dict(zip(_BEST_COLUMNS, values, strict=True)))
+        records.append(dict(zip(_BEST_COLUMNS, values, strict=True)) | {"budget": _PAPERS_BUDGET})
 
     def show(record: Record) -> list[str]:
         counts = [str(record[name]) for name in _BEST_COLUMNS[1:5]]
@@ -97,6 +101,17 @@ def against_the_papers_best(cells: Sequence[Cell]) -> ReportTable:
     grids = listing(comparable, records, _BEST_COLUMNS[1:], show, 1)
     data = pd.DataFrame(records, columns=_BEST_COLUMNS)
     return ReportTable("against_best", "Against the paper's best", explanation, data, grids)
+
+
+def _has_the_papers_task(cell: Cell) -> bool:
+    """The same problem and as many executions, however they are spread over generations."""
+    others = dict(cell.settings)
+    executions = int(others.pop("budget.population", 1000)) * int(
+        others.pop("budget.generations", 300)
+    )
+    return executions == _PAPERS_EXECUTIONS and not any(
+        x.startswith(("problem.", "budget.")) for x in others
+    )
 
 
 def _apart_from_data(cell: Cell) -> dict[str, str]:
@@ -123,7 +138,7 @@ def _compare(pairs: Sequence[tuple[Cell, Record]]) -> list[ReportTable]:
     data = pd.DataFrame(records, columns=_COLUMNS)
     data["p_holm"] = holm(data.p.tolist())
     data["differs"] = data.p_holm < ALPHA
-    cells = [replace(cell, shared="") for cell, _ in pairs]
+    cells = [replace(cell, labels=Labels(cell.label)) for cell, _ in pairs]
     return [_by_cell(cells, data), _pooled(cells, data)]
 
 
@@ -142,7 +157,7 @@ def _by_cell(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
         "Successes at the paper's settings, beside the paper's. Fisher's exact test of whether "
         "they differ, adjusted by Holm over all cells; bold is under 0.05. Generations are means."
     )
-    grids = listing(cells, data.to_dict("records"), header, show, 2)
+    grids = listing(cells, _with_budgets(data.to_dict("records")), header, show, 2)
     return ReportTable("replication", "Replication", explanation, data, grids)
 
 
@@ -174,5 +189,9 @@ def _pooled(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
         "Replication, pooled",
         explanation,
         pd.DataFrame(records, columns=columns),
-        listing(cells, records, columns[1:], show, 1),
+        listing(cells, _with_budgets(records), columns[1:], show, 1),
     )
+
+
+def _with_budgets(records: Sequence[Record]) -> list[Record]:
+    return [{**record, "budget": Budget(0, record["generations"])} for record in records]

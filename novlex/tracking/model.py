@@ -74,7 +74,7 @@ def _copy_novlex(target: Path) -> None:
         shutil.copytree(
             Path(str(importlib.import_module(package).__file__)).parent,
             target / package.partition(".")[2],
-            ignore=shutil.ignore_patterns("__pycache__"),
+            ignore=shutil.ignore_patterns("__pycache__", "baseline"),
             dirs_exist_ok=True,
         )
 

@@ -14,7 +14,8 @@ from novlex.analysis.data import settings
 from novlex.analysis.data.artifacts import fetch_histories
 from novlex.analysis.figures import curves
 from novlex.analysis.figures import rates as figures
-from novlex.analysis.figures.curves import mean_curve
+from novlex.analysis.report import pictures
+from novlex.analysis.statistics.intervals import mean_curve
 from novlex.errors import UserError
 from novlex.support import components
 from novlex.sweep.board import Board
@@ -101,7 +102,13 @@ def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp
 
     analyse(tmp_path / "again", f"source={out / 'runs.csv'}", "figures=false")
     for file in [*out.glob("*.csv"), *out.glob("*.md"), *out.glob("*.tex")]:
-        if file.stem not in ("diversity", "minutes", "tables"):  # these need histories
+        if file.stem not in (
+            "diversity",
+            "minutes",
+            "seconds",
+            "seconds_ratios",
+            "tables",
+        ):  # these need histories
             assert file.read_text() == (tmp_path / "again" / file.name).read_text()
 
     copy_run(store.database, unsolved, [{"seed": 9}])
@@ -137,6 +144,7 @@ def test_at_generation_reads_runs_as_if_they_had_stopped(tmp_path):
 def test_at_generation_cuts_the_curves(project, tmp_path, monkeypatch):
     make_run(project, *TINY, "selector.trace=true")
     lengths = []
+    monkeypatch.setattr(pictures, "_FEW_TASKS", 99)
     monkeypatch.setattr(curves, "mean_curve", lambda x: lengths.append(len(x[0])) or mean_curve(x))
     analyse(tmp_path, f"tracking.uri={store_in(project).uri}", "at_generation=2")
     assert set(lengths) == {3}
@@ -207,9 +215,9 @@ def test_many_selectors_get_a_row_each_and_map_elites_its_grid(project, tmp_path
 def test_a_selector_keeps_its_colour_where_problems_get_a_panel_each(tmp_path, monkeypatch):
     colours, finish = {}, figures.finish
 
-    def note_colours(figure, section, name, title, legend, caption):
+    def note_colours(figure, name, title, legend, caption):
         colours[name] = {label: style["color"] for label, style in legend.items()}
-        return finish(figure, section, name, title, legend, caption)
+        return finish(figure, name, title, legend, caption)
 
     monkeypatch.setattr(figures, "finish", note_colours)
     from_rows(tmp_path, [run(0, 5, selector="tourn", problem=f"p{n}") for n in range(11)])

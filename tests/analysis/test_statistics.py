@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from novlex.analysis.statistics.intervals import wilson_interval
 from novlex.analysis.statistics.significance import (
     compare_pairs,
     compare_samples,
@@ -11,7 +12,6 @@ from novlex.analysis.statistics.significance import (
     holm,
     pooled_p,
     significantly_best,
-    wilson_interval,
 )
 
 

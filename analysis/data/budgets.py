@@ -1,0 +1,53 @@
+"""Which runs stand side by side in one table: those with the same budget."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Budget(NamedTuple):
+    seconds: float  # 0 without a time limit
+    generations: int
+
+    @property
+    def name(self) -> str:
+        """As a part of a file's name."""
+        seconds = f"{self.seconds:f}".rstrip("0").rstrip(".").replace(".", "-")
+        return f"{seconds}s" if self.seconds else str(self.generations)
+
+    @property
+    def title(self) -> str:
+        generations = f"{self.generations:,} generations"
+        return f"{self.seconds:g} seconds, or {generations}" if self.seconds else generations
+
+
+class Allowance(NamedTuple):
+    """What one kind of run may spend."""
+
+    population: int
+    generations: int
+    seconds: float
+
+
+def budgets_of(allowances: Sequence[Allowance]) -> list[tuple[Budget, float]]:
+    """For each, its table, and how many of that table's generations one of its own is worth.
+
+    Runs with the same time limit share a table. So do runs with the same generations, unless
+    another run spends as many executions on a larger population: then they join that one.
+    """
+    largest: dict[object, int] = defaultdict(int)
+    groups = [x.seconds or x.population * x.generations for x in allowances]
+    for group, each in zip(groups, allowances, strict=True):
+        largest[group] = max(largest[group], each.population)
+    scales = [
+        each.population / largest[group] if each.generations else 1.0
+        for group, each in zip(groups, allowances, strict=True)
+    ]
+    lengths = [round(x.generations * scale) for x, scale in zip(allowances, scales, strict=True)]
+    longest: dict[float, int] = defaultdict(int)
+    for each, length in zip(allowances, lengths, strict=True):
+        longest[each.seconds] = max(longest[each.seconds], length)
+    return [
+        (Budget(each.seconds, longest[each.seconds] if each.seconds else length), scale)
+        for each, length, scale in zip(allowances, lengths, scales, strict=True)
+    ]

@@ -1,0 +1,47 @@
+"""What the built-in observers recorded, cut down to what a report shows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from novlex.analysis.data.cells import Cell
+from novlex.analysis.data.runs import Runs
+
+_POINTS = 50  # in a run, at which the use of instructions is kept
+
+
+@dataclass(frozen=True)
+class Observed:
+    """By run ID."""
+
+    lineages: dict[str, pd.DataFrame]  # without the genomes
+    uses: dict[str, pd.DataFrame]  # each instruction's share of the genes, by share of the run
+
+    @staticmethod
+    def of(runs: Runs) -> "Observed":
+        lineages = runs.observed(
+            "lineage", lambda table: table[["generation", "row", "parents", "total_error"]]
+        )
+        return Observed(lineages, runs.observed("instruction-use", _shares))
+
+    def lineages_of(self, cell: Cell) -> dict[int, pd.DataFrame]:
+        """By seed, those of successes first."""
+        runs = cell.runs.sort_values("generalized", ascending=False, kind="stable")
+        return {
+            x.seed: self.lineages[x.run_id] for x in runs.itertuples() if x.run_id in self.lineages
+        }
+
+    def use_in(self, cell: Cell) -> tuple[pd.DataFrame, int]:
+        """The mean over its runs, with the instructions that end commonest first, and the runs."""
+        own = [self.uses[run_id] for run_id in cell.runs.run_id if run_id in self.uses]
+        if not own:
+            return pd.DataFrame(), 0
+        mean = pd.concat(own).fillna(0).groupby(level=0).mean()
+        return mean[mean.iloc[-1].sort_values(ascending=False, kind="stable").index], len(own)
+
+
+def _shares(table: pd.DataFrame) -> pd.DataFrame:
+    progress = np.linspace(0, 1, _POINTS + 1)
+    counts = table.iloc[np.rint(progress * (len(table) - 1)).astype(int), 1:].set_axis(progress)
+    return counts.div(counts.sum(axis=1), axis=0)

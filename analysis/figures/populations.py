@@ -1,0 +1,89 @@
+"""Figures of what was in a problem's populations: grids, lineages and instructions."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.ticker import PercentFormatter
+
+from novlex.analysis.data.cells import Cell, budget_title
+from novlex.analysis.data.observed import Observed
+from novlex.analysis.figures import drawing
+from novlex.analysis.figures.drawing import Picture, file_name, finish, line, new_figure
+from novlex.support.arrays import Floats
+from novlex.support.plotting import draw_lineage
+
+_MOST_INSTRUCTIONS = 7
+
+
+def population_figures(
+    row: list[Cell], grids: Mapping[str, Floats], observed: Observed
+) -> Iterator[Picture]:
+    if cells := [cell for cell in row if grids.keys() & set(cell.runs.run_id)]:
+        yield _grids(cells, grids)
+    if cells := [cell for cell in row if observed.lineages_of(cell)]:
+        yield _lineages(cells, observed)
+    if cells := [cell for cell in row if observed.uses.keys() & set(cell.runs.run_id)]:
+        yield _instruction_use(cells, observed)
+
+
+def _panels(cells: list[Cell], margin: float) -> tuple[Any, list[Any]]:
+    columns, rows = min(3, len(cells)), math.ceil(len(cells) / 3)
+    figure = new_figure(margin + 3.6 * columns, 1.1 + 2.9 * rows)
+    return figure, [
+        figure.add_subplot(rows, columns, number, title=drawing.wrap(cell.label, 30))
+        for number, cell in enumerate(cells, 1)
+    ]
+
+
+def _finish(figure: Any, cell: Cell, prefix: str, title: str, legend: Any, caption: str) -> Picture:
+    name = file_name(prefix, cell.problem, cell.budget.name)
+    return finish(figure, name, f"{title}: {cell.problem}, {budget_title(cell)}", legend, caption)
+
+
+def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
+    figure, panels = _panels(cells, 1)
+    for axes, cell in zip(panels, cells, strict=True):
+        own = np.ma.masked_invalid([grids[x] for x in cell.runs.run_id if x in grids])
+        errors = np.ma.median(own, axis=0).T
+        is_wide = errors.count() and errors.max() > 100 * max(1, errors.min())
+        norm = "symlog" if is_wide else "linear"
+        image = axes.imshow(errors, norm=norm, origin="lower", extent=(0, 1, 0, 1), aspect="auto")
+        axes.set(xlabel="genome length", ylabel="entropy")
+        axes.grid(False)
+        figure.colorbar(image, ax=axes, label="total error", format="%g")
+    caption = (
+        "Each cell's lowest error at the end of a run, with down-sampling on the last sample: the "
+        "median over the runs that filled it. Both axes are shares of the most possible."
+    )
+    return _finish(figure, cells[0], "grid", "Final grids", {}, caption)
+
+
+def _lineages(cells: list[Cell], observed: Observed) -> Picture:
+    figure, panels = _panels(cells, 2)
+    for axes, cell in zip(panels, cells, strict=True):
+        seed, lineage = next(iter(observed.lineages_of(cell).items()))
+        draw_lineage(axes, lineage)
+        axes.set_title(drawing.wrap(f"{cell.label}, seed {seed}", 30))
+    caption = (
+        "The ancestors of one run's best program, with a line from each parent to its child: the "
+        "first success, or else the first run. With down-sampling, errors are on each sample."
+    )
+    return _finish(figure, cells[0], "lineage", "Lineage", {}, caption)
+
+
+def _instruction_use(cells: list[Cell], observed: Observed) -> Picture:
+    figure, panels = _panels(cells, 3)
+    uses = [observed.use_in(cell)[0] for cell in cells]
+    at_end = sorted(((x[name].iloc[-1], name) for x in uses for name in x), reverse=True)
+    styles = drawing.styles_for(list(dict.fromkeys(x for _, x in at_end))[:_MOST_INSTRUCTIONS])
+    for axes, use in zip(panels, uses, strict=True):
+        for name in styles.keys() & set(use):
+            axes.plot(use[name], **line(styles[name]))
+        axes.set(xlabel="share of the run", ylabel="share of all genes", ylim=(0, None))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    caption = "The instructions that end commonest, as means over the runs, each from start to end."
+    legend = {name: line(style) for name, style in styles.items()}
+    return _finish(figure, cells[0], "instruction-use", "Instruction use", legend, caption)

@@ -1,0 +1,37 @@
+"""All that a report is made from."""
+
+from dataclasses import dataclass
+
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.budgets import Budget
+from novlex.analysis.data.cells import Cell, by_budget
+from novlex.analysis.data.observed import Observed
+from novlex.analysis.data.rankings import Ranking, rankings_of
+from novlex.analysis.data.runs import Runs
+
+
+@dataclass(frozen=True)
+class Findings:
+    runs: Runs
+    cells: list[Cell]
+    rankings: dict[Budget, list[Ranking]]
+    histories: dict[str, History]  # by run ID
+    observed: Observed
+
+    @staticmethod
+    def of(runs: Runs, cells: list[Cell], figures: bool) -> "Findings":
+        """Without figures, a store's histories are fetched only for an observer's table."""
+        is_wanted = figures or not runs.stores or runs.has_metric("hyperselection")
+        histories = runs.histories() if is_wanted else {}
+        rankings = {key: rankings_of(own, runs.baseline_ids) for key, own in by_budget(cells)}
+        return Findings(runs, cells, rankings, histories, Observed.of(runs))
+
+    @property
+    def headlines(self) -> list[Ranking]:
+        """Each budget's first ranking. One of a single column counts only if all are such.
+
+        Beside the baseline, the budgets that the user has runs of come first.
+        """
+        firsts = [own[0] for own in self.rankings.values()]
+        telling = [x for x in firsts if len(x.standings) > 1 or x.standings[0].is_own] or firsts
+        return sorted(telling, key=lambda x: not any(each.is_own for each in x.standings))

@@ -1,0 +1,99 @@
+"""Which figures a report has, and drawing them on all cores."""
+
+import functools
+import multiprocessing
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+
+import matplotlib
+
+from novlex.analysis.data.cells import PAPER_SELECTORS, Cell, by_budget, by_row, column_labels
+from novlex.analysis.figures import drawing, rates
+from novlex.analysis.figures.curves import curve_figures
+from novlex.analysis.figures.drawing import Picture
+from novlex.analysis.figures.populations import population_figures
+from novlex.analysis.report.findings import Findings
+from novlex.analysis.tables.formats import ReportTable
+from novlex.support.cores import available_cores
+
+# A picture's place on the page: a problem's section, or else ("", the section's name).
+Place = tuple[str, str]
+Task = Callable[[], Picture | Iterable[Picture] | None]
+
+_MANY_PROBLEMS = 20
+_FEW_RUNS = 2  # among so many problems, a curve of no more runs is not worth its time
+_FEW_TASKS = 6  # up to here, other processes would not repay their start
+_tasks: list[Task] = []  # forked processes inherit them, so nothing needs pickling
+
+
+def draw_all(
+    findings: Findings, replications: Sequence[ReportTable]
+) -> list[tuple[Place, Picture]]:
+    cells, histories, runs = findings.cells, findings.histories, findings.runs
+    styles = drawing.styles_for([*PAPER_SELECTORS, *column_labels(cells)])
+    planned: list[tuple[Place, Task]] = []
+
+    def plan(place: Place, draw: Callable[..., object], *arguments: object) -> None:
+        planned.append((place, functools.partial(draw, *arguments)))  # type: ignore[arg-type]
+
+    for key, budget in by_budget(cells):
+        ranking = findings.rankings[key][0]
+        plan(("", "ranking"), rates.ranking_figure, ranking, styles)
+        plan(("", "time"), rates.successes_by_seconds, ranking, histories, styles)
+        budget = _worth_drawing(budget)
+        if not runs.are_published:  # those only stand in for counts, and have no generations
+            plan(("", "generations"), rates.accumulated_successes, budget, styles)
+        if any(cell.generalizing()[1] for cell in budget):
+            plan(("", "generalization"), rates.generalization_rates, budget, styles)
+    for table in replications:
+        if table.grids:
+            plan(
+                ("", table.name),
+                rates.against_published,
+                table.name,
+                table.title,
+                table.data,
+                styles,
+            )
+    grids, observed = runs.grids(), findings.observed
+    for _, budget in by_budget(cells):
+        for row in by_row(_worth_drawing(budget)) if histories else ():
+            plan((row[0].problem, "curves"), curve_figures, row, histories, styles)
+        for row in by_row(budget) if grids or observed.lineages or observed.uses else ():
+            plan((row[0].problem, "populations"), population_figures, row, grids, observed)
+    drawn = _run([task for _, task in planned])
+    return [(place, x) for (place, _), own in zip(planned, drawn, strict=True) for x in own]
+
+
+def _worth_drawing(cells: list[Cell]) -> list[Cell]:
+    """In a report on many problems, leave out those that have hardly been run."""
+    rows = list(by_row(cells))
+    well_run = [row for row in rows if sum(len(cell.runs) for cell in row) > _FEW_RUNS]
+    return (
+        [x for row in well_run for x in row] if len(rows) > _MANY_PROBLEMS and well_run else cells
+    )
+
+
+def _run(tasks: list[Task]) -> list[list[Picture]]:
+    _tasks[:] = tasks
+    try:
+        if len(tasks) <= _FEW_TASKS or available_cores() == 1 or sys.platform != "linux":
+            return list(map(_draw, range(len(tasks))))
+        forking = multiprocessing.get_context("fork")
+        with (
+            warnings.catch_warnings(
+                action="ignore", category=DeprecationWarning
+            ),  # of idle threads
+            ProcessPoolExecutor(min(available_cores(), 8), forking) as pool,
+        ):
+            return list(pool.map(_draw, range(len(tasks))))
+    finally:
+        _tasks.clear()
+
+
+def _draw(number: int) -> list[Picture]:
+    with matplotlib.rc_context(drawing.STYLE):
+        drawn = _tasks[number]()
+        return [drawn] if isinstance(drawn, Picture) else list(drawn or ())

@@ -1,0 +1,65 @@
+"""Laying a table's records out as grids, one or more for each budget."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from novlex.analysis.data.cells import Cell, budget_title, by_budget, column_labels
+from novlex.analysis.tables.formats import Grid
+
+NONE = "–"
+_MOST_COLUMNS = 7  # that fit on a page
+Record = Mapping[str, Any]
+
+
+def number(value: Any, form: str = ".0f") -> str:
+    return NONE if pd.isna(value) else format(value, form)
+
+
+def p_value(value: float) -> str:
+    return "<0.0001" if value < 0.0001 else number(value, ".4f")
+
+
+def problems_by_selectors(
+    cells: Sequence[Cell], records: Sequence[Record], show: Callable[[Record], str]
+) -> list[Grid]:
+    shown = {(r["budget"], r["problem"], r["selector"]): show(r) for r in records}
+    grids = []
+    for key, budget in by_budget(cells):
+        labels, problems = column_labels(budget), dict.fromkeys(cell.problem for cell in budget)
+        rows = [[p, *(shown.get((key, p, label), NONE) for label in labels)] for p in problems]
+        lines = [["problem", *labels], *rows]
+        if len(labels) > max(_MOST_COLUMNS, len(problems)):
+            lines = list(map(list, zip(["selector", *labels], *rows, strict=True)))
+        for first in range(1, len(lines[0]), _MOST_COLUMNS):
+            header, *body = ([line[0], *line[first : first + _MOST_COLUMNS]] for line in lines)
+            body = [row for row in body if set(row[1:]) != {NONE}] or body
+            grids.append(Grid(budget_title(budget[0]), header, body))
+    return grids
+
+
+def listing(
+    cells: Sequence[Cell],
+    records: Sequence[Record],
+    header: list[str],
+    show: Callable[[Record], list[str]],
+    text_columns: int,
+) -> list[Grid]:
+    """A row for each record, in a grid for each budget."""
+    grids = [
+        Grid(
+            budget_title(budget[0]),
+            header,
+            [show(record) for record in records if record["budget"] == key],
+            text_columns,
+        )
+        for key, budget in by_budget(cells)
+    ]
+    return [grid for grid in grids if grid.rows]
+
+
+def tested_against(cells: Sequence[Cell]) -> str:
+    """The end of an explanation, if each column is tested against one alone."""
+    names = list(dict.fromkeys(cell.against for cell in cells if cell.against))
+    return f" Each column is tested against {' or '.join(names)} alone." * bool(names)

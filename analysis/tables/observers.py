@@ -1,0 +1,114 @@
+"""The tables of the built-in observers."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.cells import Cell
+from novlex.analysis.data.observed import Observed
+from novlex.analysis.tables.formats import ReportTable
+from novlex.analysis.tables.grids import Record, listing
+
+_COMMONEST = 5
+
+
+def observer_tables(
+    cells: Sequence[Cell], histories: Mapping[str, History], observed: Observed
+) -> list[ReportTable]:
+    """Of those that some run had."""
+    tables = [_lineage(cells, observed), _hyperselection(cells, histories), _use(cells, observed)]
+    return [table for table in tables if table.grids]
+
+
+def _start(record: Record) -> list[str]:
+    return [record["problem"], record["selector"]]
+
+
+def _lineage(cells: Sequence[Cell], observed: Observed) -> ReportTable:
+    records = []
+    for cell in cells:
+        if own := list(observed.lineages_of(cell).values()):
+            means = {
+                "best_generation": [each.generation.max() for each in own],
+                "ancestors": [len(each) - 1 for each in own],
+                "founders": [sum(not parents for parents in each.parents) for each in own],
+            }
+            records.append(
+                cell.identity | {"runs": len(own)} | {k: np.mean(v) for k, v in means.items()}
+            )
+
+    def show(record: Record) -> list[str]:
+        means = [f"{record[x]:,.1f}" for x in ("best_generation", "ancestors", "founders")]
+        return [*_start(record), str(record["runs"]), *means]
+
+    header = ["problem", "selector", "runs", "generation of the best", "its ancestors", "founders"]
+    explanation = (
+        "The ancestors of each run's best program, as means over the runs. Founders are those "
+        "without parents: random or given genomes. Generations are counted as they were taken."
+    )
+    grids = listing(cells, records, header, show, 2)
+    return ReportTable("lineage", "Lineages", explanation, pd.DataFrame(records), grids)
+
+
+def _hyperselection(cells: Sequence[Cell], histories: Mapping[str, History]) -> ReportTable:
+    records = []
+    for cell in cells:
+        own = [histories[x] for x in cell.runs.run_id if "hyperselection" in histories.get(x, ())]
+        if own:
+            means = {
+                name: pd.Series([pd.Series(each[name]).mean() for each in own]).mean()
+                for name in ("hyperselection", "parent_share")
+            }
+            records.append(cell.identity | {"runs": len(own)} | means)
+
+    def show(record: Record) -> list[str]:
+        shares = [f"{record[name]:.1%}" for name in ("hyperselection", "parent_share")]
+        return [*_start(record), str(record["runs"]), *shares]
+
+    header = ["problem", "selector", "runs", "selections of the most selected", "have a child"]
+    explanation = (
+        "The largest share of a generation's selections that went to one individual, and the share "
+        "of individuals with any child: means over a run's generations, and then over the runs."
+    )
+    grids = listing(cells, records, header, show, 2)
+    return ReportTable(
+        "hyperselection", "Hyperselection", explanation, pd.DataFrame(records), grids
+    )
+
+
+def _use(cells: Sequence[Cell], observed: Observed) -> ReportTable:
+    records, shown = [], []
+    for cell in cells:
+        shares, runs = observed.use_in(cell)
+        own = [
+            cell.identity
+            | {
+                "instruction": x,
+                "runs": runs,
+                "first": shares[x].iloc[0],
+                "last": shares[x].iloc[-1],
+            }
+            for x in shares
+        ]
+        records += own
+        shown += own[:_COMMONEST]
+
+    def show(record: Record) -> list[str]:
+        return [
+            *_start(record),
+            record["instruction"],
+            f"{record['first']:.1%}",
+            f"{record['last']:.1%}",
+        ]
+
+    header = ["problem", "selector", "instruction", "first generation", "last generation"]
+    explanation = (
+        f"The {_COMMONEST} instructions with the largest share of all genes in a run's "
+        "last generation, as means over the runs. instruction_use.csv has them all."
+    )
+    grids = listing(cells, shown, header, show, 3)
+    return ReportTable(
+        "instruction_use", "Instruction use", explanation, pd.DataFrame(records), grids
+    )

@@ -1,0 +1,86 @@
+"""What a success costs in seconds of evolving."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from novlex.analysis.data.artifacts import History
+from novlex.analysis.data.cells import Cell, by_budget, column_labels, tested_pairs
+from novlex.analysis.statistics.rates import Yield, rate_ratio
+from novlex.analysis.tables.formats import ReportTable
+from novlex.analysis.tables.grids import Record, listing, number, problems_by_selectors
+
+_COLUMNS = "generations problem selector runs successes seconds seconds_a_success".split()
+_RATIO_COLUMNS = "generations selector_a selector_b problems ratio ratio_low ratio_high".split()
+_MACHINES = (
+    " Seconds depend on the machine and the threads, so compare only runs that had the same."
+)
+_COSTS = (
+    "All the seconds that a column's runs spent evolving, over its successes, with their number."
+)
+_RATIOS = (
+    "How many times as many successes A has in a second as B, with the 95% interval: a Poisson "
+    "regression with a level for each problem that both have."
+)
+
+
+def seconds_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[ReportTable]:
+    known, records = [], []
+    for cell in cells:
+        if len(times := cell.times(histories)):
+            successes, seconds = int(times.success.sum()), float(times.seconds.sum())
+            known.append(cell)
+            values = [
+                len(times),
+                successes,
+                seconds,
+                seconds / successes if successes else math.nan,
+            ]
+            records.append(cell.identity | dict(zip(_COLUMNS[3:], values, strict=True)))
+
+    def show(record: Record) -> str:
+        cost = record["seconds_a_success"]
+        text = number(cost, ".2g" if cost < 10 else ",.0f")
+        return (
+            f"{text} ({record['successes']})"
+            if record["successes"]
+            else f"none in {record['seconds']:,.0f}"
+        )
+
+    def show_ratio(record: Record) -> list[str]:
+        low, high = record["ratio_low"], record["ratio_high"]
+        ratio = number(record["ratio"], ".3g") + (
+            "" if math.isnan(low) else f" ({low:.2g}–{high:.2g})"
+        )
+        return [record["selector_a"], record["selector_b"], str(record["problems"]), ratio]
+
+    ratios = [each for _, budget in by_budget(known) for each in _ratios(budget, records)]
+    costs = problems_by_selectors(known, records, show)
+    grids = listing(known, ratios, ["A", "B", "problems", "A's rate / B's"], show_ratio, 2)
+    return [
+        ReportTable(
+            "seconds", "Seconds for a success", _COSTS + _MACHINES,
+            pd.DataFrame(records, columns=_COLUMNS), costs,
+        ),
+        ReportTable(
+            "seconds_ratios", "Successes a second, pooled", _RATIOS + _MACHINES,
+            pd.DataFrame(ratios, columns=_RATIO_COLUMNS), grids,
+        ),
+    ]  # fmt: skip
+
+
+def _ratios(cells: list[Cell], records: Sequence[Record]) -> list[Record]:
+    budget, labels = cells[0].budget, column_labels(cells)
+    yields: dict[str, dict[str, Yield]] = {label: {} for label in labels}
+    for each in records:
+        if each["budget"] == budget:
+            yields[each["selector"]][each["problem"]] = each["successes"], each["seconds"]
+    ratios: list[Record] = []
+    for places in tested_pairs(labels, cells[0].against):
+        names = [labels[place] for place in places]
+        a, b = map(yields.__getitem__, names)
+        if pairs := [(a[problem], b[problem]) for problem in a if problem in b]:
+            values = [budget.generations, *names, len(pairs), *rate_ratio(pairs)]
+            ratios.append(dict(zip(_RATIO_COLUMNS, values, strict=True)) | {"budget": budget})
+    return ratios
