@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import shlex
 import signal
 import socket
 import subprocess
@@ -13,6 +14,7 @@ from collections.abc import Iterator, Sequence
 
 from novlex.errors import UserError
 from novlex.support.passwords import without_password
+from novlex.tracking import closed_panel
 from novlex.tracking.defaults import DEFAULTS
 
 _SECONDS_TO_START = 180
@@ -37,7 +39,8 @@ def serve(store_uri: str, port: int, *options: str) -> Iterator["subprocess.Pope
     command = [sys.executable, "-m", "mlflow", "server", "--host", "127.0.0.1", "--port", str(port)]
     # Under uvicorn, MLflow's default, the server has an Assistant that runs commands for anyone on
     # the machine, and calls Docker as it starts. Under gunicorn it does neither.
-    command += ["--workers", "1", "--gunicorn-opts", "--threads 4 --no-control-socket", *options]
+    gunicorn = ["--threads", "4", "--no-control-socket", "--config", closed_panel.__file__]
+    command += ["--workers", "1", "--gunicorn-opts", shlex.join(gunicorn), *options]
     # One worker and no job runner take a fifth of the memory. The URI may hold a password, so it
     # is kept off the command line.
     inherited = {k: v for k, v in os.environ.items() if k not in _OTHER_SERVERS_SETTINGS}

@@ -40,6 +40,7 @@ def test_it_has_no_assistant_calls_no_docker_and_outlives_a_hang_up(
             process.send_signal(signal.SIGHUP)
             api = f"{address}/ajax-api/2.0/mlflow"
             assert b"mirror-image" in fetch(f"{api}/runs/search", {"experiment_ids": ["1"]})
+            assert b"autoOpenedOnFirstLoad" in fetch(f"{address}/")
             with pytest.raises(urllib.error.HTTPError, match="404"):
                 fetch(f"{address}/ajax-api/3.0/mlflow/assistant/config")
             assert not (tmp_path / "called").exists() and store.database.read_bytes() == before
