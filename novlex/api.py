@@ -10,6 +10,7 @@ from typing import Any, Never
 
 import pandas as pd
 
+from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.config.keywords import compose
 from novlex.config.spec import ResolvedConfig, settings_of
 from novlex.errors import RunWarning, require, require_choice
@@ -153,8 +154,13 @@ def evolve(
             caller.note(note)
         if config["tracking"]["uri"] is None:
             evolution = Evolution(settings, threads)
-            return _result(name, run_to_end(evolution, caller), evolution.state.history)
-        return _evolve_and_store(ResolvedConfig.of(composed.described(), settings), threads, caller)
+            run = _result(name, run_to_end(evolution, caller), evolution.state.history)
+        else:
+            spec = ResolvedConfig.of(composed.described(), settings)
+            run = _evolve_and_store(spec, threads, caller)
+        if not run.generalized and needs_a_preset(settings):
+            caller.note(ADVICE)
+        return run
 
 
 def load_solution(run_id: str, tracking_uri: str | os.PathLike[str] | None = None) -> Solution:

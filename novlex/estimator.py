@@ -149,7 +149,7 @@ class _Conventional(_Evolver):
         self,
         selector: Any = None,
         *,
-        preset: str | None = None,
+        preset: str | None = "tuned",
         variation: Any = None,
         sampler: Any = None,
         observers: Any = None,

@@ -4,6 +4,7 @@ import shlex
 from collections import Counter, defaultdict
 from statistics import mean
 
+from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.support.text import count_of
 from novlex.sweep.board import COMPLETE, Status
@@ -55,6 +56,12 @@ def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
     if "test_error" in status.metrics:
         train, test = status.metrics["train_error"], status.metrics["test_error"]
         say(f"Mean error a case: {train:.6g} in training, {test:.6g} in testing")
+    if (
+        status.program
+        and not status.metrics["generalized"]
+        and needs_a_preset(plan.jobs[0].spec.settings)
+    ):
+        say(ADVICE)
     if status.run_id:
         say(f"Run ID: {status.run_id}")
     if status.digest:
@@ -73,6 +80,9 @@ def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
         when = f", at generation {mean(found):.1f} on average" if found else ""
         if complete:
             say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
+    failed = [job for job in plan.jobs if statuses[job.key].metrics.get("generalized") == 0]
+    if any(needs_a_preset(job.spec.settings) for job in failed):
+        say(ADVICE)
     count = Counter(status.state for status in statuses.values())
     words = {"finished": "finished", "skipped": "skipped", "failed": "failed", "killed": "stopped"}
     parts = [f"{count.pop(state, 0)} {word}" for state, word in words.items()]
