@@ -1,12 +1,17 @@
-"""python -m novlex: list the commands."""
+"""novlex COMMAND ...: the same as python -m novlex.COMMAND. Without one, it lists them."""
 
+import importlib
+import os
 import sys
+from typing import NoReturn
 
 from novlex import __version__
+from novlex.errors import require_choice
 from novlex.support.commands import run_command
 
 COMMANDS = {
     "run": "Evolve programs, in one run or a sweep, and log them to MLflow",
+    "plan": "Estimate the time, disk space and statistical power of a sweep",
     "ui": "Browse the runs",
     "analysis": "Make tables, figures and a report from the runs",
     "verify": "Repeat a stored run, and compare",
@@ -14,15 +19,27 @@ COMMANDS = {
     "problems": "List the benchmark problems",
     "push": "Run a Push program",
 }
+_PACKAGES = ("analysis", "problems", "push")
 
 
 def main(arguments: list[str]) -> int:
-    is_mistake = arguments not in ([], ["-h"], ["--help"])
-    lines = [f"  python -m novlex.{name:<10}{purpose}" for name, purpose in COMMANDS.items()]
-    opening = "error: a command follows a dot." if is_mistake else f"novlex {__version__}."
-    stream = sys.stderr if is_mistake else sys.stdout
-    print(f"{opening} Each of these has --help:\n", *lines, sep="\n", file=stream)
-    return 2 if is_mistake else 0
+    if arguments in ([], ["-h"], ["--help"]):
+        lines = [f"  novlex {name:<10}{purpose}" for name, purpose in COMMANDS.items()]
+        print(f"novlex {__version__}. Each command has --help:\n", *lines, sep="\n")
+        print("\n`python -m novlex.run` is the same as `novlex run`, and so on.")
+        return 0
+    if arguments == ["--version"]:
+        print(f"novlex {__version__}")
+        return 0
+    name, *rest = arguments
+    require_choice("command", name, COMMANDS)
+    return importlib.import_module(f"novlex.{name}" + ".__main__" * (name in _PACKAGES)).main(rest)
+
+
+def command() -> NoReturn:
+    """The entry point of `novlex`. Modules in this folder can be imported, as under `python -m`."""
+    sys.path.insert(0, os.getcwd())
+    run_command(main)
 
 
 if __name__ == "__main__":

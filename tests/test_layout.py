@@ -1,4 +1,5 @@
 import ast
+import importlib.util
 import shutil
 import subprocess
 import sys
@@ -8,7 +9,7 @@ from tests.support import ROOT
 
 ROOMS = [
     "support", "compiled", "push", "evaluation", "problems", "selection", "evolution", "config",
-    "tracking", "sweep", "analysis",
+    "tracking", "sweep", "analysis", "planning",
 ]  # fmt: skip
 
 
@@ -34,13 +35,29 @@ def test_a_package_imports_only_from_those_above_it():
         assert not forbidden & set(imports_of(room)), room
 
 
+def test_tables_and_figures_do_not_import_each_other_and_statistics_only_numbers():
+    def text_of(package):
+        return "".join(file.read_text() for file in (ROOT / "analysis" / package).glob("*.py"))
+
+    assert "analysis.figures" not in text_of("tables") and "analysis.tables" not in text_of(
+        "figures"
+    )
+    assert "analysis.data" not in text_of("statistics")
+
+
+def test_only_the_analysis_and_the_configs_come_from_outside_the_package():
+    names = ["analysis", "conf", "tests", "novlex", "benchmarks"]
+    assert [x for x in names if importlib.util.find_spec(f"novlex.{x}")] == names[:2]
+
+
 def test_the_wheel_has_every_file_and_works_from_another_folder(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
-    for name in ("novlex", "conf", "analysis"):
-        shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("novlex", "conf", "analysis", "results"):
+        shutil.copytree(ROOT / name, source / name, True, shutil.ignore_patterns("__pycache__"))
     expected = {
-        "novlex/" + file.relative_to(source).as_posix().removeprefix("novlex/")
-        for file in source.rglob("*.*")
+        "novlex/" + name.removeprefix("novlex/").replace("results/", "analysis/data/baseline/")
+        for name in (file.relative_to(source).as_posix() for file in source.rglob("[!.]*.*"))
+        if not name.startswith(("results/trial", "results/timed"))
     }
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)

@@ -8,11 +8,10 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
-from novlex import load_problem, push
+from novlex import load_problem
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.data.settings import differences_from_paper
-from novlex.evolution.conclusion import which_solve
 from novlex.sweep.plan import plan_from
 from tests.support import ROOT, code_blocks
 
@@ -91,4 +90,4 @@ def test_the_pages_solutions_are_the_shortest_and_solve_their_test_sets(runs):
         assert [chosen, settings, int(seed), program] in rows
         problem = load_problem(name)
         _, test = problem.cases(int(seed))
-        assert which_solve(problem, [push.parse(program)], test) == [True]
+        assert problem.evaluate([program], test).errors.sum() <= problem.tolerance

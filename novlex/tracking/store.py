@@ -80,13 +80,17 @@ class Store:
             re.sub(r"(://[^/:@\s]*):[^/\s]*@", r"\1:***@", self.uri)
         )
 
+    def exists(self) -> bool:
+        """Asking creates nothing. A server counts as having a store."""
+        has_file = not self.database or self.database.exists()
+        return self.is_server or (has_file and holds_store(self.uri, str(self)))
+
     @functools.cached_property
     @mlflow_defaults()
     def client(self) -> Any:
         # MLflow would add its tables to whatever database it is pointed at.
         require(
-            self.is_server
-            or ((not self.database or self.database.exists()) and holds_store(self.uri, str(self))),
+            self.exists(),
             f"there is no store at {self}. Make runs with `python -m novlex.run`, "
             "or point tracking.uri at a store.",
         )

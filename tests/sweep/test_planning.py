@@ -1,0 +1,63 @@
+"""python -m novlex.plan. How well its range holds is measured in benchmarks/."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+from novlex import plan
+from novlex.__main__ import main as novlex
+from novlex.planning import costs
+from novlex.sweep.plan import plan_from
+from tests.support import TINY
+
+
+@pytest.fixture(autouse=True)
+def _short_trials(monkeypatch):
+    monkeypatch.setattr(costs, "_LONGEST_TRIAL", 0.3)
+
+
+def test_it_creates_nothing_and_says_what_the_seeds_can_find(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert novlex(["plan", "-m", "selector=novlex,lex", "seed=range(174)"]) == 0
+    output = capsys.readouterr().out
+    assert "348 jobs; 0 in the store" in output and "348 from the times of novlex's own" in output
+    assert re.search(r"Time: .* to .* on \d+ cores?", output) and re.search(r"Disk: .* MB", output)
+    assert "a difference of 16 points" in output and not list(tmp_path.iterdir())
+
+
+def test_it_counts_what_the_store_has_and_leaves_it_as_it_is(run_here, project, capsys):
+    run_here(*TINY)
+    before = {file: file.read_bytes() for file in project.rglob("*") if file.is_file()}
+    assert plan.main(["-m", *TINY, "seed=range(3)"]) == plan.main(TINY) == 0
+    sweep, single = capsys.readouterr().out.split("Jobs:")[1:]
+    assert "1 in the store already" in sweep and "2 from a short trial" in sweep
+    assert "0 to run" in single and "Time" not in single and "no difference" in single
+    assert {file: file.read_bytes() for file in project.rglob("*") if file.is_file()} == before
+
+
+def test_a_time_limit_bounds_the_estimate_and_untried_cells_are_scaled(monkeypatch):
+    monkeypatch.setattr(costs, "_TRIAL_SECONDS", 0)  # so that only one is tried
+    arguments = ["-m", *TINY, "problem=gcd", "budget.generations=99999,199999"]
+    one, other = costs.costs_of([[job.spec] for job in plan_from(arguments).jobs])
+    assert {one.basis, other.basis} == {"trial", "others"}
+    assert other.seconds[1] == pytest.approx(2 * one.seconds[1], rel=0.5) and one.seconds[1] > 60
+    (timed,) = costs.costs_of(
+        [[plan_from([*arguments[1:-1], "budget=long", "budget.seconds=1"]).jobs[0].spec]]
+    )
+    assert timed.seconds[1] < 10
+
+
+def test_the_novlex_command_runs_the_others_and_finds_modules_in_this_folder(tmp_path):
+    (tmp_path / "mine.py").write_text("def own_twice(a: int) -> int:\n    return 2 * a")
+    command = [
+        f"{sys.prefix}/bin/novlex",
+        "run",
+        "genes.add=[mine.own_twice]",
+        "genes.ban=[own_twic]",
+    ]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert ended.returncode == 2 and "Did you mean own_twice" in ended.stderr
+    with pytest.raises(ValueError, match="Did you mean run"):
+        novlex(["rnu"])
