@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from novlex.evolution.result import Run
     from novlex.problems import load_problem
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["Run", "Solution", "UserError", "evolve", "load_problem", "load_solution", "push"]
 
 _HOMES = {
@@ -30,7 +30,10 @@ _ROOT = Path(__file__).resolve().parent.parent
 
 
 class _PackagesBeside:
-    """In a checkout, conf/ and analysis/ lie beside this package. A wheel puts them inside it."""
+    """Lets `novlex.analysis` and `novlex.conf` be imported in a checkout.
+
+    In a checkout, conf/ and analysis/ lie beside this package. A wheel puts them inside it.
+    """
 
     @staticmethod
     def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:

@@ -6,7 +6,10 @@ from collections.abc import Iterable
 
 
 class UserError(ValueError):
-    """Bad input. The message names the cause and the fix, and is shown without a traceback."""
+    """A mistake that the user can mend. The message names the cause and the fix.
+
+    It is a `ValueError`. The commands show it without a traceback, and exit with status 2.
+    """
 
     exit_status = 2
 

@@ -81,9 +81,40 @@ class _Evolver(BaseEstimator):
 
 
 class PushEstimator(_Evolver):
-    """Evolves a Push program from X to y. Numbers in y are estimated, and anything else classified.
+    """An estimator that evolves a Push program from X to y, and lets y decide its kind.
 
-    The keywords are those of `novlex.evolve`. `problem_settings` are those of `problem=file`.
+    Numbers in y are estimated, and anything else is classified. As it is no classifier before it is
+    fitted, scikit-learn's ensembles do not take it; use `PushRegressor` or `PushClassifier` there.
+
+    Args:
+        selector: As in `novlex.evolve`, like all that are not described here.
+        preset: A set of settings. By default none, and so the paper's.
+        variation: How children are made.
+        sampler: How each generation's cases are chosen.
+        observers: What watches the run.
+        seed: The run's seed.
+        budget: The name of a budget, which sets the next three.
+        population: How many individuals each generation has.
+        generations: The last generation.
+        simplification_steps: How many random cuts are tried on a solution.
+        sampling_rate: The share of the rows that each generation is evaluated on.
+        sampling_method: "random" or "informed".
+        sampling_interval: For informed sampling, the generations from one probe to the next.
+        sampling_probe_rate: For informed sampling, the share of the population that a probe runs.
+        threads: How many threads evaluate programs.
+        on_generation: A function that is called with each new row of the history.
+        progress: Whether to show a progress bar.
+        tracking_uri: An MLflow store to keep the run in.
+        experiment: The experiment in that store.
+        overrides: Any keys of the config, with their values.
+        problem_settings: Settings of `FileProblem`. There a column goes by its own name, or by its
+            place as `input1`, `input2` and so on.
+
+    Attributes:
+        run_: The `Run`. It trains on every row, so its test error is a training error.
+        solution_: Its best program, as a `Solution`.
+        fallback_: What is predicted where the program gives no output: y's mean or commonest class.
+        n_features_in_: How many columns X had.
     """
 
     preset = sampler = observers = overrides = None  # for those that were pickled without
@@ -116,7 +147,19 @@ class PushEstimator(_Evolver):
         self._keep(locals())
 
     def fit(self, X: Any, y: Any) -> Self:
-        """Trains on every row, so the run's own test set is its training set."""
+        """Evolve a program on every row.
+
+        Args:
+            X: A row for each case: a DataFrame, an array or a list of lists. Cells may hold
+                numbers, booleans, strings and lists.
+            y: The right output for each row.
+
+        Returns:
+            This estimator.
+
+        Raises:
+            ValueError: If the data or a setting cannot be used.
+        """
         rows, targets = len(_frame(X)), _frame(y)
         require(
             targets.shape == (rows, 1),
@@ -132,12 +175,33 @@ class PushEstimator(_Evolver):
         return self
 
     def predict(self, X: Any) -> Array:
-        """Where the program has no output, `fallback_`: y's mean, or its commonest class."""
+        """Run the program on each row.
+
+        Args:
+            X: A row for each case, with the columns that `fit` was given.
+
+        Returns:
+            Its output for each, or `fallback_` where it gives none.
+
+        Raises:
+            ValueError: If it is not fitted, or the columns do not fit.
+        """
         check_is_fitted(self)
         return np.array(self._outputs(X))
 
     def score(self, X: Any, y: Any) -> float:
-        """Accuracy, or R² for numbers."""
+        """Score the predictions.
+
+        Args:
+            X: A row for each case, with the columns that `fit` was given.
+            y: The right output for each row.
+
+        Returns:
+            R² for numbers, and otherwise the accuracy.
+
+        Raises:
+            ValueError: If it is not fitted, or the columns do not fit.
+        """
         predicted = self.predict(X)
         return float((r2_score if self._is_numeric else accuracy_score)(y, predicted))
 
@@ -203,10 +267,61 @@ class _Conventional(_Evolver):
 
 
 class PushRegressor(RegressorMixin, _Conventional):
-    """A scikit-learn regressor that evolves a Push program from X to the numbers in y."""
+    """A scikit-learn regressor that evolves a Push program from X to the numbers in y.
+
+    Args:
+        selector: As in `novlex.evolve`, like all that are not described here.
+        preset: A set of settings. None gives the paper's.
+        variation: How children are made.
+        sampler: How each generation's cases are chosen.
+        observers: What watches the run.
+        random_state: The run's seed, or a NumPy `RandomState` or None to draw one from.
+        budget: The name of a budget, which sets the next three.
+        population: How many individuals each generation has.
+        generations: The last generation.
+        simplification_steps: How many random cuts are tried on a solution.
+        sampling_rate: The share of the rows that each generation is evaluated on.
+        sampling_method: "random" or "informed".
+        sampling_interval: For informed sampling, the generations from one probe to the next.
+        sampling_probe_rate: For informed sampling, the share of the population that a probe runs.
+        threads: How many threads evaluate programs.
+        on_generation: A function that is called with each new row of the history.
+        progress: Whether to show a progress bar.
+        tracking_uri: An MLflow store to keep the run in.
+        experiment: The experiment in that store.
+        overrides: Any keys of the config, with their values.
+        problem_settings: Settings of `FileProblem`. There a column goes by its own name, or by its
+            place as `input1`, `input2` and so on.
+
+    Attributes:
+        run_: The `Run`. It trains on every row, so its test error is a training error.
+        solution_: Its best program, as a `Solution`.
+        fallback_: What is predicted where the program gives no output: the mean of y.
+        n_features_in_: How many columns X had.
+        feature_names_in_: Their names, if X had any.
+
+    Example:
+        >>> from novlex.estimator import PushRegressor
+        >>> X = [[a, b] for a in range(-5, 5) for b in range(-5, 5)]
+        >>> model = PushRegressor(generations=100).fit(X, [2 * a + b for a, b in X])
+        >>> model.predict([[100, 1]]).tolist()
+        [201.0]
+    """
 
     def fit(self, X: Any, y: Any) -> Self:
-        """Evolve a program on every row."""
+        """Evolve a program on every row.
+
+        Args:
+            X: A row for each case: a DataFrame, an array or a list of lists. Cells may hold
+                numbers, booleans, strings and lists.
+            y: The right output for each row.
+
+        Returns:
+            This estimator.
+
+        Raises:
+            ValueError: If the data or a setting cannot be used.
+        """
         X = self._checked(X, reset=True)
         y = self._checked_target(X, y)
         target = pd.Series(y.astype(float))
@@ -217,15 +332,70 @@ class PushRegressor(RegressorMixin, _Conventional):
         return self
 
     def predict(self, X: Any) -> Array:
-        """The program's output for each row, or `fallback_`, y's mean, where it has none."""
+        """Run the program on each row.
+
+        Args:
+            X: A row for each case, with the columns that `fit` was given.
+
+        Returns:
+            Its output for each, or `fallback_` where it gives none.
+
+        Raises:
+            ValueError: If it is not fitted, or the columns do not fit.
+        """
         return np.array(self._predictions(X), float)
 
 
 class PushClassifier(ClassifierMixin, _Conventional):
-    """A scikit-learn classifier that evolves a Push program from X to the classes in y."""
+    """A scikit-learn classifier that evolves a Push program from X to the classes in y.
+
+    Args:
+        selector: As in `novlex.evolve`, like all that are not described here.
+        preset: A set of settings. None gives the paper's.
+        variation: How children are made.
+        sampler: How each generation's cases are chosen.
+        observers: What watches the run.
+        random_state: The run's seed, or a NumPy `RandomState` or None to draw one from.
+        budget: The name of a budget, which sets the next three.
+        population: How many individuals each generation has.
+        generations: The last generation.
+        simplification_steps: How many random cuts are tried on a solution.
+        sampling_rate: The share of the rows that each generation is evaluated on.
+        sampling_method: "random" or "informed".
+        sampling_interval: For informed sampling, the generations from one probe to the next.
+        sampling_probe_rate: For informed sampling, the share of the population that a probe runs.
+        threads: How many threads evaluate programs.
+        on_generation: A function that is called with each new row of the history.
+        progress: Whether to show a progress bar.
+        tracking_uri: An MLflow store to keep the run in.
+        experiment: The experiment in that store.
+        overrides: Any keys of the config, with their values.
+        problem_settings: Settings of `FileProblem`. There a column goes by its own name, or by its
+            place as `input1`, `input2` and so on.
+
+    Attributes:
+        run_: The `Run`. It trains on every row, so its test error is a training error.
+        solution_: Its best program, as a `Solution`.
+        fallback_: What is predicted where the program gives no output: the commonest class.
+        n_features_in_: How many columns X had.
+        feature_names_in_: Their names, if X had any.
+        classes_: The classes, in sorted order.
+    """
 
     def fit(self, X: Any, y: Any) -> Self:
-        """Evolve a program on every row."""
+        """Evolve a program on every row.
+
+        Args:
+            X: A row for each case: a DataFrame, an array or a list of lists. Cells may hold
+                numbers, booleans, strings and lists.
+            y: The right output for each row.
+
+        Returns:
+            This estimator.
+
+        Raises:
+            ValueError: If the data or a setting cannot be used.
+        """
         X = self._checked(X, reset=True)
         y = self._checked_target(X, y)
         check_classification_targets(y)
@@ -235,12 +405,32 @@ class PushClassifier(ClassifierMixin, _Conventional):
         return self
 
     def predict(self, X: Any) -> Array:
-        """The program's class for each row, or `fallback_`, the commonest, where it has none."""
+        """Run the program on each row.
+
+        Args:
+            X: A row for each case, with the columns that `fit` was given.
+
+        Returns:
+            Its output for each, or `fallback_` where it gives none.
+
+        Raises:
+            ValueError: If it is not fitted, or the columns do not fit.
+        """
         probabilities = self.predict_proba(X)
         return self.classes_[probabilities.argmax(axis=1)]
 
     def predict_proba(self, X: Any) -> Array:
-        """For each row, 1 for the predicted class and 0 for the others in `classes_`."""
+        """Give the predictions as probabilities. A program gives one class, so they are 0 or 1.
+
+        Args:
+            X: A row for each case, with the columns that `fit` was given.
+
+        Returns:
+            A row for each case, and a column for each of `classes_`.
+
+        Raises:
+            ValueError: If it is not fitted, or the columns do not fit.
+        """
         labels = self._predictions(X)
         places = {label: place for place, label in enumerate(self.classes_.tolist())}
         return np.eye(len(places))[[places[label] for label in labels]]

@@ -104,7 +104,9 @@ def _power(cells: list[list["ResolvedConfig"]]) -> str:
     lines = [
         f"with {count_of(seeds, 'seed')} a side, {found(1)} in success rate is found on one problem"
     ]
-    lines += [f"and {found(len(columns))} in the mean over all {len(columns)}"] * (len(columns) > 1)
+    lines += [f"and {found(len(columns))} in the mean over the {len(columns)} problems"] * (
+        len(columns) > 1
+    )
     among = f", shared among {pairs} pairs" * (pairs > 1)
     how = f"four times in five (power 0.8 at level {ALPHA}{among}, for rates around one half)."
     return ",\n       ".join([*lines, how])

@@ -30,7 +30,7 @@ _FETCHERS = 4
 
 
 def fetch_solutions(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, str], list[str]]:
-    """By run ID, and a note if some are missing."""
+    """The runs' best programs by run ID, and a note if some are missing."""
     texts, troubles = _fetch_all(store, runs, read_best_program)
     return texts, _note_on(troubles, "The report lacks", "solution")
 
@@ -38,7 +38,7 @@ def fetch_solutions(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, 
 def fetch_histories(
     store: Store, runs: Sequence[StoredRun]
 ) -> tuple[dict[str, History], list[str]]:
-    """The same for histories. A finished run never changes, so they are cached."""
+    """The runs' histories by run ID, and a note if some are missing. They are cached."""
     folder = cache_folder() / "histories-3"
     folder.mkdir(exist_ok=True)
     cached = {}
@@ -116,7 +116,10 @@ def _fetch_all(
 
 
 def _curves(history: list[dict[str, str]]) -> History:
-    """With down-sampling, the generations that make up one of the budget are averaged."""
+    """Turn the rows of a history into a curve for each column.
+
+    With down-sampling, the generations that make up one of the budget are averaged.
+    """
     traced = [name for name in history[0] if name not in (*RESULT_COLUMNS, "seconds")]
     columns = ["behavioral_diversity", "best_total_error", "seconds", *traced]
     generations = np.array(

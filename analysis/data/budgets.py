@@ -11,7 +11,7 @@ class Budget(NamedTuple):
 
     @property
     def name(self) -> str:
-        """As a part of a file's name."""
+        """The budget as a part of a file's name."""
         seconds = f"{self.seconds:f}".rstrip("0").rstrip(".").replace(".", "-")
         return f"{seconds}s" if self.seconds else str(self.generations)
 

@@ -60,7 +60,7 @@ class Cell:
         return self.successful.solution_budget_generation.astype(float) * self.scale
 
     def generalizing(self, column: str = "generalized") -> Count:
-        """Of the runs that solved the training set."""
+        """How many of the runs that solved the training set also solve the test set."""
         solved = self.runs.solved_train.to_numpy(int, na_value=0) == 1
         return int(self.runs[column].to_numpy(int, na_value=0)[solved].sum()), int(solved.sum())
 
@@ -71,7 +71,7 @@ class Cell:
         return {"budget": self.budget, "generations": self.generations, **names}
 
     def histories(self, known: Mapping[str, History]) -> list[History]:
-        """Of the runs that have one, by generation of the budget."""
+        """The histories of its runs that have one, by generation of the budget."""
         own = [known[run_id] for run_id in self.runs.run_id if run_id in known]
         return own if self.scale == 1 else [_rescaled(each, self.scale) for each in own]
 

@@ -82,7 +82,10 @@ def _without(settings: Settings, others: Settings) -> Settings:
 
 
 def _worth_showing(cell: Setup, cells: Sequence[Setup]) -> Settings:
-    """A user's own part need not list the settings that it always has under its name."""
+    """The settings that may go into a cell's label.
+
+    A user's own part need not list the settings that it always has under its name.
+    """
     settings, usual = cell[2], flatten({"sampling": paper_settings()["sampling"]})
     shown = {}
     for key, value in _without(settings, usual).items():
@@ -107,7 +110,7 @@ def _own_name(key: str, cell: Setup) -> str | None:
 
 
 def _with_preset(settings: Settings, table: Sequence[Settings]) -> Settings:
-    """With `preset=NAME` in place of the settings that this stands for."""
+    """The settings, with `preset=NAME` in place of those that it stands for."""
     for name, preset in presets().items():
         same = [key for key, value in preset.settings.items() if settings.get(key) == value]
         varying = [key for key in preset.settings if len({x.get(key) for x in table}) > 1]

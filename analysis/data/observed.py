@@ -13,7 +13,7 @@ _POINTS = 50  # in a run, at which the use of instructions is kept
 
 @dataclass(frozen=True)
 class Observed:
-    """By run ID."""
+    """The tables of `lineage` and `instruction-use`, by run ID."""
 
     lineages: dict[str, pd.DataFrame]  # without the genomes
     uses: dict[str, pd.DataFrame]  # each instruction's share of the genes, by share of the run
@@ -26,7 +26,7 @@ class Observed:
         return Observed(lineages, runs.observed("instruction-use", _shares))
 
     def lineages_of(self, cell: Cell) -> dict[int, pd.DataFrame]:
-        """By seed, those of successes first."""
+        """A cell's lineages by seed, those of successes first."""
         runs = cell.runs.sort_values("generalized", ascending=False, kind="stable")
         return {
             x.seed: self.lineages[x.run_id] for x in runs.itertuples() if x.run_id in self.lineages

@@ -31,7 +31,7 @@ class Ranking:
 
     @property
     def cell(self) -> Cell:
-        """Any of them, for what they all have in common."""
+        """One of its cells, to read what they all have in common."""
         return self.standings[0].cells[0]
 
 

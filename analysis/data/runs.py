@@ -51,12 +51,12 @@ class Runs:
         }
 
     def solutions(self, which: str) -> dict[str, str]:
-        """Of the runs whose flag `which` is set."""
+        """The programs of the runs whose flag `which` is set, by run ID."""
         flagged = self.table.run_id[self.table[which].fillna(0) == 1]
         return self._find(flagged, self.texts, artifacts.fetch_solutions)
 
     def grids(self) -> dict[str, Floats]:
-        """A twin will not do, since only the last generation's is stored."""
+        """The runs' final grids. A twin's will not do, since only the last one is stored."""
         return self._fetch(self.table.run_id, artifacts.fetch_grids)
 
     def has_metric(self, name: str) -> bool:

@@ -24,7 +24,10 @@ _UNTAGGED_LOCATING = [
 
 @functools.cache
 def paper_settings() -> dict[str, Any]:
-    """By group and option. They are data, so that they do not follow edits to conf/."""
+    """The paper's settings.
+
+    By group and option. They are data, so that they do not follow edits to conf/.
+    """
     return yaml.safe_load(
         (resources.files("novlex.analysis.data") / "paper-settings.yaml").read_text()
     )
@@ -46,7 +49,7 @@ class Preset(NamedTuple):
 
 @functools.cache
 def presets() -> dict[str, Preset]:
-    """Those that are no sweeps, the one with the most settings first."""
+    """The presets that are no sweeps, the one with the most settings first."""
     found = {}
     for name in options("preset"):
         if "hydra" not in (values := read_conf(f"preset/{name}")):

@@ -50,7 +50,7 @@ def as_frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
 
 
 def row_of(run: StoredRun) -> dict[str, Any] | None:
-    """None if the run lacks what a finished one has."""
+    """A run's row in the table, or None if it lacks what a finished run has."""
     params = run.params
     try:
         differences = differences_from_paper(run)
@@ -73,7 +73,7 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
 
 
 def published_counts(file: str = "published.csv") -> pd.DataFrame:
-    """By default tables 3 to 5 of Jundt and Helmuth (2019)."""
+    """A paper's counts: by default tables 3 to 5 of Jundt and Helmuth (2019)."""
     text = (resources.files("novlex.analysis.data") / file).read_text()
     return pd.read_csv(io.StringIO(text))
 

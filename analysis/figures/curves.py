@@ -127,7 +127,7 @@ def _by_selector(
 
 
 def _whole_errors(cell: Cell, curves: list[Floats]) -> list[Floats]:
-    """On all cases and for all generations."""
+    """The error curves, scaled up to all cases and continued to the last generation."""
     rate = float(json.loads(cell.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
     last = 0 if cell.budget.seconds else cell.generations
     return [np.pad(each, (0, max(0, last + 1 - len(each))), "edge") / rate for each in curves]

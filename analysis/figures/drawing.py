@@ -72,7 +72,10 @@ def file_name(*parts: object) -> str:
 
 
 def new_figure(width: float, height: float, is_plain: bool = False) -> Figure:
-    """A plain figure has one panel, with numbers along both axes. It is quicker to draw."""
+    """Start a figure of so many inches.
+
+    A plain figure has one panel, with numbers along both axes. It is quicker to draw.
+    """
     return Figure((width, height), layout=None if is_plain else "constrained")
 
 
@@ -92,7 +95,7 @@ def panels(figure_width: float, titles: Sequence[str], **shared: bool) -> tuple[
 def finish(
     figure: Figure, name: str, title: str, legend: Mapping[str, Any], caption: str
 ) -> Picture:
-    """`legend` has the style of each label."""
+    """Add title, caption and legend, and save. `legend` has the style of each label."""
     width = int(figure.get_figwidth())
     heading = figure.suptitle(wrap(title, 11 * width))
     footing = figure.supxlabel(wrap(caption, 17 * width), fontsize=7.5, x=0.01, ha="left")
@@ -108,15 +111,15 @@ def finish(
             figure.set_layout_engine(None)
         else:
             figure.legend(handles, labels, loc="center right", frameon=False)
-            lines = [text.get_text().count("\n") + 1 for text in (heading, footing)]
-            _leave_margins(figure, *lines, max(map(len, "\n".join(labels).split("\n"))))
+            above, below = (text.get_text().count("\n") + 1 for text in (heading, footing))
+            _leave_margins(figure, above, below, max(map(len, "\n".join(labels).split("\n"))))
         figure.savefig(png, format="png", dpi=130, pil_kwargs={"compress_level": 3})
         figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     return Picture(name, title, png.getvalue(), pdf.getvalue(), width <= 7)
 
 
 def _leave_margins(figure: Figure, title_lines: int, caption_lines: int, legend_width: int) -> None:
-    """By rule of thumb, in inches. Measuring the text would take as long as drawing it."""
+    """Set margins by rule of thumb, since measuring the text takes as long as drawing it."""
     width, height = figure.get_size_inches()
     figure.subplots_adjust(
         left=0.9 / width,

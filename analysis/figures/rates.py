@@ -48,7 +48,10 @@ def ranking_figure(ranking: Ranking, styles: Styles) -> Picture:
 def successes_by_seconds(
     ranking: Ranking, histories: Mapping[str, History], styles: Styles
 ) -> Picture | None:
-    """None unless some column has times on all of the ranking's problems."""
+    """Draw the share of runs that have succeeded by each second.
+
+    None unless some column has times on all of the ranking's problems.
+    """
     figure, legend = new_figure(7, 3.8, is_plain=True), {}
     axes = figure.add_subplot(xlabel="seconds of evolving", ylabel="runs that have succeeded")
     for each in ranking.standings:
@@ -74,7 +77,7 @@ def successes_by_seconds(
     return finish(figure, name, f"Successes by time: {title}", legend, caption)
 
 
-def _twos_and_fives(value: float, _: int) -> str:
+def _twos_and_fives(value: float, _: float) -> str:
     return f"{value:g}" if f"{value:e}"[0] in "25" else ""
 
 

@@ -20,7 +20,10 @@ class Findings:
 
     @staticmethod
     def of(runs: Runs, cells: list[Cell], figures: bool) -> "Findings":
-        """Without figures, a store's histories are fetched only for an observer's table."""
+        """Gather what the tables and figures need.
+
+        Without figures, a store's histories are fetched only for an observer's table.
+        """
         is_wanted = figures or not runs.stores or runs.has_metric("hyperselection")
         histories = runs.histories() if is_wanted else {}
         rankings = {key: rankings_of(own, runs.baseline_ids) for key, own in by_budget(cells)}
@@ -30,8 +33,8 @@ class Findings:
     def headlines(self) -> list[Ranking]:
         """Each budget's first ranking. One of a single column counts only if all are such.
 
-        Beside the baseline, the budgets that the user has runs of come first.
+        Beside the baseline, only the budgets that the user has runs of count.
         """
         firsts = [own[0] for own in self.rankings.values()]
-        telling = [x for x in firsts if len(x.standings) > 1 or x.standings[0].is_own] or firsts
-        return sorted(telling, key=lambda x: not any(each.is_own for each in x.standings))
+        with_own = [x for x in firsts if any(each.is_own for each in x.standings)]
+        return with_own or [x for x in firsts if len(x.standings) > 1] or firsts

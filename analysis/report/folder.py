@@ -73,5 +73,5 @@ def _hash(content: bytes) -> str:
 
 
 def _hash_of(path: Path) -> str | None:
-    """None if there is nothing at `path`."""
+    """The hash of a file, "" for a folder, or None if there is nothing at `path`."""
     return _hash(path.read_bytes()) if path.is_file() else "" if path.exists() else None

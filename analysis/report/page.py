@@ -64,7 +64,7 @@ def report_page(
 def _sections(
     findings: Findings, tables: Mapping[str, ReportTable], pictures: Pictures
 ) -> dict[str, list[str]]:
-    """By title, those that have something to say."""
+    """The page's sections by title, without those that have nothing to say."""
     sections = {}
     for name, figures in _OPEN.items():
         if _says_something(table := tables[name]):
@@ -107,7 +107,7 @@ def _answer(ranking: Ranking, figures: Iterable["Picture"]) -> str:
 def _further_rankings(findings: Findings) -> list[str]:
     shown, everything = findings.headlines, [x for own in findings.rankings.values() for x in own]
     further = [x for x in everything if len(x.standings) > 1 and all(x is not y for y in shown)]
-    title = "Columns that lack those problems are ranked on others"
+    title = "Further rankings, of other columns on other problems or budgets"
     return _fold(title, [_answer(each, ()) for each in further])
 
 
@@ -121,7 +121,7 @@ def _legend(table: ReportTable) -> list[str]:
 def _problem(
     problem: str, findings: Findings, tables: Mapping[str, ReportTable], pictures: Pictures
 ) -> list[str]:
-    parts = []
+    parts: list[str] = []
     for table in (tables[name] for name in _OF_A_PROBLEM):
         grids = [
             Grid(table.heading(grid), grid.header[1:], rows, grid.text_columns - 1)

@@ -17,7 +17,7 @@ class Name(str):
 
 
 def verdict(ranking: Ranking) -> list[str]:
-    """In pieces, so that a page can set the labels apart."""
+    """The sentences, in pieces, so that a page can set the labels apart."""
     standings, problems = ranking.standings, ranking.problems
     leader, labels = standings[0], [each.label for each in standings]
     where = f"on {problems[0]}" if len(problems) == 1 else f"over {len(problems)} problems"

@@ -20,7 +20,10 @@ from novlex.analysis.tables.seconds import seconds_tables
 def write_report(
     findings: Findings, out: Path, figures: bool, sources: Sequence[str]
 ) -> dict[str, ReportTable]:
-    """Gives the tables by name. A runs.csv in `out` stays, if it is a source or an archive's."""
+    """Write the report into `out`.
+
+    Gives the tables by name. A runs.csv in `out` stays, if it is a source or an archive's.
+    """
     runs, histories, tables = findings.runs, findings.histories, _tables(findings)
     if figures and not histories:
         runs.notes.append("There are no curves by generation, which need a store or an archive.")

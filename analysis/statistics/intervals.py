@@ -30,7 +30,7 @@ def median_interval(values: Sequence[float]) -> tuple[float, float]:
 
 
 def mean_rate_interval(counts: Sequence[Count]) -> tuple[float, float]:
-    """Of the mean of the problems' rates, by a seeded bootstrap of the runs within each problem."""
+    """The interval of the mean of the problems' rates, by a seeded bootstrap within each."""
     successes, trials = np.array(counts).T
     drawn = np.random.default_rng(0).binomial(trials, successes / trials, (_RESAMPLES, len(counts)))
     low, high = np.quantile((drawn / trials).mean(axis=1), [ALPHA / 2, 1 - ALPHA / 2])

@@ -51,7 +51,7 @@ def seeds_needed(rate: float, other_rate: float, power: float = POWER, alpha: fl
 def seeds_for(
     rates: Sequence[tuple[float, float]], power: float = POWER, alpha: float = ALPHA
 ) -> float:
-    """For each method and problem, if their successes are pooled over problems with these rates."""
+    """The seeds for each method and problem, if successes are pooled over these problems."""
     one, other = np.array(rates, float).T
     gap, middle = abs(float(np.mean(one - other))), (one + other) / 2
     if gap < 1e-12:

@@ -89,7 +89,7 @@ def compare_pooled(columns: Sequence[Sequence[Count]], pairs: Pairs) -> list[Com
 
 
 def expected_successes(pairs: Sequence[tuple[Count, Count]]) -> float:
-    """Of the first counts together, if within every pair both had one rate."""
+    """The successes that the first counts would have together, if every pair had one rate."""
     return sum(a[1] * (a[0] + b[0]) / (a[1] + b[1]) for a, b in pairs)
 
 

@@ -17,7 +17,7 @@ _COMMONEST = 5
 def observer_tables(
     cells: Sequence[Cell], histories: Mapping[str, History], observed: Observed
 ) -> list[ReportTable]:
-    """Of those that some run had."""
+    """A table for each built-in observer that some run had."""
     tables = [_lineage(cells, observed), _hyperselection(cells, histories), _use(cells, observed)]
     return [table for table in tables if table.grids]
 

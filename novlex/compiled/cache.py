@@ -86,7 +86,7 @@ class _CheckedFiles(IndexDataCacheFile):
 
 
 def enable_caching(compiled: Any) -> None:
-    """For a Numba dispatcher or C function, before it is compiled and inside `cache_of`."""
+    """Cache a Numba dispatcher or C function. Call this before compiling, inside `cache_of`."""
     compiled.enable_caching()
     compiled._cache._cache_file.__class__ = _CheckedFiles
     # Numba would also key on a closure's pickle, which differs from process to process.

@@ -82,7 +82,10 @@ def row_of(symbols: Ints, rows: Ints, symbol: int) -> np.uint64:
 
 @kernel
 def _advance_by(pattern: Pattern, words: int, text: Ints, low: int, high: int) -> None:
-    """For the symbol at `index`, only rows `low + index` to `high + index` matter."""
+    """Take the column on by each symbol of the text.
+
+    For the symbol at `index`, only rows `low + index` to `high + index` matter.
+    """
     symbols, rows, masks, column = pattern[:4]
     zero = np.uint64(0)
     # Up to two words, which covers most problems, the column can stay in registers.

@@ -51,7 +51,7 @@ def rounded(number: float, decimals: int) -> float:
 
 @routine
 def _write_integer(text: Array, at: int, number: int, least_digits: int) -> int:
-    """Gives where it ends."""
+    """Write a whole number, and give where it ends."""
     text[at] = _MINUS
     first, rest = at + (number < 0), abs(number)
     end = first + max(least_digits, _count_digits(rest))
@@ -116,7 +116,7 @@ def _digits_that_read_back(size: float) -> tuple[int, int]:
 
 @routine
 def write_float(text: Ints, number: float, as_python: bool) -> int:
-    """As in 0.001, -12.5 and 1.0E7, or else as Python's repr. Gives the length."""
+    """Write a float as in 0.001, -12.5 and 1.0E7, or else as Python does. Gives the length."""
     keep_out_of_line()
     digits, exponent = _digits_that_read_back(abs(number)) if number != 0 else (0, 0)
     while digits > 0 and digits % 10 == 0:

@@ -17,7 +17,7 @@ _LONGEST_TEXT = 24  # times the pattern's length
 
 @kernel
 def suits_many(pattern: Pattern, pattern_length: int, text: Ints) -> bool:
-    """Otherwise `distance_to` is quicker, since it passes over most of the text."""
+    """Whether a text gains from the vectors. Of others, `distance_to` passes over most."""
     if pattern_length < _SHORTEST_PATTERN or len(text) > _LONGEST_TEXT * pattern_length:
         return False
     begin, rows, count = trimmed(pattern, pattern_length, text)

@@ -20,12 +20,16 @@ from numba.core import cgutils, compiler, ir, ir_utils, untyped_passes
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.extending import overload, register_jitable
 
-from novlex.compiled.jit import keeping_interrupts
+from novlex.compiled.jit import Function, keeping_interrupts
 from novlex.compiled.primitives import I64, as_float, float_bits, primitive
 
 _EXACT = 2.0**53  # integers up to here are exact as floats too
 _MOST_BITS = 10_000  # of a power; Python could take for ever over a larger one
 _CELLS = (types.int64,) * 3
+
+
+def _compiled(function: Function) -> Function:
+    return register_jitable(function)
 
 
 @primitive
@@ -84,24 +88,24 @@ def _compile_is_whole(value):  # type: ignore[no-untyped-def]
     return lambda value: is_whole
 
 
-@register_jitable
+@_compiled
 def _check_result(result: Any) -> None:
     _give_up_if(not abs(_number(result)) < (_EXACT if _is_whole(result) else math.inf))
 
 
-@register_jitable
+@_compiled
 def _check_call(result: Any) -> None:
     if math.isnan(_number(result)):
         raise ValueError  # as `math` does
     _check_result(result)
 
 
-@register_jitable
+@_compiled
 def _check_product(a: Any, b: Any) -> None:
     _give_up_if(_is_whole(a) and _is_whole(b) and abs(_number(a) * _number(b)) >= _EXACT)
 
 
-@register_jitable
+@_compiled
 def _check_power(a: Any, b: Any) -> None:
     if _is_whole(a) and _is_whole(b):
         bits = _number(b) * math.log2(max(1.0, abs(_number(a))))
@@ -110,13 +114,13 @@ def _check_power(a: Any, b: Any) -> None:
         _give_up_if(bits > 52 or _number(b) < 0)
 
 
-@register_jitable
+@_compiled
 def _check_left_shift(a: Any, b: Any) -> None:
     _check_power(2, b)
     _give_up_if(abs(_number(a)) * 2.0 ** _number(b) >= _EXACT)
 
 
-@register_jitable
+@_compiled
 def _check_right_shift(a: Any, b: Any) -> None:
     _give_up_if(not 0 <= _number(b) < 63)
 
@@ -142,9 +146,9 @@ def _call(function: Any, arguments: list[Any], scope: Any, place: Any) -> list[A
 
 
 def _with_checks(statement: Any, scope: Any, compile_helper: Callable[[Any], Any]) -> list[Any]:
-    value, place = getattr(statement, "value", None), statement.loc
     if not isinstance(statement, ir.Assign):
         return [statement]
+    value, place = statement.value, statement.loc
     if isinstance(value, ir.Global | ir.FreeVar):
         statement.value = ir.Global(value.name, compile_helper(value.value), place)
     kind = value.op if isinstance(value, ir.Expr) else None
@@ -207,7 +211,9 @@ _FROM_CELL: dict[str, Callable[[int], Any]] = {
     "char": lambda cell: chr(cell),
 }
 _TO_CELL: dict[str, Callable[[Any], int]] = {
-    "integer": lambda value: int(max(-_EXACT, min(value * 1.0, _EXACT))),
+    "integer": lambda value: (
+        int(value) if _is_whole(value) else int(max(-_EXACT, min(value, _EXACT)))
+    ),
     "float": lambda value: float_bits(value * 1.0),
     "boolean": lambda value: int(value != 0),
     "char": lambda value: ord(value),
@@ -228,7 +234,10 @@ class UserCode:
     def of(
         function: Any, arguments: Sequence[str], result: str, stand_ins: Mapping[Any, Any]
     ) -> "UserCode":
-        """`stand_ins` replace some globals. Raises whatever Numba does if it cannot compile it."""
+        """Compile a user's function.
+
+        `stand_ins` replace some globals. Raises whatever Numba does if it cannot compile it.
+        """
         compute, write = _with_helpers(function, stand_ins), numba.njit(_TO_CELL[result])
         x, y, z = (numba.njit(_FROM_CELL[each]) for each in [*arguments, *["integer"] * 3][:3])
         by_arity = [

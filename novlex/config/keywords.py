@@ -53,7 +53,10 @@ class Composed:
 
 
 def compose(keywords: Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Composed:
-    """Both are by key of the config. A keyword at None has its default, and `overrides` win."""
+    """Make a run's config from keywords and overrides.
+
+    Both are by key of the config. A keyword at None has its default, and `overrides` win.
+    """
     require(
         isinstance(overrides or {}, Mapping),
         f'overrides must be a dict, such as {{"genes.ban": ["exec_y"]}}, not {overrides!r}.',
@@ -83,7 +86,7 @@ def compose(keywords: Mapping[str, Any], overrides: Mapping[str, Any] | None = N
 
 def _dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """{"genes": {"ban": x}} means {"genes.ban": x}."""
-    values = {}
+    values: dict[str, Any] = {}
     for key, value in overrides.items():
         is_section = isinstance(value, Mapping) and key in (*SECTIONS, *NEEDED_METHODS)
         values |= {f"{key}.{k}": v for k, v in value.items()} if is_section else {str(key): value}
@@ -143,7 +146,7 @@ def _choose_observers(composed: Composed, given: Any) -> None:
 
 
 def _change_given_problem(composed: Composed, values: dict[str, Any]) -> None:
-    """A problem from `load_problem` knows its settings, so it can be made again with others."""
+    """Make a problem from `load_problem` again, with the `problem.*` overrides."""
     settings = getattr(composed.objects.get("problem"), "__dict__", {}).get(GIVEN_CONFIG)
     if settings and (keys := [key for key in values if key.startswith("problem.")]):
         settings = settings | {x.removeprefix("problem."): as_list(values.pop(x)) for x in keys}

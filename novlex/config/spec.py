@@ -56,7 +56,7 @@ class ResolvedConfig:
 
     @staticmethod
     def of(config: Mapping[str, Any], settings: Settings | None = None) -> "ResolvedConfig":
-        """`settings` are the config's, if they are at hand."""
+        """Resolve a config. `settings` are its settings, if they have been built already."""
         settings = settings or settings_of(config)
         problem = settings.problem
         content = {
@@ -119,7 +119,7 @@ class ResolvedConfig:
 
     @property
     def search_key(self) -> str:
-        """The same without the run's length. Runs that share it take the same generations."""
+        """The key without the run's length. Runs that share it take the same generations."""
         params = {name: text for name, text in self.params.items() if name not in _LENGTH_KEYS}
         return key_of(params, self.settings.problem.locating)
 

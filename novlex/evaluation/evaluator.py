@@ -127,7 +127,7 @@ class Evaluator:
         return result
 
     def outputs_of(self, programs: Programs) -> Array:
-        """As users see them: programs x cases x outputs."""
+        """The outputs as Python values, in an array of programs x cases x outputs."""
         outputs = self.evaluate(programs, keep_outputs=True).outputs
         assert outputs is not None
         return outputs

@@ -4,7 +4,7 @@ from novlex.evolution.context import Context
 from novlex.evolution.observers.hyperselection import Hyperselection
 from novlex.evolution.observers.instruction_use import InstructionUse
 from novlex.evolution.observers.lineage import Lineage
-from novlex.evolution.parts import Observer, Sampler, Variation
+from novlex.evolution.parts import ArrayVariation, Observer, Sampler, Variation
 from novlex.evolution.population import Population
 from novlex.evolution.sampling.informed import InformedSample
 from novlex.evolution.sampling.random import RandomSample
@@ -14,7 +14,7 @@ from novlex.push.plush import Gene, Genome
 from novlex.support.arrays import Indices
 
 __all__ = [
-    "AlternationAndMutation", "Context", "Gene", "Genome", "Hyperselection", "Indices",
-    "InformedSample", "InstructionUse", "Lineage", "Observer", "Population", "RandomSample",
-    "Sampler", "Umad", "Variation",
+    "AlternationAndMutation", "ArrayVariation", "Context", "Gene", "Genome", "Hyperselection",
+    "Indices", "InformedSample", "InstructionUse", "Lineage", "Observer", "Population",
+    "RandomSample", "Sampler", "Umad", "Variation",
 ]  # fmt: skip

@@ -78,7 +78,10 @@ class Evolution:
     def step(self) -> HistoryRow:
         """Take one generation, and give its row of the history."""
         started, state = time.perf_counter() - seconds_compiling(), self.state
-        row = {"generation": len(state.history), "budget_generation": self.budget_generation}
+        row: HistoryRow = {
+            "generation": len(state.history),
+            "budget_generation": self.budget_generation,
+        }
         traces: HistoryRow = {}
 
         programs = self._translate(state.members)

@@ -48,7 +48,7 @@ class StoredGenome(Sequence[Gene]):
 def texts_of(table: GeneTable) -> list[str]:
     """Each genome as text, with a line for each gene."""
     starts = np.array([f"{_START}{name}{_MIDDLE}" for name in table.names], object)
-    ends = np.array([f"{count}}}" for count in range(table.closes.max(initial=0) + 1)], object)
+    ends = np.array([f"{count}}}" for count in range(int(table.closes.max(initial=0)) + 1)], object)
     lines, bounds = (starts[table.atoms] + ends[table.closes]).tolist(), table.starts.tolist()
     return ["(" + "\n".join(lines[a:b]) + ")" for a, b in zip(bounds, bounds[1:], strict=False)]
 

@@ -15,9 +15,10 @@ from novlex.support.arrays import Floats
 _TRIAL_SECONDS = 20  # for all trials together
 _LONGEST_TRIAL, _SHORTEST_TRIAL = 4.0, 0.5
 _MOST_TRIALS_A_CELL = 5
-# What a later generation costs, over an early one. Programs mostly grow and learn to loop.
-_GROWTH = 0.7, 3.0
-_LEAST_SHARE_USED = 0.1  # of its budget, by a run on a problem that the baseline does not know
+# A run k times as long as its trial takes from k^0.5 to k^1.4 times the time. It may be solved
+# early, and in the baseline generations get up to nine times as slow as programs learn to loop.
+_GROWTH_POWERS = 0.5, 1.4
+_OTHER_METHOD = 0.7, 2.5  # the length of its runs, over that of the baseline's like ones
 _DRIFT = 1.4  # of a machine's speed, alone and with all its cores busy
 _STORING_SECONDS, _SIMPLIFYING_SECONDS = (0.3, 1.0), (0.0, 1.0)
 _BYTES_A_RUN, _BYTES_A_METRIC = 25_000, 290  # the latter in the database and in history.csv
@@ -25,7 +26,7 @@ _BYTES_A_RUN, _BYTES_A_METRIC = 25_000, 290  # the latter in the database and in
 
 @dataclass(frozen=True)
 class Cost:
-    """Of the runs of one cell, which differ only in their seeds."""
+    """What the runs of one cell will take. They differ only in their seeds."""
 
     runs: int
     seconds: tuple[float, float]  # of an average run on one core, at least and at most
@@ -59,7 +60,7 @@ def costs_of(cells: Sequence[Sequence[ResolvedConfig]]) -> list[Cost]:
 
 
 def _try_seeds(specs: Sequence[ResolvedConfig], seconds: float) -> list[Trial]:
-    """One after another, for as long as they finish."""
+    """Try one seed after another, for as long as they finish in time."""
     trials: list[Trial] = []
     for spec in specs[:_MOST_TRIALS_A_CELL]:
         trials.append(trial := try_out(spec, seconds))
@@ -70,7 +71,10 @@ def _try_seeds(specs: Sequence[ResolvedConfig], seconds: float) -> list[Trial]:
 
 
 def _beside(trial: Trial, curve: Floats) -> list[tuple[float, float]]:
-    """Generation 0 is left out, since the baseline's may include loading the compiled code."""
+    """The seconds that the same generations took here and in the baseline.
+
+    Generation 0 is left out, since the baseline's may include loading the compiled code.
+    """
     last = min(len(curve) - 1, trial.history[-1]["budget_generation"] - 1)
     here = sum(row["seconds"] for row in trial.history if 0 < row["budget_generation"] <= last)
     return [(here, curve[last] - curve[0])] if last > 0 else []
@@ -120,13 +124,20 @@ def _around(seconds: list[float], runs: int) -> tuple[float, float]:
 def _extrapolated(
     spec: ResolvedConfig, trials: list[Trial], baseline: BaselineTimes
 ) -> tuple[float, float]:
-    """From a run that was cut off: it may be solved early, and its generations may slow down."""
+    """The least and the most seconds of a whole run.
+
+    They follow from a trial that was cut off.
+    """
     trial = trials[-1]
-    whole = trial.seconds / trial.spent * (spec.settings.budget.generations + 1)
-    least, most = baseline.shares_used(spec) or (_LEAST_SHARE_USED, 1.0)
-    seen, rest = trial.seconds, max(0.0, whole - trial.seconds)
-    low = max(float(np.mean([each.seconds for each in trials])) / 2, whole * least * _GROWTH[0])
-    return low, max(low, seen + rest * most * _GROWTH[1])
+    if growths := baseline.growths(spec, trial.spent):
+        low, high = min(growths) * _OTHER_METHOD[0], max(growths) * _OTHER_METHOD[1]
+    else:
+        low, high = (
+            ((spec.settings.budget.generations + 1) / trial.spent) ** x for x in _GROWTH_POWERS
+        )
+    # Those that finished before it say that not every run lasts this long.
+    share = float(np.mean([each.seconds for each in trials])) / trial.seconds
+    return trial.seconds * low * min(1, share), trial.seconds * high
 
 
 def _with_the_rest(
@@ -146,7 +157,10 @@ def _guess(
     baseline: BaselineTimes,
     speed: float,
 ) -> Cost:
-    """From the baseline, or else from the cells that were tried, those on its problem if any."""
+    """The cost of a cell that there was no time to try.
+
+    From the baseline, or else from the cells that were tried, those on its problem if any.
+    """
     spec = specs[0]
     alike = [n for n in tried if cells[n][0].settings.problem.name == spec.settings.problem.name]
     scaled = [
@@ -155,7 +169,8 @@ def _guess(
     ]
     low, high, size = np.mean(scaled, axis=0).tolist()
     known = _from_baseline(specs, baseline, speed)
-    seconds = _with_the_rest(spec, *(known or (low, high)), 0)
+    low, high = known or (low, high)
+    seconds = _with_the_rest(spec, low, high, 0)
     return Cost(len(specs), seconds, size, "baseline" if known else "others")
 
 

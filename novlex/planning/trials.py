@@ -28,7 +28,7 @@ class Trial:
 
 
 def try_out(spec: ResolvedConfig, seconds: float) -> Trial:
-    """On one thread, for about so long, and for at least one generation."""
+    """Take a run's first generations: on one thread, for about so long, and at least one."""
     started = time.perf_counter()
     with warnings.catch_warnings(action="ignore", category=RunWarning):
         cases = spec.settings.problem.cases(spec.settings.seed)

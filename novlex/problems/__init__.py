@@ -75,7 +75,25 @@ __all__ = [
 
 
 def load_problem(name: str, /, **settings: Any) -> Problem:
-    """The problem that `problem=NAME` gives. Keywords override its settings."""
+    """Make the problem that `problem=NAME` gives on the command line.
+
+    Args:
+        name: A benchmark's name, or "file" for a table of your own.
+        **settings: Any of its keys under `problem.`, such as `step_limit=100`. For "file", `train`
+            is the table's path or a DataFrame.
+
+    Returns:
+        The problem.
+
+    Raises:
+        UserError: If the name or a setting is unknown, or the table cannot be read.
+
+    Example:
+        >>> import novlex
+        >>> train, test = novlex.load_problem("mirror-image").cases(seed=0)
+        >>> train[1]
+        {'input1': [1], 'input2': [1], 'output1': True}
+    """
     config = option("problem", name) | {key: as_list(each) for key, each in settings.items()}
     problem: Problem = build("problem", config)
     # What the problem works out for itself is no part of a run's identity.

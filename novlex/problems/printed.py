@@ -27,7 +27,7 @@ def end_of_digits(text: Ints, begin: int) -> int:
 
 @kernel
 def end_of_integer(text: Ints, begin: int) -> int:
-    """Of an optional minus sign and digits; `begin` if there are no digits."""
+    """Where an optional minus sign and digits end, or `begin` if there are no digits."""
     first = begin + (begin < len(text) and text[begin] == MINUS)
     end = end_of_digits(text, first)
     return end if end > first else begin

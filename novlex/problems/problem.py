@@ -22,7 +22,13 @@ MAX_CASES = 100_000
 
 @dataclass(frozen=True)
 class Kind:
-    """A kind of random case: how to draw its inputs, and how many the two sets have."""
+    """A kind of random case that a problem has.
+
+    Args:
+        draw: A function that takes a NumPy `Generator` and gives the inputs of one case.
+        train: Its weight among the kinds in the training set.
+        test: Its weight in the test set.
+    """
 
     draw: Callable[[Generator], Sequence[Any]]
     train: int
@@ -31,27 +37,46 @@ class Kind:
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """A subclass says what the cases are. The fields are its settings, which its YAML gives.
+    """A task for evolution: its cases, how outputs are scored, and what programs may use.
 
-    It sets `inputs` and `outputs`, and defines `answer` and `random_kinds`; the other methods have
-    defaults. To score outputs in Python, it defines `case_errors(case, *outputs)`, and then needs
-    no `answer`.
+    `load_problem` gives the built-in ones. For one of your own, make a subclass that sets `inputs`
+    and `outputs` and defines `answer` and `random_kinds`; the other methods have defaults. To score
+    outputs in Python it defines `case_errors(case, *outputs)`, and then needs no `answer`.
+
+    Args:
+        name: What runs and reports call it.
+        types: The types whose instructions are used, besides `exec` and `integer`.
+        step_limit: The most steps that a program takes on a case.
+        max_points: The largest program. A genome has at most a quarter as many genes.
+        max_initial_genes: The length of the longest random genome.
+        train_size: How many training cases there are.
+        test_size: How many test cases there are.
+        tolerance: The total error that still counts as solving a set of cases.
+        instruction_suite: Whose instructions and rules are used: "paper", which None stands for,
+            "psb1" or "psb2".
+
+    Attributes:
+        inputs: The type of each input, such as "integer" or "vector_float".
+        outputs: The stack that holds each output, or "print" for the printed text.
+
+    Raises:
+        UserError: If a setting is out of range.
     """
 
-    inputs: ClassVar[Sequence[str]]  # the type of each input
-    outputs: ClassVar[Sequence[str]]  # the stack that holds each output, or "print"
+    inputs: ClassVar[Sequence[str]]
+    outputs: ClassVar[Sequence[str]]
     # Settings that only say where data is or how it is spelled. `data_digest` stands for them.
     locating: ClassVar[Sequence[str]] = ()
 
     name: str
-    types: list[str]  # besides exec and integer
+    types: list[str]
     step_limit: int
     max_points: int
     max_initial_genes: int
     train_size: int
     test_size: int
-    tolerance: float = 0.0  # the total error that still counts as a solution
-    instruction_suite: str | None = None  # paper, psb1 or psb2; by default the first
+    tolerance: float = 0.0
+    instruction_suite: str | None = None
 
     def __post_init__(self) -> None:
         for name in ("inputs", "outputs"):
@@ -75,60 +100,95 @@ class Problem:
         require(self.tolerance >= 0, f"problem.tolerance must be 0 or more, not {self.tolerance}.")
 
     def answer(self, *inputs: Any) -> Any:
-        """The expected output; a tuple if there are several."""
+        """Work out the right output for a case. A subclass defines this.
+
+        Args:
+            *inputs: The case's inputs.
+
+        Returns:
+            The output, or a tuple if there are several.
+
+        Raises:
+            UserError: If the subclass has not defined it.
+        """
         raise UserError(
             f"{type(self).__name__} has no way to score an output. Define answer or case_errors."
         )
 
     def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
-        """Edge cases that the training set and the test set always have, as tuples of inputs."""
+        """Give the edge cases that every seed has. By default there are none.
+
+        Args:
+            rng: The source of randomness.
+
+        Returns:
+            A list of tuples of inputs for the training set, and one for the test set.
+        """
         return [], []
 
     def random_kinds(self) -> list[Kind]:
-        """These fill each set up to its size, in proportion to their counts."""
+        """Give the kinds of random case. They fill each set up to its size, by their weights."""
         return []
 
     def literals(self) -> list[Any]:
-        """Values for genomes to hold. A function of a generator makes a new one each time."""
+        """Give the constants for genomes. A function of a `Generator` makes a new one each time."""
         return []
 
     def measures(self) -> list[Measure]:
+        """Give the error measures: by default one for each output, which its type decides."""
         return [
             Measure(*MEASURES[usual_measure(kind)], output=index)
             for index, kind in enumerate(self.signature.outputs)
         ]
 
     def instruction_set(self) -> list[str]:
+        """Give the instructions to draw from: by default all that the suite and the types allow."""
         return suite_of(self).names_for(self.all_types)
 
     def input_atoms(self) -> list[str]:
+        """Give the atoms that push the inputs: `in1`, `in2` and so on."""
         return [f"in{number + 1}" for number in range(len(self.inputs))]
 
     def machine_limits(self) -> Limits:
+        """Give the limits and rules under which programs run."""
         return Limits.under(self.instruction_suite or "paper", self.step_limit, self.max_points)
 
     @property
     def signature(self) -> Signature:
+        """The names and types of the inputs and outputs."""
         return Signature(tuple(self.inputs), tuple(self.outputs), hasattr(self, "case_errors"))
 
     @property
     def all_types(self) -> list[str]:
+        """The `types`, with `exec` and `integer`."""
         return [name for name in TYPE_NAMES if name in {"exec", "integer", *self.types}]
 
     @property
     def stacks(self) -> list[str]:
+        """Those of `all_types` that are stacks, which `print` is not."""
         return [name for name in self.all_types if name in STACK_NAMES]
 
     def data_digest(self) -> str | None:
-        """A hash of the files that the cases come from, if they do."""
+        """Give a hash of the files that the cases come from, or None if they are generated."""
         return None
 
     def notes(self) -> list[str]:
-        """What the user should be told before a run starts."""
+        """Give what the user should be told before a run starts."""
         return []
 
     def cases(self, seed: int = 0) -> tuple[list[Case], list[Case]]:
-        """The training set and the test set."""
+        """Make the cases that a run with this seed has.
+
+        Args:
+            seed: The run's seed.
+
+        Returns:
+            The training set and the test set. Each case is a dict with `input1`, `input2`, ... and
+            `output1`, ....
+
+        Raises:
+            UserError: If a set is too small for its edge cases.
+        """
         rng = generator(seed, Stream.DATA)
         fixed_train, fixed_test = self.fixed_inputs(rng)
         kinds = self.random_kinds()
@@ -153,7 +213,19 @@ class Problem:
         return signature.record(inputs, answer if len(self.outputs) > 1 else [answer])
 
     def evaluate(self, programs: Sequence[Program | str], cases: Sequence[Case]) -> ProgramScores:
-        """Run every program on every case, as evolution does."""
+        """Run every program on every case, as evolution does.
+
+        Args:
+            programs: A list of programs, or of their texts.
+            cases: A list of cases, as `cases` gives them.
+
+        Returns:
+            An object with `errors`, an array with a row for each program, case after case;
+            `outputs`, the same as lists, with None for no output; and `steps`, their total.
+
+        Raises:
+            UserError: If a program cannot be read, or a case does not fit the problem.
+        """
         require(not isinstance(programs, str | Program), "evaluate takes a list of programs.")
         evaluator = Evaluator(scoring_of(self), cases)
         parsed = [parse(program) if isinstance(program, str) else program for program in programs]

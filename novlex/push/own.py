@@ -127,7 +127,7 @@ def dotted_name(function: Callable[..., Any]) -> str:
 
 
 def _stacks_of(function: Any) -> tuple[list[int], int]:
-    """Of the arguments, and of the result."""
+    """The stacks of a function's arguments and of its result, from its annotations."""
     require(
         isinstance(function, FunctionType),
         f"an instruction is a plain function, unlike {shorten(repr(function))}.",
@@ -144,9 +144,8 @@ def _stacks_of(function: Any) -> tuple[list[int], int]:
         raise UserError(
             f"cannot read the annotations of the instruction {name}: {error}."
         ) from None
-    hints["return"] = {kind | None: kind for kind in _STACKS}.get(
-        hints.get("return"), hints.get("return")
-    )
+    for kind in _STACKS:  # None, for doing nothing, may be annotated or not
+        hints["return"] = kind if hints.get("return") == kind | None else hints.get("return")
     for each in [*parameters, "return"]:
         what = "the result" if each == "return" else f"the parameter {each}"
         require(
@@ -171,7 +170,10 @@ class OwnInstruction:
         self.addresses = self._code.address, ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     def _check_on(self, values: Sequence[Any]) -> None:
-        """Any exception counts as doing nothing, so a slip of the pen would pass unnoticed."""
+        """Try the function on these values, and refuse what must be a mistake.
+
+        Any exception counts as doing nothing, so a slip of the pen would pass unnoticed.
+        """
         call = f"{self._function.__name__}({', '.join(map(repr, values))})"
         try:
             result = self._function(*values)
@@ -232,7 +234,7 @@ class OwnInstruction:
 
 
 def compiled_instruction(function: Callable[..., Any]) -> OwnInstruction:
-    """It is compiled once in a process, and again if a global that it reads has changed."""
+    """Compile a function: once in a process, and again if a global that it reads has changed."""
     return _compiled(function, tuple(_values_read_by(function, set())))
 
 

@@ -83,10 +83,8 @@ class GeneTable:
     @staticmethod
     def trimmed(names: Sequence[str], genomes: Genomes) -> "GeneTable":
         """The table of genomes whose atoms are places in `names`, less the names that none uses."""
-        used = np.zeros(len(names), bool)
-        used[genomes.atoms] = True
-        kept = [names[place] for place in np.flatnonzero(used).tolist()]
-        atoms = (np.cumsum(used) - 1)[genomes.atoms]
+        atoms, used = _numbered(genomes.atoms)
+        kept = list(map(names.__getitem__, used.tolist()))
         return GeneTable(kept, atoms, genomes.closes.copy(), genomes.starts.copy())
 
     def take(self, rows: Indices) -> "GeneTable":
@@ -101,13 +99,38 @@ class GeneTable:
     def _genes(self) -> Array:
         # Equal genes share an object, since making one for each would take ten times as long.
         width = int(self.closes.max(initial=0)) + 1
-        codes, places = np.unique(self.atoms * width + self.closes, return_inverse=True)
+        places, codes = _numbered(self.atoms * width + self.closes)
         distinct = (Gene(self.names[code // width], code % width) for code in codes.tolist())
         return np.fromiter(distinct, object, len(codes))[places]
 
 
+def _numbered(values: Ints) -> tuple[Ints, Ints]:
+    """For each value its place among the distinct ones, and those."""
+    if int(values.max(initial=0)) > 8 * len(values):
+        distinct, places = np.unique(values, return_inverse=True)
+        return places, distinct
+    occurs = np.bincount(values) > 0  # quicker than sorting
+    return (np.cumsum(occurs) - 1)[values], np.flatnonzero(occurs)
+
+
 def translate(genome: str, max_points: int = MAX_PROGRAM_POINTS) -> Program:
-    """The program for a genome such as `({:instruction exec_dup, :close 0} ...)`."""
+    """Turn a Plush genome into its program.
+
+    Args:
+        genome: The genome as text: a list with a map for each gene.
+        max_points: A program with more points than this becomes `()`.
+
+    Returns:
+        The program.
+
+    Raises:
+        UserError: If the genome cannot be read.
+
+    Example:
+        >>> from novlex import push
+        >>> print(push.translate("({:instruction exec_dup, :close 0} {:instruction 1, :close 1})"))
+        (exec_dup (1))
+    """
     vocabulary = Vocabulary()
     programs = translate_all(read_genome(genome, vocabulary), vocabulary, max_points)
     return vocabulary.decode(programs[0])

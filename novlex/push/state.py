@@ -50,10 +50,20 @@ DEFAULT_SUITE = "psb1"  # for its rules, Clojush's of 2019. Every instruction ru
 
 @dataclass(frozen=True)
 class State:
-    stacks: dict[str, list[Any]]  # top first; `exec` items as program text
+    """What a Push machine holds at one moment.
+
+    Attributes:
+        stacks: The items of each stack by its name, the top one first. Those of `exec` are program
+            text.
+        printed: The text that has been printed.
+        steps: How many steps have been taken.
+        registers: The output registers by stack, if any of them has been written. A few problems of
+            PSB2 read their outputs there.
+    """
+
+    stacks: dict[str, list[Any]]
     printed: str
     steps: int
-    # By stack, the output registers, if any of them was written.
     registers: dict[str, list[Any]] = field(default_factory=dict)
 
 
@@ -64,7 +74,29 @@ def run(
     max_points: int = DEFAULT_MAX_POINTS,
     instruction_suite: str = DEFAULT_SUITE,
 ) -> State:
-    """Run a program until `exec` is empty or it has taken `step_limit` steps."""
+    """Run a Push program until nothing is left to do, or it reaches the step limit.
+
+    Args:
+        program: The program, or its text.
+        inputs: The values of `in1`, `in2` and so on: numbers, booleans, strings, characters, or
+            lists of numbers or strings.
+        step_limit: The most steps to take.
+        max_points: The most points that code may have which the program builds.
+        instruction_suite: Whose rules apply: "paper", "psb1" or "psb2". Every instruction runs
+            under each.
+
+    Returns:
+        The state at the end.
+
+    Raises:
+        UserError: If the program cannot be read or uses an input that is not given, or if a value
+            is none that Push has.
+
+    Example:
+        >>> from novlex import push
+        >>> push.run("(in1 2 integer_mult)", inputs=[21]).stacks["integer"]
+        [42]
+    """
     return _Run(program, inputs, Limits.under(instruction_suite, step_limit, max_points)).state_at(
         step_limit
     )
@@ -77,7 +109,29 @@ def trace(
     max_points: int = DEFAULT_MAX_POINTS,
     instruction_suite: str = DEFAULT_SUITE,
 ) -> Iterator[State]:
-    """The state at the start and after each step."""
+    """Run a Push program step by step.
+
+    Args:
+        program: The program, or its text.
+        inputs: The values of `in1`, `in2` and so on: numbers, booleans, strings, characters, or
+            lists of numbers or strings.
+        step_limit: The most steps to take.
+        max_points: The most points that code may have which the program builds.
+        instruction_suite: Whose rules apply: "paper", "psb1" or "psb2". Every instruction runs
+            under each.
+
+    Yields:
+        The state at the start, and then after each step.
+
+    Raises:
+        UserError: If the program cannot be read or uses an input that is not given, or if a value
+            is none that Push has.
+
+    Example:
+        >>> from novlex import push
+        >>> [state.stacks["integer"] for state in push.trace("(1 2 integer_add)")]
+        [[], [], [1], [2, 1], [3]]
+    """
     running = _Run(program, inputs, Limits.under(instruction_suite, step_limit, max_points))
     for step in range(step_limit + 1):
         state = running.state_at(step)

@@ -70,7 +70,13 @@ _ESCAPE = str.maketrans({char: "\\" + letter for char, letter in STRING_ESCAPES.
 
 
 class Char(str):
-    """A character, where a plain `str` would be taken for a string."""
+    """A character, for the `char` stack. A plain `str` of one letter would be taken for a string.
+
+    Example:
+        >>> from novlex import push
+        >>> push.run("(in1)", [push.Char("a")]).stacks["char"]
+        ['a']
+    """
 
 
 class Atom(NamedTuple):
@@ -81,10 +87,18 @@ class Atom(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
+    """A Push program, as `parse` gives it. `str(program)` is its text.
+
+    Attributes:
+        tokens: Its parentheses and atoms, in order. An atom is an instruction, an input or a
+            constant.
+    """
+
     tokens: tuple[str, ...]
 
     @property
     def points(self) -> int:
+        """The program's size: the number of its atoms and lists."""
         return len(self.tokens) - self.tokens.count(")")
 
     def __str__(self) -> str:
@@ -96,7 +110,7 @@ class Program:
         return "".join(parts)
 
     def indented(self) -> str:
-        """The same program, with each block on lines of its own."""
+        """Give the program's text with each block on lines of its own."""
         lines: list[str] = []
         nesting, previous = 0, ")"
         for token in self.tokens:
@@ -116,7 +130,22 @@ def tokenize(text: str) -> list[str]:
 
 
 def parse(text: str) -> Program:
-    """Read a program such as `(in1 2 integer_mult)`."""
+    """Read a Push program.
+
+    Args:
+        text: One list in parentheses, or one atom. Programs from Clojush's logs are read too.
+
+    Returns:
+        The program.
+
+    Raises:
+        UserError: If an instruction is unknown, or the parentheses do not balance.
+
+    Example:
+        >>> from novlex import push
+        >>> push.parse("(in1 2 integer_mult)").points
+        4
+    """
     tokens = tokenize(text)
     require(tokens, "the program is empty. The shortest one is ().")
     canonical = [token if token in ("(", ")") else read_atom(token).text for token in tokens]
@@ -174,7 +203,7 @@ def is_own(atom: str) -> bool:
 
 
 def family_of(atom: str) -> str:
-    """`constant`, `tag` or `tagged`, or else the atom itself."""
+    """What an atom is counted under: `constant`, `tag`, `tagged`, or else its own name."""
     code = read_atom(atom).opcode
     if code >= FIRST_NAMED or code == INPUT:
         return atom

@@ -12,7 +12,23 @@ from novlex.support.arrays import Array, Indices, Ints
 
 
 def output_counts(behaviors: Array | None, archive: Array | None = None) -> Ints:
-    """For each output, how many members of population and archive gave it, itself included."""
+    """Count how common each output is. These are the novelty columns of novelty-lexicase.
+
+    Args:
+        behaviors: A row for each individual, and a column for each output on each case.
+        archive: More such rows, which count as others but get no score.
+
+    Returns:
+        An array like `behaviors`: how many rows have that output in that column, itself included.
+
+    Raises:
+        UserError: If the two do not have the same columns.
+
+    Example:
+        >>> from novlex.selection import output_counts
+        >>> output_counts([["a", "x"], ["a", "y"]]).tolist()
+        [[2, 1], [2, 1]]
+    """
     behaviors = as_matrix("behaviors", behaviors)
     return _count_in_columns(as_ids(with_archive(behaviors, archive)), len(behaviors))
 

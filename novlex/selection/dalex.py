@@ -18,15 +18,27 @@ _PARENTS_AT_A_TIME = 256
 
 @dataclass(frozen=True, kw_only=True)
 class Dalex:
-    """The lowest weighted sum of errors, with weights that are a softmax of Gaussian scores."""
+    """Diversely aggregated lexicase selection: `selector=dalex`.
 
-    pressure: float = 20.0  # the scores' deviation. The larger it is, the more this is lexicase
+    Each parent has the lowest weighted sum of errors, with fresh weights that are a softmax of
+    Gaussian scores.
+
+    Args:
+        pressure: The deviation of the scores. The larger it is, the more this is lexicase.
+        standardize: First scale each column of errors to a deviation of 1.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
+
+    pressure: float = 20.0
     standardize: bool = False
 
     def __post_init__(self) -> None:
         require(0 <= self.pressure <= 1e100, "selector.pressure must be from 0 to 1e100.")
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         errors = _above_the_best(scored.errors)
         if self.standardize:
             errors /= np.where(errors.any(axis=0), errors.std(axis=0), 1)

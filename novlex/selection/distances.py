@@ -20,7 +20,7 @@ _LARGEST_MEMO = 1 << 20
 
 
 class UsesDistance:
-    """For selectors with the settings `k` and `distance`."""
+    """What selectors with the settings `k` and `distance` share."""
 
     k: int
     distance: str
@@ -54,7 +54,7 @@ def resolve(distance: str, behaviors: Array) -> str:
 
 
 def as_numbers(behaviors: Array) -> Floats:
-    """With NaN for a missing output, and for an infinite one."""
+    """Behaviours as floats, with NaN for a missing output and for an infinite one."""
     try:
         numbers = behaviors.astype(np.float64)
     except (TypeError, ValueError):

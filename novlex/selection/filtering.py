@@ -33,11 +33,31 @@ def lexicase(
     novelty_weight: float = 1.0,
     trace: dict[str, float] | None = None,
 ) -> Indices:
-    """Choose `count` rows, each by keeping the lowest on one column after another in random order.
+    """Choose parents by lexicase selection on a matrix of your own.
 
-    `epsilon`, one number or one for each column, also keeps rows that near to the lowest. The last
-    `novelty_columns` columns are drawn with `novelty_weight`, and the others with 1. `trace` is
-    given the means of TRACE_NAMES over the selections.
+    Args:
+        errors: A row for each individual and a column for each error. Lower is better, and NaN or
+            infinity is worst.
+        count: How many parents to choose.
+        rng: The source of randomness.
+        epsilon: Also keep the rows that are so near to the lowest: one number, or one for each
+            column.
+        novelty_columns: How many of the last columns hold novelty and not errors.
+        novelty_weight: How likely each of those is to be drawn, beside an error's 1.
+        trace: A dict that is given the mean number of columns that a selection used, and of
+            candidates that errors and novelty removed.
+
+    Returns:
+        The row of each parent.
+
+    Raises:
+        UserError: If `errors` is no matrix, or another argument is out of range.
+
+    Example:
+        >>> import numpy as np
+        >>> from novlex.selection import lexicase
+        >>> lexicase([[0, 2], [0, 1], [3, 1]], 4, np.random.default_rng(0)).tolist()
+        [1, 1, 1, 1]
     """
     scores = worst_if_not_finite(as_matrix("errors", errors))
     tolerances = np.broadcast_to(epsilon, scores.shape[1:]).astype(np.float64)

@@ -12,9 +12,20 @@ from novlex.support.arrays import Indices
 
 @dataclass(frozen=True, kw_only=True)
 class FitnessSharing(Tournament):
-    """A tournament on rewards of 1 / (1 + error), each as a share of its column's sum."""
+    """Implicit fitness sharing: `selector=ifs`.
+
+    A tournament on the sum of rewards of 1 / (1 + error), each divided by the population's total on
+    that column. So a case that few solve is worth more.
+
+    Args:
+        tournament_size: How many individuals, drawn with replacement, compete for each selection.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         rewards = 1 / (1 + np.maximum(0, worst_if_not_finite(scored.errors)))
         totals = rewards.sum(axis=0)
         shares = rewards / np.where(totals > 0, totals, 1)

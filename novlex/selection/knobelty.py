@@ -14,7 +14,21 @@ from novlex.support.arrays import Indices
 
 @dataclass(frozen=True, kw_only=True)
 class Knobelty(NoveltySearch, Lexicase):
-    """Each parent comes from novelty search with `novelty_probability`, else from lexicase."""
+    """Knobelty: `selector=knobelty`. Each parent comes from novelty search or from lexicase.
+
+    Args:
+        epsilon: Also keep those within an error's median absolute deviation of the best, which
+            suits errors that are floats.
+        trace: Log how many columns a selection uses, and how many candidates they remove.
+        k: How many nearest behaviours count.
+        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
+            "manhattan" if every output is a number and else "hamming".
+        tournament_size: How many individuals, drawn with replacement, compete for each selection.
+        novelty_probability: The chance that a parent comes from novelty search.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     novelty_probability: float = 0.2
 
@@ -26,6 +40,7 @@ class Knobelty(NoveltySearch, Lexicase):
         )
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         by_novelty = rng.random(count) < self.novelty_probability
         parents = np.empty(count, np.int64)
         parents[by_novelty] = NoveltySearch.select(self, scored, int(by_novelty.sum()), rng)

@@ -14,7 +14,18 @@ _SLACK = 1e-9  # a share that lies on the edge of a bin may have been rounded to
 
 @dataclass(frozen=True, kw_only=True)
 class MapElites:
-    """Each cell of a grid keeps its lowest total error, and a parent is from a random cell."""
+    """MAP-Elites: `selector=map-elites`.
+
+    Individuals fall into a grid, by the length of their genome and the entropy of its atoms. Each
+    cell keeps the one with the lowest total error, and each parent is that of a random cell.
+
+    Args:
+        length_bins: How many cells the grid has along the length.
+        entropy_bins: How many along the entropy.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     length_bins: int = 20
     entropy_bins: int = 20
@@ -24,6 +35,7 @@ class MapElites:
             require(1 <= bins <= 1000, f"selector.{name} must be from 1 to 1,000, not {bins}.")
 
     def survivors(self, scored: Scored, rng: Generator) -> Indices:
+        """Give the rows that join the next generation, as `Selector` describes."""
         cells, totals = self._cells(scored), total_errors(scored)
         # Newcomers are the first rows, so they win ties.
         order = np.argsort(totals, kind="stable")
@@ -34,6 +46,7 @@ class MapElites:
         return order[firsts]
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         return rng.choice(self.survivors(scored, rng), count)
 
     def _cells(self, scored: Scored) -> Indices:

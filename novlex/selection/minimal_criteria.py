@@ -14,10 +14,25 @@ from novlex.support.arrays import Floats, Indices
 
 @dataclass(frozen=True, kw_only=True)
 class ProgressiveMinimalCriteria(NoveltySearch):
-    """Novelty search in which whoever is above a falling threshold of error has novelty 0."""
+    """Progressive minimal criteria novelty search: `selector=pmcns`.
+
+    It is novelty search in which an individual has novelty 0 if its total error is above a
+    threshold, which falls as the population improves.
+
+    Args:
+        k: How many nearest behaviours count.
+        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
+            "manhattan" if every output is a number and else "hamming".
+        tournament_size: How many individuals, drawn with replacement, compete for each selection.
+        percentile: The percentile of a generation's total errors that the threshold moves towards.
+        smoothing: The share of the way that it moves in a generation.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     percentile: float = 50.0
-    smoothing: float = 0.25  # the share of the way to that percentile that the threshold moves
+    smoothing: float = 0.25
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -25,6 +40,7 @@ class ProgressiveMinimalCriteria(NoveltySearch):
         require(0 <= self.smoothing <= 1, "selector.smoothing must be from 0 to 1.")
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         totals = total_errors(scored)
         threshold = self._lowered(scored.memory.get("threshold", np.inf), totals)
         scored.memory["threshold"] = scored.trace["threshold"] = threshold

@@ -18,7 +18,23 @@ _ROWS, _TILE = 16, 128  # so many distances at a time stay in the fastest cache
 def behavior_novelty(
     behaviors: Array | None, archive: Array | None = None, k: int = 25, distance: str = "auto"
 ) -> Floats:
-    """One score for each individual, from distances summed over its outputs. Higher is novel."""
+    """Measure how far each individual's behaviour is from its nearest, as novelty search does.
+
+    The distance between two behaviours is the sum of those between their outputs.
+
+    Args:
+        behaviors: A row for each individual, and a column for each output on each case.
+        archive: More such rows, which count as others but get no score.
+        k: How many nearest behaviours count.
+        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
+            "manhattan" if every output is a number and else "hamming".
+
+    Returns:
+        For each individual, the mean distance to the `k` nearest, itself included.
+
+    Raises:
+        UserError: If the two do not have the same columns, or the distance does not suit them.
+    """
     behaviors = as_matrix("behaviors", behaviors)
     pool, k, distance = _neighborhood(behaviors, archive, k, distance)
     if distance == "levenshtein":
@@ -35,7 +51,21 @@ def behavior_novelty(
 def output_novelty(
     behaviors: Array | None, archive: Array | None = None, k: int = 25, distance: str = "auto"
 ) -> Floats:
-    """One score for each output, among the outputs on the same case. Higher is novel."""
+    """Measure how far each output is from the nearest outputs on the same case.
+
+    Args:
+        behaviors: A row for each individual, and a column for each output on each case.
+        archive: More such rows, which count as others but get no score.
+        k: How many nearest behaviours count.
+        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
+            "manhattan" if every output is a number and else "hamming".
+
+    Returns:
+        An array like `behaviors`: the mean distance to the `k` nearest, itself included.
+
+    Raises:
+        UserError: If the two do not have the same columns, or the distance does not suit them.
+    """
     behaviors = as_matrix("behaviors", behaviors)
     pool, k, distance = _neighborhood(behaviors, archive, k, distance)
     if distance == "hamming":

@@ -17,9 +17,31 @@ from novlex.support.arrays import Array, Floats, Indices
 
 @dataclass(frozen=True, kw_only=True)
 class NoveltyLexicase(Lexicase):
-    """Lexicase over the errors and, for each output, how many others gave the same."""
+    """Novelty-lexicase selection: `selector=novlex`.
 
-    novelty_weight: float = 1.0  # how likely a novelty column is to be drawn, beside an error's 1
+    It is lexicase selection over the errors and as many novelty columns. For each output, the
+    novelty column counts how many members of the population and the archive gave that same output.
+
+    Args:
+        epsilon: Also keep those within an error's median absolute deviation of the best, which
+            suits errors that are floats.
+        trace: Log how many columns a selection uses, and how many candidates they remove.
+        novelty_weight: How likely a novelty column is to be drawn, beside an error's 1. At 0
+            novelty is left out.
+
+    Raises:
+        UserError: If a setting is out of range.
+
+    Example:
+        >>> import numpy as np
+        >>> from novlex.selection import NoveltyLexicase, Scored
+        >>> scored = Scored(errors=[[0], [0], [5]], behaviors=[[7], [7], [2]])
+        >>> parents = NoveltyLexicase().select(scored, 100, np.random.default_rng(0))
+        >>> sorted(set(parents.tolist()))  # the last is wrong, but unlike the others
+        [0, 1, 2]
+    """
+
+    novelty_weight: float = 1.0
 
     def __post_init__(self) -> None:
         require(
@@ -28,6 +50,7 @@ class NoveltyLexicase(Lexicase):
         )
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         novelty, novelty_tolerances = self.novelty(scored)
         return lexicase(
             np.hstack([scored.errors, novelty]),
@@ -40,14 +63,30 @@ class NoveltyLexicase(Lexicase):
         )
 
     def novelty(self, scored: Scored) -> tuple[Array, Floats]:
-        """The novelty columns, lower being better, and the epsilon of each."""
+        """Give the novelty columns of `scored`, lower being better, and the epsilon of each."""
         counts = output_counts(scored.behaviors, scored.archive)
         return counts, np.zeros(counts.shape[1])
 
 
 @dataclass(frozen=True, kw_only=True)
 class NeighborLexicase(NoveltyLexicase, UsesDistance):
-    """As novelty-lexicase, but an output's novelty is its mean distance to the `k` nearest."""
+    """Novelty-lexicase selection with distances: `selector=novlex-knn`.
+
+    An output's novelty is its mean distance to the `k` nearest outputs on the same case.
+
+    Args:
+        epsilon: Also keep those within an error's median absolute deviation of the best, which
+            suits errors that are floats.
+        trace: Log how many columns a selection uses, and how many candidates they remove.
+        novelty_weight: How likely a novelty column is to be drawn, beside an error's 1. At 0
+            novelty is left out.
+        k: How many nearest behaviours count.
+        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
+            "manhattan" if every output is a number and else "hamming".
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     k: int = 25
     distance: str = "auto"
@@ -57,17 +96,23 @@ class NeighborLexicase(NoveltyLexicase, UsesDistance):
         self.check_neighbors()
 
     def novelty(self, scored: Scored) -> tuple[Array, Floats]:
+        """Give the novelty columns of `scored`, lower being better, and the epsilon of each."""
         distances = output_novelty(scored.behaviors, scored.archive, self.k, self.distance)
         return -distances, median_deviations(distances)
 
 
 @dataclass(frozen=True, kw_only=True)
 class NoveltyOnlyLexicase:
-    """Lexicase over the novelty columns alone."""
+    """Lexicase selection over the novelty columns alone: `selector=novlex-only`.
+
+    Args:
+        trace: Log how many columns a selection uses, and how many candidates they remove.
+    """
 
     trace: bool = False
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         counts = output_counts(scored.behaviors, scored.archive)
         trace = scored.trace if self.trace else None
         return lexicase(counts, count, rng, novelty_columns=counts.shape[1], trace=trace)

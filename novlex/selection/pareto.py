@@ -15,9 +15,23 @@ from novlex.support.arrays import Floats, Indices, Ints
 
 @dataclass(frozen=True, kw_only=True)
 class Pareto(NoveltySearch):
-    """The best by front and then by crowding distance survive, and win tournaments."""
+    """NSGA-II on total error and novelty: `selector=pareto`.
+
+    The best individuals, by Pareto front and then by crowding distance, survive and win
+    tournaments.
+
+    Args:
+        k: How many nearest behaviours count.
+        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
+            "manhattan" if every output is a number and else "hamming".
+        tournament_size: How many individuals, drawn with replacement, compete for each selection.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     def survivors(self, scored: Scored, rng: Generator) -> Indices:
+        """Give the rows that join the next generation, as `Selector` describes."""
         errors, novelty = total_errors(scored), self.novelty(scored)
         shuffled = rng.permutation(len(errors))  # so that ties favour no row
         standing = standings(errors[shuffled], -novelty[shuffled])
@@ -26,6 +40,7 @@ class Pareto(NoveltySearch):
         return shuffled[best]
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         if "pareto" not in scored.scratch:
             self.survivors(scored, rng)
         rows, standing = scored.scratch["pareto"]

@@ -14,25 +14,36 @@ from novlex.support.arrays import Array, Floats, Indices
 
 @dataclass(frozen=True)
 class Scored:
-    """An evaluated population, with a row for each individual.
+    """An evaluated population, as a selector is given it. Each individual has a row.
 
-    `errors`: lower is better, and NaN or infinity is worst. `behaviors`: a column for each output
-    on each case, equal where the outputs are; among floats, NaN is "no output". `archive`: the
-    behaviours of archived individuals. Evolution gives all three; a caller with a selector that
-    reads only errors may leave out the others. A selector may put numbers in `trace` to have
-    them logged.
+    Evolution fills in everything. To call a selector yourself, give only what that reads.
+
+    Args:
+        errors: Each individual's errors, case after case. Lower is better, and NaN or infinity is
+            worst.
+        behaviors: Its outputs, case after case. If all are numbers they are floats, with NaN for no
+            output. Otherwise they are integers that are equal where the outputs are.
+        archive: The behaviours of the archive, which gains one random individual each generation.
+        trace: Numbers that the selector puts here are logged as `selection_NAME`.
+        memory: Numbers, strings and NumPy arrays that the selector puts here are here again in the
+            next generation, and are in every checkpoint.
+        features: Columns that describe the genomes, each as a share of the most possible: `length`,
+            and the `entropy` of the atoms. They are computed when they are asked for.
+        survivor_count: How many rows at the end the selector kept from the generation before.
+        scratch: For anything that `survivors` wants to pass to `select` within one generation.
+
+    Raises:
+        UserError: If `errors` or `behaviors` is no matrix, or their numbers of rows differ.
     """
 
     errors: Array
     behaviors: Array | None = None
     archive: Array | None = None
     trace: dict[str, float] = field(default_factory=dict)
-    # Numbers and arrays that the selector puts here are here again in the next generation.
     memory: dict[str, Any] = field(default_factory=dict)
-    # Columns that describe the genomes, each from 0 to 1.
     features: Mapping[str, Array] = field(default_factory=dict)
-    survivor_count: int = 0  # so many rows at the end were kept from the last generation
-    scratch: dict[str, Any] = field(default_factory=dict)  # from `survivors` to `select`
+    survivor_count: int = 0
+    scratch: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "errors", as_matrix("errors", self.errors))

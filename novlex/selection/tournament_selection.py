@@ -11,7 +11,17 @@ from novlex.support.arrays import Array, Indices
 
 
 def tournament(scores: Array, size: int, count: int, rng: Generator) -> Indices:
-    """The lowest-scoring of `size` rows drawn with replacement, `count` times."""
+    """Choose parents by tournaments on scores of your own.
+
+    Args:
+        scores: A score for each individual. The lowest wins.
+        size: How many individuals compete for each selection. They are drawn with replacement.
+        count: How many parents to choose.
+        rng: The source of randomness.
+
+    Returns:
+        The row of each parent.
+    """
     entrants = rng.integers(len(scores), size=(count, size))
     # A tie goes to the first entrant, who is as random as any.
     return entrants[np.arange(count), worst_if_not_finite(scores)[entrants].argmin(axis=1)]
@@ -23,7 +33,14 @@ def check_tournament_size(size: int) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Tournament:
-    """The lowest total error wins."""
+    """Tournament selection, which the lowest total error wins: `selector=tourn`.
+
+    Args:
+        tournament_size: How many individuals, drawn with replacement, compete for each selection.
+
+    Raises:
+        UserError: If a setting is out of range.
+    """
 
     tournament_size: int = 7
 
@@ -31,5 +48,6 @@ class Tournament:
         check_tournament_size(self.tournament_size)
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
+        """Choose parents, as `Selector.select` describes."""
         totals = total_errors(scored)
         return tournament(totals, self.tournament_size, count, rng)

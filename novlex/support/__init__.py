@@ -1,1 +1,1 @@
-"""What every room may use: arrays, random streams, files, text and commands."""
+"""What every package may use: arrays, random streams, files, text and commands."""

@@ -13,14 +13,14 @@ from pathlib import Path
 
 
 def cache_folder() -> Path:
-    """For what can be made again: compiled kernels and fetched histories."""
+    """The folder for what can be made again: compiled kernels and fetched histories."""
     if chosen := os.environ.get("NOVLEX_CACHE_DIR"):
         return _first_writable(Path(chosen))
     return _first_writable(Path(os.environ.get("XDG_CACHE_HOME") or "~/.cache") / "novlex")
 
 
 def state_folder() -> Path:
-    """For checkpoints of runs whose tracking store is not a local file."""
+    """The folder for checkpoints of runs whose tracking store is not a local file."""
     return _first_writable(Path(os.environ.get("XDG_STATE_HOME") or "~/.local/state") / "novlex")
 
 

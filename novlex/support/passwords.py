@@ -42,7 +42,7 @@ def passwords_in(uri: str) -> list[str]:
 
 
 def _password_before_host(uri: str) -> str | None:
-    """As it was typed."""
+    """The password in a URI's user part, as it was typed."""
     if "@" not in uri:
         return None
     from sqlalchemy.engine import make_url  # slow to import, and most URIs have no @

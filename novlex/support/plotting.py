@@ -14,7 +14,7 @@ _PANELS = {
 
 
 class ShownFigure(Figure):
-    """It shows itself in a notebook, without pyplot's global state."""
+    """A figure that shows itself in a notebook, without pyplot's global state."""
 
     def _repr_png_(self) -> bytes:
         content = io.BytesIO()

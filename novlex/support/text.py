@@ -29,7 +29,7 @@ def match_names(wanted: Sequence[str], available: Sequence[str]) -> list[list[in
     An exact match wins. Failing that a name matches by its `normal_name`, but never a column that
     another wanted name means.
     """
-    exact, loose = defaultdict(list), defaultdict(list)
+    exact, loose = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
     names = set(wanted)
     for place, name in enumerate(available):
         (exact[name] if name in names else loose[normal_name(name)]).append(place)

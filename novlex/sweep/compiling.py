@@ -54,7 +54,7 @@ def _start_helper() -> subprocess.Popen[bytes]:
 
 
 def call_every_kernel() -> None:
-    """Those that every run needs come first."""
+    """Compile everything, starting with what every run needs."""
     _take_generations("mirror-image", "novlex")
     push.run("()", step_limit=0)
     _take_generations("vector-average", *options("selector"))

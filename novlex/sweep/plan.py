@@ -122,7 +122,7 @@ def _choices(override: Any) -> int:
 def _advice_to_split(
     error: UnknownKeyError, composer: Composer, combinations: list[list[str]], arguments: list[str]
 ) -> UserError | None:
-    """For a key that only some of the options in a sweep have."""
+    """The error for a key that only some of a sweep's options have, with two commands to type."""
     group, _, key = error.key.partition(".")
     chosen = dict.fromkeys(x for each in combinations for x in each if x.startswith(f"{group}="))
     options: dict[bool, list[str]] = {True: [], False: []}

@@ -35,7 +35,7 @@ _SECONDS_TO_DELIVER = 20
 
 @mlflow_defaults()
 def supervise(plan: Plan) -> int:
-    """Gives the exit status: 0 only if the store has every run, finished."""
+    """Run a plan, and give the exit status: 0 only if the store has every run, finished."""
     check_launcher(plan)
     first = plan.jobs[0].spec
     store = plan.store

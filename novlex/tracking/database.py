@@ -61,7 +61,7 @@ def artifact_locations(database: Path) -> list[str]:
 
 
 def move_artifact_location(database: Path, old: str, new: str) -> None:
-    """Of an experiment and its runs."""
+    """Change where the database says that an experiment's and its runs' artifacts are."""
     with contextlib.closing(sqlite3.connect(database, timeout=60)) as connection, connection:
         for table, column in [("experiments", "artifact_location"), ("runs", "artifact_uri")]:
             connection.execute(
@@ -73,7 +73,7 @@ def move_artifact_location(database: Path, old: str, new: str) -> None:
 
 @contextlib.contextmanager
 def _engine(uri: str) -> Iterator[Any]:
-    """It fails at once, where MLflow would retry for minutes."""
+    """Connect to a database. This fails at once, where MLflow would retry for minutes."""
     import sqlalchemy
 
     patience = {"timeout": 60} if uri.startswith("sqlite") else {}

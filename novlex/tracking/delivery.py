@@ -57,7 +57,10 @@ class Courier:
 
     @mlflow_defaults()
     def deliver(self, final: bool = False) -> bool:
-        """`final` also sends the artifacts, and last of all the status."""
+        """Send the store what it lacks, and say whether that worked.
+
+        `final` also sends the artifacts, and last of all the status.
+        """
         try:
             if self._points is None:
                 self._connect()

@@ -27,7 +27,7 @@ _NEEDED = ("mlflow", "numba", "numpy", "pandas", "filelock", "pyyaml")
 
 @mlflow_defaults()
 def save_model(solution: Solution, out: Path, run_id: str) -> None:
-    """`out` is a new or empty folder."""
+    """Write a solution as a model into `out`, which is a new or empty folder."""
     import mlflow.pyfunc
     from mlflow.models import ModelSignature
 
@@ -80,7 +80,7 @@ def _copy_novlex(target: Path) -> None:
 
 
 def _copy_own_modules(solution: Solution, target: Path) -> None:
-    """Those of the user's own instructions, and what they import from the user's folders."""
+    """Copy the modules of the user's instructions, and what they import of the user's."""
     for function in solution.instructions:
         for name, source in sources_of(function).items():
             path, file = target.joinpath(*name.split(".")), Path(source.path).name

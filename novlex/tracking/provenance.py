@@ -20,7 +20,7 @@ _LIBRARIES = ("numpy", "numba", "llvmlite", "hydra-core", "omegaconf", "mlflow")
 
 @functools.cache
 def environment() -> dict[str, str]:
-    """As tags."""
+    """The versions of novlex, Python and the libraries, and the platform, as tags."""
     facts = {
         "version": novlex.__version__,
         **_git(),

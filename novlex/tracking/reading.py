@@ -74,7 +74,7 @@ def _with_whole_params(store: Store, run: StoredRun) -> StoredRun:
 
 
 def is_whole(run: Any) -> bool:
-    """A run that is marked as finished and lacks its result is to be run again."""
+    """Whether a run is finished and has its result. Any other is to be run again."""
     return run.info.status == "FINISHED" and "generalized" in run.data.metrics
 
 

@@ -68,7 +68,7 @@ class RunFolder:
         write_atomically(self.record_file, json.dumps(vars(record)).encode())
 
     def load(self) -> PendingRun | None:
-        """None if there is no record that this version can deliver."""
+        """Read the record, or give None if there is none that this version can deliver."""
         try:
             record = PendingRun(**json.loads(self.record_file.read_bytes()))
         except (FileNotFoundError, ValueError, TypeError):

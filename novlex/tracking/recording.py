@@ -62,7 +62,10 @@ class TrackedRun:
 
     @mlflow_defaults()
     def run(self) -> Conclusion | StoredRun:
-        """Gives the store's run if it has this one. What ends a run early is stored and raised."""
+        """Make the run and store it.
+
+        Gives the store's run if it has this one. What ends a run early is stored and raised.
+        """
         had_to_wait = self._take_lock()
         try:
             # A forced run that another sweep has just made is fresh enough.

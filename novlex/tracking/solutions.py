@@ -33,7 +33,7 @@ def stored_solution(store: Store, run: StoredRun) -> Solution:
 
 
 def _declared(problem: dict[str, Any]) -> Signature | None:
-    """None for a table, and for a class that is not at hand."""
+    """The signature that a problem's class states, or None for a table or a missing class."""
     with contextlib.suppress(UserError, AttributeError, TypeError):
         cls: Any = find_class("problem", problem)
         return Signature(tuple(cls.inputs), tuple(cls.outputs))

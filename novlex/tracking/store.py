@@ -72,7 +72,7 @@ class Store:
 
     @property
     def work_folder(self) -> Path:
-        """For checkpoints and undelivered data. It moves with an embedded store."""
+        """The folder for checkpoints and undelivered data. It moves with an embedded store."""
         if self.database:
             return self.database.parent / ".novlex" / self.database.name
         # Part of the stored format: another name would lose sight of the work that is there.
@@ -81,7 +81,7 @@ class Store:
         )
 
     def exists(self) -> bool:
-        """Asking creates nothing. A server counts as having a store."""
+        """Whether there is a store, or at least a server. Asking creates nothing."""
         has_file = not self.database or self.database.exists()
         return self.is_server or (has_file and holds_store(self.uri, str(self)))
 
@@ -164,7 +164,10 @@ class Store:
         self.mend_paths()
 
     def _create(self, database: Path) -> None:
-        """A database that is killed half made never opens, so it is made under another name."""
+        """Create an embedded store.
+
+        A database that is killed half made never opens, so it is made under another name.
+        """
         for leftover in self.work_folder.glob("new-*"):
             leftover.unlink()
         new = self.work_folder / f"new-{os.urandom(4).hex()}.db"
@@ -194,7 +197,7 @@ class Store:
         )
 
     def find_experiment(self, name: str) -> Any:
-        """None if there is none."""
+        """The experiment of this name, or None."""
         experiment = self.client.get_experiment_by_name(name)
         if experiment is not None:
             require(
@@ -210,7 +213,7 @@ class Store:
         return experiment
 
     def experiment_id(self, name: str) -> str:
-        """Of an experiment that can take runs. It is created if need be."""
+        """The ID of the experiment of this name, which is created if need be."""
         if not (experiment := self.find_experiment(name)):
             try:
                 location = self.artifact_root(name) if self.database else None

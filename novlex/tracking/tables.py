@@ -21,7 +21,7 @@ _GENOMES_AT_A_TIME = 500
 
 
 def write_tables(artifacts: Path, tables: Mapping[str, Any]) -> str:
-    """Gives the value of the tag that says which artifact each observer's table is."""
+    """Write the tables, and give the value of the tag that says which artifact each is."""
     (artifacts / "tables").mkdir(parents=True, exist_ok=True)
     files = {}
     for name, table in tables.items():

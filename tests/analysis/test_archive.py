@@ -18,6 +18,7 @@ def files_of(folder):
     return {str(x.relative_to(folder)): x.read_bytes() for x in folder.rglob("*") if x.is_file()}
 
 
+@pytest.mark.slow
 def test_an_archive_gives_its_stores_report_without_the_store(project, tmp_path):
     solved = make_run(project, *EASY)
     make_run(project, *TINY, "selector.trace=true")

@@ -200,6 +200,7 @@ def test_psb2_runs_stand_beside_the_study_with_their_settings(tmp_path):
     assert (tmp_path / "out" / "replication_psb2.png").exists()
 
 
+@pytest.mark.slow
 def test_many_selectors_get_a_row_each_and_map_elites_its_grid(project, tmp_path):
     store = store_in(project)
     made = make_run(project, *TINY, "selector=map-elites", "problem=median")

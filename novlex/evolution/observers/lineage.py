@@ -6,6 +6,7 @@ living descendants: their `family`, which is each one's row and then its parents
 """
 
 import io
+import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -35,12 +36,8 @@ class Lineage:
     def observe(self, population: Population, context: Context) -> None:
         """Keep this generation, as `Observer.observe` describes."""
         memory, generation = context.memory, context.generation
-        width = 1 + max(map(len, population.parents))
-        family = [
-            (row, *each, *[NO_PARENT] * width)[:width]
-            for row, each in enumerate(population.parents)
-        ]
-        memory[f"family {generation}"] = np.array(family, np.int32)
+        columns = itertools.zip_longest(*population.parents, fillvalue=NO_PARENT)
+        memory[f"family {generation}"] = np.array([range(len(population)), *columns], np.int32).T
         memory[f"errors {generation}"] = population.errors.sum(axis=1)
         memory[f"genes {generation}"] = _packed(population.genes)
         if population.new_best is not None:
@@ -102,4 +99,5 @@ def _unpacked(packed: Array) -> GeneTable:
     rest = packed[1:].tobytes()
     content = io.BytesIO(decompress(rest) if packed[0] else rest)
     names = np.load(content).tobytes().decode(errors="surrogatepass").split("\n")
-    return GeneTable(names, *(np.load(content).astype(np.int64) for _ in range(3)))
+    atoms, closes, starts = (np.load(content) for _ in range(3))
+    return GeneTable(names, atoms, closes, starts.astype(np.int64))

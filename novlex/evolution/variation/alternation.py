@@ -39,6 +39,30 @@ _TWEAKABLE = [
 
 @dataclass(frozen=True, kw_only=True)
 class AlternationAndMutation:
+    """The paper's four operators: `variation=paper`.
+
+    The first four settings are the shares of the children that each operator makes, and add up to
+    1.
+
+    Args:
+        alternation: The share made by alternation, which copies genes from two parents in turn.
+        uniform_mutation: The share made by changing some of one parent's atoms.
+        close_mutation: The share made by changing some of one parent's close counts.
+        alternation_then_mutation: The share made by alternation and then uniform mutation.
+        alternation_rate: The chance, at each gene, of switching to the other parent.
+        alignment_deviation: The deviation of the Gaussian by which a switch shifts the place.
+        mutation_rate: The chance that uniform mutation changes an atom.
+        tweak_probability: The chance that a constant or tag is then tweaked, and not drawn anew.
+        number_deviation: The deviation of the Gaussian that a tweak adds to a number.
+        tag_deviation: The same for a tag.
+        char_change_rate: The chance that a tweak changes each character of a string.
+        close_mutation_rate: The chance that close mutation changes a close count.
+        close_increment_probability: The chance that it then goes up by one, and not down.
+
+    Raises:
+        UserError: If a setting is out of range, or the shares do not add up to 1.
+    """
+
     alternation: float
     uniform_mutation: float
     close_mutation: float
@@ -66,6 +90,7 @@ class AlternationAndMutation:
         )
 
     def breed(self, old: Genomes, select: Select, source: GeneSource, rng: Generator) -> Genomes:
+        """Make the next generation, as `ArrayVariation.breed` describes."""
         ends = np.cumsum([getattr(self, name) for name in _SHARES[:-1]])
         operators = np.searchsorted(ends, rng.random(len(old)), side="right")
         alternation, mutation, close_mutation, both = (operators == index for index in range(4))
@@ -83,12 +108,13 @@ class AlternationAndMutation:
     def alternate(
         self, old: Genomes, parents: Indices, mates: Indices, longest: int, rng: Generator
     ) -> Genomes:
-        """A parent without a mate is copied."""
+        """Cross each parent with its mate. One without a mate is copied."""
         settings = self.alternation_rate, self.alignment_deviation, longest
         genes = old.atoms, old.closes, old.starts
         return Genomes(*_alternate(genes, parents, mates, settings, stream_from(rng)))
 
     def mutate(self, children: Genomes, chosen: Array, source: GeneSource, rng: Generator) -> None:
+        """Change some atoms of the chosen children, in place."""
         sites = _sites(children, chosen, self.mutation_rate, rng)
         vocabulary = source.vocabulary
         can_tweak = np.isin(opcode(vocabulary.items[children.atoms[sites]]), _TWEAKABLE)  # type: ignore[arg-type]
@@ -99,6 +125,7 @@ class AlternationAndMutation:
         children.atoms[sites[~tweaked]] = source.atoms(int((~tweaked).sum()), rng)
 
     def tweak(self, atom: str, rng: Generator) -> str:
+        """Give a constant or a tag that is a little different."""
         _, code, value = read_atom(atom)
         if code >= TAG:
             return f"{NAMES[code]}{(value + round(rng.normal(0, self.tag_deviation))) % TAG_LIMIT}"
@@ -114,6 +141,7 @@ class AlternationAndMutation:
         return literal(moved if abs(moved) <= MAX_NUMBER else value)
 
     def mutate_closes(self, children: Genomes, chosen: Array, rng: Generator) -> None:
+        """Change some close counts of the chosen children, in place."""
         sites = _sites(children, chosen, self.close_mutation_rate, rng)
         changes = np.where(rng.random(len(sites)) < self.close_increment_probability, 1, -1)
         children.closes[sites] = np.maximum(0, children.closes[sites] + changes)

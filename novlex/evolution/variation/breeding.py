@@ -114,7 +114,7 @@ def _checked_genomes(given: Any, count: int, source: GeneSource, method: str) ->
         f"{method} gave an unknown atom or a negative close count. Take atoms from `old` or from "
         "source.atoms.",
     )
-    return Genomes(*(np.require(each, np.int64, "CW") for each in arrays))
+    return Genomes(*(np.require(each, np.int64, ["C", "W"]) for each in arrays))
 
 
 def _vary(
@@ -140,7 +140,7 @@ def _vary(
             child = variation.vary(list(map(table.genome, rows)), context, rng)
             genes += codes.of_genome(child)
             lengths.append(len(child))
-    flat = np.array(genes, np.int64)
+    flat = np.fromiter(genes, np.int64, len(genes))
     closes = flat & ((1 << _CLOSES_BITS) - 1)
     return Genomes(flat >> _CLOSES_BITS, closes, starts_of(lengths)), parents
 

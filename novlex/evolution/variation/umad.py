@@ -13,7 +13,17 @@ from novlex.push.plush import Genomes
 
 @dataclass(frozen=True, kw_only=True)
 class Umad:
-    """Add a random gene beside some genes, then delete as many on average."""
+    """Uniform mutation by addition and deletion: `variation=umad`.
+
+    A child is a copy of one parent, with random genes added, and then as many deleted on average.
+
+    Args:
+        addition_rate: The chance that a gene gets a new one before or after it. Each gene is then
+            deleted with the chance `addition_rate / (1 + addition_rate)`.
+
+    Raises:
+        UserError: If the rate is not from 0 to 1.
+    """
 
     addition_rate: float
 
@@ -22,6 +32,7 @@ class Umad:
         require(0 <= rate <= 1, f"variation.addition_rate must be from 0 to 1, not {rate}.")
 
     def breed(self, old: Genomes, select: Select, source: GeneSource, rng: Generator) -> Genomes:
+        """Make the next generation, as `ArrayVariation.breed` describes."""
         parents = old.take(select(len(old)))
         beside = chosen_genes(len(parents.atoms), self.addition_rate, rng)
         places = beside + rng.integers(2, size=len(beside))

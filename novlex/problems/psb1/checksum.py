@@ -26,6 +26,12 @@ _code_error = difference_in(_last_code, penalty=1000)
 
 
 class Checksum(Benchmark):
+    """PSB1's problem that `load_problem("checksum")` gives.
+
+    Print the character that stands for the sum of a string's codes. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("print",)
 

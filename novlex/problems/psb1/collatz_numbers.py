@@ -10,6 +10,12 @@ from novlex.problems.problem import Kind
 
 
 class CollatzNumbers(Benchmark):
+    """PSB1's problem that `load_problem("collatz-numbers")` gives.
+
+    How many terms the Collatz sequence has from a number down to 1. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("integer",)
 

@@ -19,6 +19,12 @@ def _places(usual: str, odd: str) -> list[tuple[str, ...]]:
 
 
 class CompareStringLengths(Benchmark):
+    """PSB1's problem that `load_problem("compare-string-lengths")` gives.
+
+    Given three strings, is each shorter than the next? Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("string", "string", "string")
     outputs = ("boolean",)
 

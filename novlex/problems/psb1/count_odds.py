@@ -17,6 +17,12 @@ def _vector(rng: Generator, odd_share: float) -> list[list[int]]:
 
 
 class CountOdds(Benchmark):
+    """PSB1's problem that `load_problem("count-odds")` gives.
+
+    How many of a vector's integers are odd. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("integer",)
 

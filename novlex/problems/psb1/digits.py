@@ -20,6 +20,12 @@ def _number(rng: Generator) -> int:
 
 
 class Digits(Benchmark):
+    """PSB1's problem that `load_problem("digits")` gives.
+
+    Print an integer's digits, the least significant first. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("print",)
 

@@ -17,6 +17,12 @@ _REPEATED = ["5", " ", "r", "!", "Yo ", "b\nc!", "3!", "Z2", "<~;)", "w!!"]
 
 
 class DoubleLetters(Benchmark):
+    """PSB1's problem that `load_problem("double-letters")` gives.
+
+    Print a string with every letter doubled and every exclamation mark tripled. Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("print",)
 

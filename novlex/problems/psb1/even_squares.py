@@ -63,6 +63,12 @@ _ERRORS = [for_each_output(compare, _count_squares) for compare in (_lines_off, 
 
 
 class EvenSquares(Benchmark):
+    """PSB1's problem that `load_problem("even-squares")` gives.
+
+    Print the positive even squares below a number. Its settings are those of `Problem`, and `data`,
+    a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("print",)
 

@@ -18,6 +18,12 @@ def _anywhere(rng: Generator) -> list[int]:
 
 
 class ForLoopIndex(Benchmark):
+    """PSB1's problem that `load_problem("for-loop-index")` gives.
+
+    Print the integers from a start up to an end, in steps. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("integer", "integer", "integer")
     outputs = ("print",)
 

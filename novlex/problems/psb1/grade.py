@@ -54,6 +54,12 @@ _grade_error = difference_in(_grade_code, penalty=1000)
 
 
 class Grade(Benchmark):
+    """PSB1's problem that `load_problem("grade")` gives.
+
+    Print the grade that a score reaches, given the thresholds of A to D. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer", "integer", "integer", "integer", "integer")
     outputs = ("print",)
 

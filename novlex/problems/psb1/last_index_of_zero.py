@@ -22,6 +22,12 @@ def _scattered(rng: Generator) -> list[list[int]]:
 
 
 class LastIndexOfZero(Benchmark):
+    """PSB1's problem that `load_problem("last-index-of-zero")` gives.
+
+    The index of the last zero in a vector. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("integer",)
 

@@ -11,6 +11,12 @@ _NUMBER = an_integer(-100, 100)
 
 
 class Median(Benchmark):
+    """PSB1's problem that `load_problem("median")` gives.
+
+    Print the median of three integers. Its settings are those of `Problem`, and `data`, a folder of
+    the official cases.
+    """
+
     inputs = ("integer", "integer", "integer")
     outputs = ("print",)
     oddities = {"printed_type": "integer"}

@@ -51,6 +51,12 @@ def _unrelated(rng: Generator) -> list[list[int]]:
 
 
 class MirrorImage(Benchmark):
+    """PSB1's problem that `load_problem("mirror-image")` gives.
+
+    Given two vectors of equal length, is one the other reversed? Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer", "vector_integer")
     outputs = ("boolean",)
 

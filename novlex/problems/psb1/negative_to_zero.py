@@ -15,6 +15,12 @@ def _vector(rng: Generator, negative_share: float) -> list[list[int]]:
 
 
 class NegativeToZero(Benchmark):
+    """PSB1's problem that `load_problem("negative-to-zero")` gives.
+
+    A vector with its negative numbers replaced by zero. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("vector_integer",)
 

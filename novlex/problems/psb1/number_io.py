@@ -24,6 +24,12 @@ _sum_error = for_each_output(_distance_from_sum)
 
 
 class NumberIo(Benchmark):
+    """PSB1's problem that `load_problem("number-io")` gives.
+
+    Print the sum of a float and an integer. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("float", "integer")
     outputs = ("print",)
     oddities = {"printed_type": "float"}

@@ -23,6 +23,12 @@ def _sentence(shortest: int, longest: int) -> Maker:
 
 
 class PigLatin(Benchmark):
+    """PSB1's problem that `load_problem("pig-latin")` gives.
+
+    Print a sentence in pig Latin. Its settings are those of `Problem`, and `data`, a folder of the
+    official cases.
+    """
+
     inputs = ("string",)
     outputs = ("print",)
 

@@ -22,6 +22,12 @@ def _string(rng: Generator, shortest: int) -> str:
 
 
 class ReplaceSpaceWithNewline(Benchmark):
+    """PSB1's problem that `load_problem("replace-space-with-newline")` gives.
+
+    Print a string with newlines for its spaces, and return how many other characters it has. Its
+    settings are those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("print", "integer")
 

@@ -21,6 +21,12 @@ _REPEATED = ["Z", "#", "y", "3 ", " f", "Yo ", "j w?", "D2"]
 
 
 class ScrabbleScore(Benchmark):
+    """PSB1's problem that `load_problem("scrabble-score")` gives.
+
+    The Scrabble score of a string: the sum of its letters' values, in either case. Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("integer",)
 

@@ -10,6 +10,12 @@ from novlex.problems.problem import Kind
 
 
 class SmallOrLarge(Benchmark):
+    """PSB1's problem that `load_problem("small-or-large")` gives.
+
+    Print "small" below 1,000, "large" from 2,000, and else nothing. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("print",)
 

@@ -13,6 +13,12 @@ _NUMBER = an_integer(-100, 100)
 
 
 class Smallest(Benchmark):
+    """PSB1's problem that `load_problem("smallest")` gives.
+
+    Print the least of four integers. Its settings are those of `Problem`, and `data`, a folder of
+    the official cases.
+    """
+
     inputs = ("integer", "integer", "integer", "integer")
     outputs = ("print",)
     oddities = {"printed_type": "integer"}

@@ -57,6 +57,12 @@ _line_error = difference_in(_well_formed_lines)
 
 
 class StringDifferences(Benchmark):
+    """PSB1's problem that `load_problem("string-differences")` gives.
+
+    Print the index and both characters wherever two strings differ. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string", "string")
     outputs = ("print",)
 

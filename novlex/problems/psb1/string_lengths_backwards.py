@@ -15,6 +15,12 @@ def _strings(rng: Generator) -> list[str]:
 
 
 class StringLengthsBackwards(Benchmark):
+    """PSB1's problem that `load_problem("string-lengths-backwards")` gives.
+
+    Print the lengths of some strings, the last first. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_string",)
     outputs = ("print",)
 

@@ -12,6 +12,12 @@ from novlex.problems.tables.official import Protocol
 
 
 class SumOfSquares(Benchmark):
+    """PSB1's problem that `load_problem("sum-of-squares")` gives.
+
+    1² + 2² + ... + n². Its settings are those of `Problem`, and `data`, a folder of the official
+    cases.
+    """
+
     inputs = ("integer",)
     outputs = ("integer",)
     protocol = Protocol(tests_only_unseen=False)

@@ -30,6 +30,12 @@ def _pair(rng: Generator) -> list[str]:
 
 
 class SuperAnagrams(Benchmark):
+    """PSB1's problem that `load_problem("super-anagrams")` gives.
+
+    Does the second string hold every character of the first, at least as often? Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string", "string")
     outputs = ("boolean",)
 

@@ -47,6 +47,12 @@ _count_error = difference_in(_last_number, penalty=1000)
 
 
 class Syllables(Benchmark):
+    """PSB1's problem that `load_problem("syllables")` gives.
+
+    Print "The number of syllables is N", where N counts the vowels, y included. Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("print",)
 

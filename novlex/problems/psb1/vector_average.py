@@ -16,6 +16,12 @@ def _of_length(shortest: int, longest: int) -> Callable[[Generator], list[list[f
 
 
 class VectorAverage(Benchmark):
+    """PSB1's problem that `load_problem("vector-average")` gives.
+
+    The mean of a vector of floats. Its settings are those of `Problem`, and `data`, a folder of the
+    official cases.
+    """
+
     inputs = ("vector_float",)
     outputs = ("float",)
 

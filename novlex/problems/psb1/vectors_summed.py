@@ -18,6 +18,12 @@ def _pair(shortest: int, longest: int) -> Maker:
 
 
 class VectorsSummed(Benchmark):
+    """PSB1's problem that `load_problem("vectors-summed")` gives.
+
+    The sum of two vectors, place by place. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("vector_integer", "vector_integer")
     outputs = ("vector_integer",)
 

@@ -46,6 +46,12 @@ def _text_distance(answers: Answers) -> Array:
 
 
 class WallisPi(Benchmark):
+    """PSB1's problem that `load_problem("wallis-pi")` gives.
+
+    The product of the first terms of 2/3 · 4/3 · 4/5 · 6/5 ..., to five decimals. Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("float",)
     oddities = {"decimals": 5}

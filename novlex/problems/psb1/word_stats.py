@@ -75,6 +75,12 @@ _ERRORS = difference_in(_sentences, _PENALTY), for_each_output(_average_off, _av
 
 
 class WordStats(Benchmark):
+    """PSB1's problem that `load_problem("word-stats")` gives.
+
+    Print how many words of each length a file has, its sentences, and their mean length. Its
+    settings are those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("print",)
     own_instructions = ("file_begin", *("file_readchar", "file_readline", "file_EOF") * 2)

@@ -103,6 +103,12 @@ _word_error = for_each_output(_words_off, _last_lines_words)
 
 
 class XWordLines(Benchmark):
+    """PSB1's problem that `load_problem("x-word-lines")` gives.
+
+    Print the words of a string, X to a line. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("string", "integer")
     outputs = ("print",)
 

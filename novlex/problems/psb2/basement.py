@@ -40,6 +40,12 @@ def _vector(rng: Generator) -> list[int]:
 
 
 class Basement(Psb2Benchmark):
+    """PSB2's problem that `load_problem("basement")` gives.
+
+    The first index at which a vector's running sum is negative. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("integer",)
 

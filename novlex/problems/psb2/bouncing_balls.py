@@ -23,6 +23,12 @@ def _drop(rng: Generator) -> list[float]:
 
 
 class BouncingBalls(Psb2Benchmark):
+    """PSB2's problem that `load_problem("bouncing-balls")` gives.
+
+    How far a dropped ball travels in so many bounces. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("float", "float", "integer")
     outputs = ("float",)
 

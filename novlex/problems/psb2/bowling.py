@@ -35,6 +35,12 @@ def _game(rng: Generator) -> str:
 
 
 class Bowling(Psb2Benchmark):
+    """PSB2's problem that `load_problem("bowling")` gives.
+
+    The score of a game of ten-pin bowling. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("integer",)
     own_instructions = ("string_bowling_atoi",)

@@ -31,6 +31,12 @@ def _phrase(shortest: int) -> Maker:
 
 
 class CamelCase(Psb2Benchmark):
+    """PSB2's problem that `load_problem("camel-case")` gives.
+
+    Turn kebab-case into camelCase. Its settings are those of `Problem`, and `data`, a folder of the
+    official cases.
+    """
+
     inputs = ("string",)
     outputs = ("string",)
     penalty = 10_000

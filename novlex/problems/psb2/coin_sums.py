@@ -10,6 +10,12 @@ from novlex.problems.problem import Kind
 
 
 class CoinSums(Psb2Benchmark):
+    """PSB2's problem that `load_problem("coin-sums")` gives.
+
+    The pennies, nickels, dimes and quarters that make a sum with the fewest coins. Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("integer", "integer", "integer", "integer")
     penalty = 100_000

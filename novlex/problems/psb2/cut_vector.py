@@ -11,6 +11,12 @@ from novlex.problems.problem import Kind
 
 
 class CutVector(Psb2Benchmark):
+    """PSB2's problem that `load_problem("cut-vector")` gives.
+
+    Cut a vector into the two parts whose sums differ least. Its settings are those of `Problem`,
+    and `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("vector_integer", "vector_integer")
 

@@ -14,6 +14,12 @@ _SIDES = an_integer(1, 1000)
 
 
 class DiceGame(Psb2Benchmark):
+    """PSB2's problem that `load_problem("dice-game")` gives.
+
+    The probability that a die of n sides beats one of m sides. Its settings are those of `Problem`,
+    and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer", "integer")
     outputs = ("float",)
 

@@ -34,6 +34,12 @@ def _case(shortest: int, longest: int) -> Maker:
 
 
 class FindPair(Psb2Benchmark):
+    """PSB2's problem that `load_problem("find-pair")` gives.
+
+    The two elements of a vector that add up to a target. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer", "integer")
     outputs = ("integer", "integer")
 

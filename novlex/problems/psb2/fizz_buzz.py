@@ -10,6 +10,12 @@ from novlex.problems.problem import Kind
 
 
 class FizzBuzz(Psb2Benchmark):
+    """PSB2's problem that `load_problem("fizz-buzz")` gives.
+
+    Fizz for multiples of 3, Buzz for those of 5, and else the number. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("string",)
     penalty = 10_000

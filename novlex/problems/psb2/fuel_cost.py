@@ -15,6 +15,12 @@ _PAIRS = [
 
 
 class FuelCost(Psb2Benchmark):
+    """PSB2's problem that `load_problem("fuel-cost")` gives.
+
+    The sum over a vector of each third, rounded down, less 2. Its settings are those of `Problem`,
+    and `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("integer",)
     penalty = 10**12

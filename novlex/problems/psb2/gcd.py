@@ -11,6 +11,12 @@ from novlex.problems.problem import Kind
 
 
 class Gcd(Psb2Benchmark):
+    """PSB2's problem that `load_problem("gcd")` gives.
+
+    The greatest common divisor. Its settings are those of `Problem`, and `data`, a folder of the
+    official cases.
+    """
+
     inputs = ("integer", "integer")
     outputs = ("integer",)
     oddities = {"reverses_inputs": True}

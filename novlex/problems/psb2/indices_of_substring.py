@@ -33,6 +33,12 @@ def _case(shortest: int, longest: int) -> Maker:
 
 
 class IndicesOfSubstring(Psb2Benchmark):
+    """PSB2's problem that `load_problem("indices-of-substring")` gives.
+
+    The indices at which one string starts in another, overlaps included. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string", "string")
     outputs = ("vector_integer",)
 

@@ -11,6 +11,12 @@ from novlex.problems.problem import Kind
 
 
 class Leaders(Psb2Benchmark):
+    """PSB2's problem that `load_problem("leaders")` gives.
+
+    The elements of a vector that are at least as large as all to their right. Its settings are
+    those of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("vector_integer",)
 

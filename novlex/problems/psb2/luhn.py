@@ -18,6 +18,12 @@ _NUMBERS = [
 
 
 class Luhn(Psb2Benchmark):
+    """PSB2's problem that `load_problem("luhn")` gives.
+
+    The sum of Luhn's check over 16 digits. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("vector_integer",)
     outputs = ("integer",)
 

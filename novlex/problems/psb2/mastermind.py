@@ -19,6 +19,12 @@ RWYO-GRBB RWYO-WRBG RWYO-WYRG RWYO-RYGG RWYO-RYWB RWYO-RWOG BBYY-YYBB OOOG-GOOO 
 
 
 class Mastermind(Psb2Benchmark):
+    """PSB2's problem that `load_problem("mastermind")` gives.
+
+    The white and the black pegs for a code and a guess. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("string", "string")
     outputs = ("integer", "integer")
     oddities = {"reverses_inputs": True}

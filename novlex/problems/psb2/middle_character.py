@@ -15,6 +15,12 @@ _FIXED = [
 
 
 class MiddleCharacter(Psb2Benchmark):
+    """PSB2's problem that `load_problem("middle-character")` gives.
+
+    A string's middle character, or its middle two. Its settings are those of `Problem`, and `data`,
+    a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("string",)
     penalty = 1000

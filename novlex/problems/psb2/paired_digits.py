@@ -25,6 +25,12 @@ def _digits(rng: Generator) -> str:
 
 
 class PairedDigits(Psb2Benchmark):
+    """PSB2's problem that `load_problem("paired-digits")` gives.
+
+    The sum of the digits that equal the next one. Its settings are those of `Problem`, and `data`,
+    a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("integer",)
 

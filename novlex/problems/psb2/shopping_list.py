@@ -27,6 +27,12 @@ def _list(rng: Generator) -> list[list[float]]:
 
 
 class ShoppingList(Psb2Benchmark):
+    """PSB2's problem that `load_problem("shopping-list")` gives.
+
+    The total of some prices after their discounts. Its settings are those of `Problem`, and `data`,
+    a folder of the official cases.
+    """
+
     inputs = ("vector_float", "vector_float")
     outputs = ("float",)
 

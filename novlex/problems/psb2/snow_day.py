@@ -17,6 +17,12 @@ _FIXED = [
 
 
 class SnowDay(Psb2Benchmark):
+    """PSB2's problem that `load_problem("snow-day")` gives.
+
+    The snow on the ground after some hours of falling and melting. Its settings are those of
+    `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("integer", "float", "float", "float")
     outputs = ("float",)
 

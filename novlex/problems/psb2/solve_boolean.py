@@ -18,6 +18,12 @@ def _expression(rng: Generator) -> str:
 
 
 class SolveBoolean(Psb2Benchmark):
+    """PSB2's problem that `load_problem("solve-boolean")` gives.
+
+    The value of an expression of `t`, `f`, `&` and `|`, read from the left. Its settings are those
+    of `Problem`, and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("boolean",)
     penalty = 1

@@ -29,6 +29,12 @@ def _phrase(shortest: int) -> Maker:
 
 
 class SpinWords(Psb2Benchmark):
+    """PSB2's problem that `load_problem("spin-words")` gives.
+
+    Reverse every word of five letters or more. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("string",)
     penalty = 10_000

@@ -21,6 +21,12 @@ def _number(rng: Generator) -> int:
 
 
 class SquareDigits(Psb2Benchmark):
+    """PSB2's problem that `load_problem("square-digits")` gives.
+
+    The squares of an integer's digits, joined. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("integer",)
     outputs = ("string",)
 

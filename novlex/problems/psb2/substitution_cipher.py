@@ -24,6 +24,12 @@ def _case(rng: Generator) -> tuple[str, str, str]:
 
 
 class SubstitutionCipher(Psb2Benchmark):
+    """PSB2's problem that `load_problem("substitution-cipher")` gives.
+
+    Decipher a message, given the two strings of its key. Its settings are those of `Problem`, and
+    `data`, a folder of the official cases.
+    """
+
     inputs = ("string", "string", "string")
     outputs = ("string",)
     oddities = {"reverses_inputs": True}

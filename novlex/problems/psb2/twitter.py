@@ -12,6 +12,12 @@ _EMPTY, _TOO_LONG = "You didn't type anything", "Too many characters"
 
 
 class Twitter(Psb2Benchmark):
+    """PSB2's problem that `load_problem("twitter")` gives.
+
+    Say whether a tweet is empty, too long, or how long it is. Its settings are those of `Problem`,
+    and `data`, a folder of the official cases.
+    """
+
     inputs = ("string",)
     outputs = ("string",)
     penalty = 10_000

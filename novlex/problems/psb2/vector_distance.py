@@ -23,6 +23,12 @@ def _pair(shortest: int, longest: int) -> Maker:
 
 
 class VectorDistance(Psb2Benchmark):
+    """PSB2's problem that `load_problem("vector-distance")` gives.
+
+    The Euclidean distance between two vectors. Its settings are those of `Problem`, and `data`, a
+    folder of the official cases.
+    """
+
     inputs = ("vector_float", "vector_float")
     outputs = ("float",)
 

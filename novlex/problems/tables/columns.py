@@ -54,7 +54,7 @@ def found_type(tables: Sequence[Table], column: int) -> str:
 
 
 def value_counts(tables: Sequence[Table], column: int) -> Counter[Any] | None:
-    """None if there are too many different ones for classes."""
+    """How often each value occurs, or None if there are too many different ones for classes."""
     counts = [table.columns[column].counts for table in tables]
     return None if None in counts else sum(filter(None, counts), Counter())
 
@@ -76,7 +76,7 @@ def require_classes(tables: Sequence[Table], column: int) -> None:
 
 
 def doubt_about_strings(tables: Sequence[Table], column: int) -> str | None:
-    """For a column that was found to hold strings, though it is nearly something else."""
+    """Say what is odd about a column of strings that is nearly something else."""
     table, counts = tables[0], value_counts(tables[:1], column) or Counter()
     name, own = table.header.names[column], table.columns[column]
     if not own.is_quoted and np.isin(own.kinds, FAMILIES["number"]).mean() >= 0.2:

@@ -92,7 +92,10 @@ class Dataset:
         self.inspected = [self._cases(which, rows) for which, rows in enumerate(inspected)]
 
     def cases(self, which: int, chosen: Indices) -> list[Case]:
-        """`chosen` counts among the usable rows of table `which`, in ascending order."""
+        """Make cases of some rows.
+
+        `chosen` counts among the usable rows of table `which`, in ascending order.
+        """
         if self.is_small:
             return [self.inspected[which][index] for index in chosen.tolist()]
         return self._cases(which, self.rows[which][chosen])
@@ -154,7 +157,7 @@ class Dataset:
         return decimal_marks({n: table.columns[n].take(rows) for n in numeric}, table.delimiter)
 
     def _refuse_misfits(self) -> None:
-        """In any row, and not only when a seed draws it."""
+        """Refuse a value that does not fit its type: in any row, not only when a seed draws it."""
         for column, kind in enumerate(self._types):
             family = {"integer": "number", "float": "number"}.get(kind, kind.partition("_")[0])
             for which, (table, rows) in enumerate(zip(self.tables, self.rows, strict=True)):

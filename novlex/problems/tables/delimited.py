@@ -208,7 +208,10 @@ def _unquoted(cell: str) -> str:
 
 
 def _has_row_names(shape: _Shape, rows: list[Row], marked: list[list[str]]) -> bool:
-    """As R writes them. In a bare 1,5,2 the cell too many may come from a decimal comma."""
+    """Whether each row starts with a name that the header lacks.
+
+    As R writes them. In a bare 1,5,2 the cell too many may come from a decimal comma.
+    """
     lines = [shape.joined(cells) for _, cells in rows]
     if {len(cells) for cells in lines} != {len(shape.names) + 1} or len(lines) < 2:
         return False

@@ -43,7 +43,38 @@ _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".parqu
 
 @dataclass(frozen=True, kw_only=True)
 class FileProblem(Problem):
-    """conf/problem/file.yaml explains the settings. Those left at None follow from the files."""
+    """A problem whose cases are the rows of a table: `load_problem("file", train=...)`.
+
+    A setting that is left at None follows from the table. It has the settings of `Problem` too.
+
+    Args:
+        train: The table: a DataFrame, or the path of a CSV, TSV, JSON, Parquet or Excel file.
+        test: A second table to test on.
+        test_share: Without that, the share of the rows that each seed holds back.
+        name: What runs and reports call it. By default the file's name.
+        input_columns: The names of the inputs. By default `input1`, ..., or else all but the
+            outputs.
+        output_columns: Those of the outputs. By default `output1`, ..., or else `target`, `y`,
+            `label` or `class`.
+        input_types: A type for each input, or "auto".
+        output_types: The same for the outputs, which may also be "print" or "class".
+        types: The types whose instructions are used. By default those of the columns.
+        instructions: The instructions themselves, in place of those.
+        constants: The constants for genomes: values, and names such as "random_integer".
+        errors: For each output, "mismatch", "difference" or "levenshtein".
+        encoding: That of a text file, if it is not UTF-8, UTF-16 or Windows-1252.
+        decimal: "point" or "comma", where a file could mean either.
+        newline_escapes: Whether a backslash and `n` in a CSV or TSV file stand for a newline.
+        train_size: How many rows each seed draws to train on. By default all.
+        test_size: The same for testing.
+        header: False if the first row is a case.
+        sheet: The sheet of a workbook. By default the first.
+        missing: "drop" leaves out rows with gaps, which are otherwise refused.
+        decimals: How many decimals of a float's error count.
+
+    Raises:
+        UserError: If the table cannot be read, or a setting does not fit it.
+    """
 
     locating = ("train", "test", "encoding", "decimal", "newline_escapes", "input_columns",
                 "output_columns", "header", "sheet", "missing")  # fmt: skip
@@ -114,7 +145,7 @@ class FileProblem(Problem):
             )
         stated = _stated_types("input", self.input_types, names[:count])
         stated += _stated_types("output", self.output_types, names[count:])
-        # Whoever asks for edit distances or gives strings as constants means strings.
+        # A user who asks for edit distances or gives strings as constants means strings.
         means_strings = "levenshtein" in (self.errors or ()) or any(
             str(each).startswith('"') for each in self.constants or ()
         )
@@ -153,7 +184,7 @@ class FileProblem(Problem):
 
     @functools.cached_property
     def _decimals(self) -> list[int]:
-        """Of each output's difference."""
+        """How many decimals of each output's difference count."""
         if self.decimals is not None:
             return [self.decimals] * len(self.outputs)
         return [

@@ -26,7 +26,10 @@ def is_frame(source: Any) -> bool:
 
 
 def read_table(source: Any, layout: Layout, choose: Choose | None = None) -> Table:
-    """With `choose`, which text files heed, a file may have any size."""
+    """Read a table from a file of any known kind.
+
+    With `choose`, which text files heed, a file may have any size.
+    """
     with _without_garbage_collection():
         table = _read(source, layout, choose)
     _require_rows(table)

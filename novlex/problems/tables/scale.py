@@ -12,7 +12,7 @@ from novlex.push.machine.cells import MIN_FLOAT
 
 
 def check_magnitudes(place: str, values: Sequence[Any]) -> None:
-    """`values` are floats, or vectors of them."""
+    """Check the sizes of a column's floats, or vectors of them, against what Push can hold."""
     largest = np.abs(np.hstack([0.0, *values]) if isinstance(values[0], list) else values).max()
     require(
         not 0 < largest < MIN_FLOAT,

@@ -55,7 +55,7 @@ class Column:
         return np.concatenate(self._kinds)
 
     def take(self, rows: Indices) -> list[Any]:
-        """`rows` are in ascending order."""
+        """The table of only these rows, which are in ascending order."""
         starts = starts_of(self._sizes)
         pieces = np.searchsorted(starts, rows, side="right") - 1
         unpack = functools.lru_cache(1)(lambda piece: marshal.loads(self._pieces[piece]))

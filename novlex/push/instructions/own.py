@@ -4,6 +4,7 @@ The interpreter is compiled once for all of them. So the opcode says only which 
 involved, which the shortcuts need to know, and the payload points to a *description* with the rest.
 """
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -21,7 +22,16 @@ from novlex.push.instructions.registry import (
     has_arguments,
     replace_arguments,
 )
-from novlex.push.machine.cells import FIRST_OWN, FLOAT, INTEGER, NOTHING, OWN_NAME, SCALARS, payload
+from novlex.push.machine.cells import (
+    BOOLEAN,
+    FIRST_OWN,
+    FLOAT,
+    INTEGER,
+    NOTHING,
+    OWN_NAME,
+    SCALARS,
+    payload,
+)
 from novlex.push.machine.core import Machine, load, push
 from novlex.push.shortcuts.lockstep import pointwise
 
@@ -31,8 +41,20 @@ OWN_FUNCTIONS: dict[str, Callable[..., Any]] = {}
 _COMPILED, _FALLBACK, _RESULT, _ARGUMENTS = range(OWN_NAME + 1, OWN_NAME + 5)
 
 
+# The commonest signatures have steps of their own, which are twice as quick: arguments, result.
+_COMMON = [
+    ((stack,) * count, result)
+    for stack in (INTEGER, FLOAT)
+    for count in (1, 2)
+    for result in (stack, BOOLEAN)
+]
+
+
 def own_opcode(arguments: Sequence[int], result: int) -> int:
-    return FIRST_OWN + (bits(*arguments) >> INTEGER) * len(SCALARS) + SCALARS.index(result)
+    if (signature := (tuple(arguments), result)) in _COMMON:
+        return FIRST_OWN + _COMMON.index(signature)
+    stacks = (bits(*arguments) >> INTEGER) * len(SCALARS) + SCALARS.index(result)
+    return FIRST_OWN + len(_COMMON) + stacks
 
 
 def description(
@@ -52,32 +74,29 @@ def _compute(vm: Machine, a: int, b: int, c: int) -> int:
     return integer_result(cell) if stack == INTEGER and cell != NOTHING else cell
 
 
-@routine
-def _run(vm: Machine, own: int) -> None:
-    keep_out_of_line()
-    vm.own_instruction, stack = own, load(vm, own + _RESULT)
-    a, b = load(vm, own + _ARGUMENTS), load(vm, own + _ARGUMENTS + 1)
-    c = load(vm, own + _ARGUMENTS + 2)
+@kernel
+def _run(vm: Machine, stack: int, a: int, b: int, c: int, item: int) -> None:
+    vm.own_instruction = payload(item)
     if a == NO_STACK or has_arguments(vm, a, b, c):
-        result = _compute(
-            vm,
-            argument(vm, a, b, c),
-            argument(vm, b, c, NO_STACK),
-            argument(vm, c, NO_STACK, NO_STACK),
-        )
+        first, second = argument(vm, a, b, c), argument(vm, b, c, NO_STACK)
+        result = _compute(vm, first, second, argument(vm, c, NO_STACK, NO_STACK))
         if result != NOTHING and a == NO_STACK:
             push(vm, stack, result)
         elif result != NOTHING:
             replace_arguments(vm, a, b, c, stack, result)
 
 
-@kernel
-def _run_own(vm: Machine, item: int) -> None:
-    _run(vm, payload(item))
+@routine
+def _run_as_described(vm: Machine, item: int) -> None:
+    keep_out_of_line()
+    stacks = payload(item) + _ARGUMENTS
+    a, b, c = load(vm, stacks), load(vm, stacks + 1), load(vm, stacks + 2)
+    _run(vm, load(vm, payload(item) + _RESULT), a, b, c, item)
 
 
-for _set in range(1 << len(SCALARS)):
-    _stacks = [stack for place, stack in enumerate(SCALARS) if _set >> place & 1]
-    for _result in SCALARS:
-        HANDLERS[own_opcode(_stacks, _result)] = _run_own, ()
-        FLOWS[own_opcode(_stacks, _result)] = Flow(bits(*_stacks), bits(_result), bits(*_stacks))
+for _count in range(4):
+    for *_arguments, _result in itertools.product(SCALARS, repeat=_count + 1):
+        _code, _stacks = own_opcode(_arguments, _result), (_result, *_arguments, NO_STACK, NO_STACK)
+        is_common = _code < FIRST_OWN + len(_COMMON)
+        HANDLERS[_code] = (_run, _stacks[:4]) if is_common else (_run_as_described, ())
+        FLOWS[_code] = Flow(bits(*_arguments), bits(_result), bits(*_arguments))

@@ -89,7 +89,7 @@ def float_text(vm: Machine, number: float, as_python: bool) -> int:
 
 @routine
 def vector_text(vm: Machine, stack: int, vector: int, most: int) -> int:
-    """NOTHING if it has over `most` characters."""
+    """A vector as program text, or NOTHING if that has over `most` characters."""
     begin = vm.free
     if 2 * length(vector) < most:
         _write_vector(vm, stack, vector, most)
@@ -169,7 +169,7 @@ def _write_literal(vm: Machine, stack: int, value: int) -> None:
 
 @routine
 def _write_vector(vm: Machine, stack: int, vector: int, most: int) -> None:
-    """It may stop anywhere past `most` characters."""
+    """Write a vector at the end of the arena. It may stop anywhere past `most` characters."""
     begin = vm.free
     _write(vm, _OPEN_VECTOR)
     for index in range(length(vector)):

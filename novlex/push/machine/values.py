@@ -11,7 +11,7 @@ from novlex.push.shortcuts.lockstep import pointwise
 
 @kernel
 def clamp(number: int, low: int, high: int) -> int:
-    """`low` wins if the range is empty."""
+    """The nearest number from `low` to `high`. If that range is empty, `low`."""
     return max(low, min(number, high))
 
 
