@@ -5,14 +5,23 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: run test lint bench test-cluster constraints
+.PHONY: install run test test-slow lint docs bench test-cluster constraints
+
+install: $(VENV)/.run
 
 run: $(VENV)/.run
 	$(BIN)/python -m novlex.run -m selector=novlex,lex 'seed=range(3)' budget.generations=60
 	$(BIN)/python -m novlex.analysis
 
 test: $(VENV)/.dev
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m 'not cluster and not slow'
+
+test-slow: $(VENV)/.dev
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal -m slow
+
+docs: $(VENV)/.docs
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs build/docs
+	@echo "The manual is build/docs/index.html"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -30,7 +39,7 @@ test-cluster: $(VENV)/.dev
 	bash tests/cluster/one-node-cluster.sh $(abspath $(BIN))/python -m pytest -m cluster tests/cluster
 
 # Pins what is installed now, after an upgrade that the tests have passed.
-constraints: $(VENV)/.dev $(VENV)/.bench
+constraints: $(VENV)/.dev $(VENV)/.docs $(VENV)/.bench
 	$(BIN)/python -m pip list --format freeze --exclude novlex --exclude pip > constraints.txt
 
 $(BIN)/python:
@@ -43,6 +52,9 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/python
 	$(INSTALL) '.[dev,slurm,postgres]' && touch $@
+
+$(VENV)/.docs: pyproject.toml | $(BIN)/python
+	$(INSTALL) '.[docs]' && touch $@
 
 $(VENV)/.bench: pyproject.toml | $(BIN)/python
 	$(INSTALL) '.[bench]' && touch $@

@@ -37,6 +37,8 @@ OF_COMMANDS = {
     "release-strings": release.string_problems,
     "release-others": release.other_problems,
     "profile": profile.by_instruction,
+    "lineage": parts.lineage_memory,
+    "estimates": commands.estimates,
     "small-tables": small_tables.presets,
     "parts": parts.own_parts,
     "problems": suites.all_problems,

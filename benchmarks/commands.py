@@ -4,6 +4,7 @@ import gzip
 import itertools
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -166,3 +167,26 @@ def official_data() -> None:
         print_table(
             "Sampling from a million official-style rows", {"sample": _command(folder, "sample")}
         )
+
+
+def estimates() -> None:
+    """The range that novlex.plan gives, beside the time that the sweep then takes."""
+    sweeps = {
+        "as in the baseline": "preset=best problem=mirror-image,negative-to-zero seed=range(20,24)",
+        "an own selector": "selector=truncation budget=quick problem=gcd,syllables seed=range(8)",
+        "a table": "preset=tuned problem=file problem.train=examples/smallest.csv seed=range(20)",
+    }
+    root = Path(__file__).resolve().parent.parent
+    print("\n### Estimates\n\n| | The plan | Took | Planning took |\n|---|---|--:|--:|")
+    for name, sweep in sweeps.items():
+        with tempfile.TemporaryDirectory() as folder:
+            store = f"tracking.uri={folder}/mlflow.db"
+            arguments = ["--config-dir", "examples/own", "-m", store, *sweep.split()]
+            seconds, outputs = [], []
+            for module in ("novlex.plan", "novlex.run"):
+                started, command = time.perf_counter(), [sys.executable, "-m", module, *arguments]
+                outputs.append(subprocess.check_output(command, cwd=root, text=True))
+                seconds.append(time.perf_counter() - started)
+            used = sum(x.stat().st_size for x in Path(folder).rglob("*") if x.is_file()) / 1e6
+        planned = "; ".join(re.search(x, outputs[0])[1] for x in ("Time: +(.*) on", "about (.*B)"))
+        print(f"| {name} | {planned} | {seconds[1]:.0f} s; {used:.1f} MB | {seconds[0]:.0f} s |")

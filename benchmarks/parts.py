@@ -65,7 +65,7 @@ def _long_run(with_lineage: bool) -> float:
     return peak_megabytes()
 
 
-def _lineage_memory() -> None:
+def lineage_memory() -> None:
     with ProcessPoolExecutor(
         1, multiprocessing.get_context("spawn"), max_tasks_per_child=1
     ) as pool:
@@ -114,5 +114,5 @@ def _instructions() -> None:
 
 
 def own_parts() -> None:
-    for part in (_vary, _observers, _instructions, _lineage_memory):
+    for part in (_vary, _observers, _instructions):
         part()

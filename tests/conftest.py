@@ -94,5 +94,5 @@ def own(tmp_path, monkeypatch):
 
 
 def pytest_collection_modifyitems(items):
-    # It compiles a machine of its own, while the other process compiles the usual one.
-    items.sort(key=lambda item: "test_bounds" not in item.nodeid)
+    # The longest, so that the other process does the rest meanwhile.
+    items.sort(key=lambda item: "tutorial" not in item.nodeid)

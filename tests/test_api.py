@@ -1,4 +1,4 @@
-"""The door from Python."""
+"""The Python interface."""
 
 import importlib.util
 import pickle
@@ -224,5 +224,5 @@ def test_a_solution_is_shown_by_block_and_its_text_stays_text():
 
 def test_python_m_novlex_lists_commands_that_exist():
     listing = subprocess.check_output([sys.executable, "-m", "novlex"], text=True)
-    modules = [line.split()[2] for line in listing.splitlines()[2:]]
+    modules = [f"novlex.{line.split()[1]}" for line in listing.splitlines() if line[:2] == "  "]
     assert "novlex.export" in modules and all(map(importlib.util.find_spec, modules))

@@ -1,28 +1,42 @@
-"""The docs' examples run, and what they quote is current."""
+"""The examples in the manual and in the docstrings run, and give the output that they show.
 
+In a page, a `python` block is run, a `pycon` block is a doctest, and an `sh` block is one command.
+An `output` block after that has lines that it must print, in which `...` stands for any text.
+"""
+
+import doctest
 import importlib
 import inspect
 import json
 import re
-import runpy
 import shlex
 import shutil
 import sys
 
 import pytest
 
-from novlex import evolve
+from novlex.__main__ import main as novlex
 from novlex.analysis import load_runs
-from novlex.push.reference import instruction_table
-from novlex.support.components import option
-from tests.support import PROBLEMS, ROOT, code_blocks, runs_in, store_in
+from novlex.config.schema import PLAIN_KEYS, SECTIONS
+from tests.support import ROOT, code_blocks, runs_in, store_in
 
 PAGES = sorted(path.name for path in (ROOT / "docs").glob("*.md"))
+PACKAGES = ["", ".push", ".problems", ".selection", ".evolution", ".analysis", ".estimator"]
+PUBLIC = {
+    f"novlex{package}.{name}": thing
+    for package in PACKAGES
+    for name in importlib.import_module(f"novlex{package}").__all__
+    if inspect.isfunction(thing := getattr(importlib.import_module(f"novlex{package}"), name))
+    or (inspect.isclass(thing) and thing.__module__.startswith("novlex."))
+}
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if code_blocks(p, "python") and "instruction" not in p]
-)
+def assert_doctest_passes(text, name):
+    test = doctest.DocTestParser().get_doctest(text, {"__name__": __name__}, name, None, 0)
+    assert test.examples and not doctest.DocTestRunner().run(test).failed
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "python")])
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": __name__}
@@ -30,80 +44,109 @@ def test_python_examples(page, tmp_path, monkeypatch):
         exec(block, names)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "sh")])
+@pytest.mark.parametrize("page", [page for page in PAGES if code_blocks(page, "pycon")])
+def test_interactive_examples(page):
+    assert_doctest_passes("\n".join(code_blocks(page, "pycon")), page)
+
+
+@pytest.mark.parametrize("name", [name for name, x in PUBLIC.items() if ">>>" in (x.__doc__ or "")])
+def test_docstring_examples(name):
+    assert_doctest_passes(inspect.getdoc(PUBLIC[name]), name)
+
+
+SLOW_PAGES = ("tutorial.md", "replication.md", "analysis.md", "planning.md")
+
+
+@pytest.mark.parametrize(
+    "page",
+    [
+        pytest.param(page, marks=[pytest.mark.slow] * (page in SLOW_PAGES))
+        for page in PAGES
+        if code_blocks(page, "sh")
+    ],
+)
 def test_shell_examples(page, project, monkeypatch, capsys):
     monkeypatch.chdir(project)
+    monkeypatch.setattr(sys, "path", [*sys.path])
     for folder in ("examples", "results"):
         shutil.copytree(ROOT / folder, project / folder)
-    for block in code_blocks(page, "sh"):
-        _, _, module, *arguments = shlex.split(block)
-        # In this process, which saves seconds of importing for each.
-        arguments += ["hydra/launcher=basic"] * ("-m" in arguments)
-        monkeypatch.setattr(sys, "argv", [module, *arguments])
-        monkeypatch.delitem(
-            sys.modules, module if module == "novlex.run" else f"{module}.__main__", False
-        )
-        with pytest.raises(SystemExit) as ended:
-            runpy.run_module(module, run_name="__main__")
-        assert ended.value.code == 0 and capsys.readouterr().out
+    text = (ROOT / "docs" / page).read_text()
+    for name, content in re.findall(r"Save this as `(.*?)`:\n\n```\w+\n(.*?)```", text, re.DOTALL):
+        (project / name).parent.mkdir(parents=True, exist_ok=True)
+        (project / name).write_text(content)
+    for kind, block in re.findall(r"^```(sh|output)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if kind == "sh":
+            command, *arguments = shlex.split(block)
+            # In this process, which saves seconds of importing for each.
+            arguments += ["hydra/launcher=basic"] * ("-m" in arguments)
+            try:
+                status = novlex(arguments)
+            except SystemExit as ended:
+                status = ended.code
+            assert (command, status) == ("novlex", 0) and (printed := capsys.readouterr().out)
+        else:
+            lines = [".*".join(map(re.escape, x.split("..."))) for x in block.splitlines()]
+            assert re.search(r"(?m)^" + r"\n(?:.*\n)*?".join(lines) + "$", printed), printed
     if problem := {"tables.md": "smallest", "add-a-problem.md": "spread"}.get(page):
         assert [run.params["problem"] for run in runs_in(store_in(project))] == [problem]
 
 
-def test_the_notebook_runs_and_shows_its_results():
+@pytest.mark.slow
+def test_the_notebook_runs_and_gives_the_outputs_that_it_shows():
     cells, names, shown = json.loads((ROOT / "examples/tour.ipynb").read_text())["cells"], {}, []
     for cell in (each for each in cells if each["cell_type"] == "code"):
         exec("".join(cell["source"][:-1]), names)
-        shown.append(eval(cell["source"][-1], names))
-    run, figure, outputs, comparison = shown
-    assert "Solution for mirror-image" in run._repr_html_() and figure._repr_png_()
-    assert outputs == (True, [False, True]) and comparison["count"].tolist() == [5, 5]
+        shown.append(value := eval(cell["source"][-1], names))
+        stored = cell["outputs"][-1]["data"]
+        assert (
+            value._repr_png_()
+            if "image/png" in stored
+            else repr(value) == "".join(stored["text/plain"])
+        )
     published = load_runs(ROOT / "results/runs.csv").query("settings == '' and generations == 300")
     same = published.query("problem == 'mirror-image' and selector == 'lex' and seed == 1")
-    assert run.digest == same.digest.item()
+    assert shown[0].digest == same.digest.item()
 
 
-def test_the_python_page_has_every_promised_name():
-    page = (ROOT / "docs" / "python.md").read_text()
-    for package in (
-        "",
-        ".push",
-        ".problems",
-        ".selection",
-        ".evolution",
-        ".analysis",
-        ".estimator",
-    ):
-        for name in importlib.import_module(f"novlex{package}").__all__:
-            is_benchmark = f"novlex.problems.{name}" in map(target_of, PROBLEMS)
-            assert is_benchmark or re.search(rf"\b{name}\b", page), name
-    assert all(f"{name}=" in page for name in [*inspect.signature(evolve).parameters][:-1])
+def test_every_public_name_describes_its_arguments():
+    for name, thing in PUBLIC.items():
+        text = thing.__doc__ or ""
+        assert text and not text.startswith(f"{thing.__name__}("), name  # as dataclasses make one
+        if (
+            name.endswith(("Error", "Char", "Population"))
+            or 'load_problem("' in text.split("\n")[0]
+        ):
+            continue
+        parameters = [x for x in inspect.signature(thing).parameters if x not in ("args", "kwargs")]
+        assert [x for x in parameters if x[0] != "_" and f"{x}: " not in text] == [], name
+        assert inspect.isclass(thing) or re.search("Returns:|Yields:", text), name
 
 
-def target_of(problem):
-    return option("problem", problem)["_target_"]
-
-
-def test_the_guides_quote_the_examples():
-    guides = "".join(
-        (ROOT / "docs" / f"add-a-{what}.md").read_text() for what in ("selector", "problem")
+def test_every_key_has_a_comment_for_the_reference():
+    commented = re.findall(
+        r"^ *(\w+): \S+ # [A-Z].*\.$", (ROOT / "conf/config.yaml").read_text(), re.M
     )
+    keys = [name for section in SECTIONS.values() for name in section.__dataclass_fields__]
+    assert sorted(commented) == sorted([*keys, *PLAIN_KEYS, "sampler", "observers"])
+
+
+def test_the_guides_quote_the_examples_which_are_short_and_use_public_names():
+    guides = "".join(page.read_text() for page in ROOT.glob("docs/add-*.md"))
     files = [*ROOT.glob("examples/own/*.py"), *ROOT.glob("examples/own/*/*.yaml")]
-    assert len(files) == 6 and all(file.read_text() in guides for file in files)
-
-
-def test_the_table_of_instructions_is_the_registrys():
-    assert (ROOT / "docs" / "instructions.md").read_text() == instruction_table() + "\n"
+    assert len(files) == 13
+    for text in (file.read_text() for file in files):
+        assert text in guides and text.count("\n") <= 25
+        for module, imported in re.findall(r"from (novlex\S*) import (.*)", text):
+            assert set(imported.split(", ")) <= set(importlib.import_module(module).__all__)
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]:
+        for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
             file = page.parent / target if target else page
             assert file.exists(), (page, target)
             if anchor:
                 titles = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
                 assert anchor in [
-                    t.lower().replace(" ", "-").replace("'", "").replace("`", "").replace(".", "")
-                    for t in titles
+                    re.sub(r"[^\w-]", "", x.lower().replace(" ", "-")) for x in titles
                 ], anchor

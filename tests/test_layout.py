@@ -7,14 +7,14 @@ import zipfile
 
 from tests.support import ROOT
 
-ROOMS = [
+PACKAGES = [
     "support", "compiled", "push", "evaluation", "problems", "selection", "evolution", "config",
     "tracking", "sweep", "analysis", "planning",
 ]  # fmt: skip
 
 
-def imports_of(room):
-    folder = ROOT / "analysis" if room == "analysis" else ROOT / "novlex" / room
+def imports_of(package):
+    folder = ROOT / "analysis" if package == "analysis" else ROOT / "novlex" / package
     for file in folder.rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text())):
             if isinstance(node, ast.Import | ast.ImportFrom):
@@ -24,15 +24,15 @@ def imports_of(room):
 
 
 def test_a_package_imports_only_from_those_above_it():
-    for place, room in enumerate(ROOMS):
-        forbidden = {*ROOMS[place + 1 :], "mlflow", "hydra", "llvmlite", "numba"}
+    for place, package in enumerate(PACKAGES):
+        forbidden = {*PACKAGES[place + 1 :], "mlflow", "hydra", "llvmlite", "numba"}
         forbidden -= {
             "tracking": {"mlflow"},
             "config": {"hydra"},
             "sweep": {"hydra"},
             "compiled": {"llvmlite", "numba"},
-        }.get(room, set())
-        assert not forbidden & set(imports_of(room)), room
+        }.get(package, set())
+        assert not forbidden & set(imports_of(package)), package
 
 
 def test_tables_and_figures_do_not_import_each_other_and_statistics_only_numbers():

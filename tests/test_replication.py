@@ -55,7 +55,7 @@ def test_the_runs_are_exactly_those_of_the_pages_commands(runs):
     both = pd.concat([runs, load_runs(TRIAL)])
     stored = both[["problem", "selector", "generations", "seed", "settings"]]
     commands = code_blocks("replication.md", "text")[0].replace("\\\n", "").splitlines()
-    planned = {row for command in commands for row in rows_of(*shlex.split(command)[3:])}
+    planned = {row for command in commands for row in rows_of(*shlex.split(command)[2:])}
     assert set(stored.itertuples(index=False, name=None)) == planned
     assert both.digest.str.fullmatch("[0-9a-f]{64}").all()
 

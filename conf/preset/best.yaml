@@ -1,6 +1,5 @@
 # @package _global_
-# Of the settings tried, those that solve most with the paper's number of executions.
-# docs/replication.md has the trial.
+# Down-sampled lexicase with UMAD, for the paper's number of executions.
 defaults:
   - override /selector: lex
   - override /variation: umad

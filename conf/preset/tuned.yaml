@@ -1,5 +1,5 @@
 # @package _global_
-# Of the settings tried, those that give the most successes for each second of evolving.
+# Settings that were chosen for their successes in each second of evolving.
 defaults:
   - override /selector: lex
   - override /variation: umad-doubled

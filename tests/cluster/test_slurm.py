@@ -10,6 +10,7 @@ from novlex.tracking.server import free_port, serve
 from novlex.tracking.store import Store
 from tests.support import (
     PLUGINS,
+    ROOT,
     TINY,
     assert_complete,
     command,
@@ -46,6 +47,15 @@ def test_a_job_array_takes_its_threads_from_the_allocation(server, tmp_path):
     assert {run.params["threads"] for run in runs_in(server, "array")} == {"2"}
     assert "ArrayTaskId=2" in subprocess.check_output(["scontrol", "show", "jobs"], text=True)
     assert "3 skipped" in command("novlex.run", *sweep, cwd=tmp_path)
+
+
+def test_parts_and_instructions_of_ones_own_reach_the_nodes(server, tmp_path):
+    own = ["--config-dir", str(ROOT / "examples" / "own"), "variation=decaying", "sampler=hardest"]
+    own += ["observers=[converged,lineage]", "genes.add=[signs.integer_sign]"]
+    sweep = [*on_slurm(server, "own"), *own, "seed=0,1", *TINY]
+    assert "2 finished" in command("novlex.run", *sweep, cwd=tmp_path)
+    stored = {int(x.params["seed"]): x.tags["novlex.digest"] for x in runs_in(server, "own")}
+    assert stored == expected_digests(*sweep)
 
 
 def test_a_run_is_requeued_at_the_time_limit_and_resumes(server, tmp_path):

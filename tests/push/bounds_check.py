@@ -43,6 +43,15 @@ growing = vocabulary.encode(map(push.parse, GROWING_IN_EACH_LANE))
 assert run(growing, np.resize(inputs, (256, 8)), ALL_SHORTCUTS, 300) == len(GROWING_IN_EACH_LANE)
 assert run(translate_all(genomes, vocabulary, 400), inputs, ALL_SHORTCUTS) == 1000
 
+
+@push.instruction
+def own_quotient(a: int, b: float) -> float:
+    return a / b
+
+
+own = vocabulary.encode([push.parse("(exec_y (in1 in2 own_quotient print_exec own_quotient))")])
+assert run(own, inputs, ALL_SHORTCUTS) == 1
+
 # The checks can fail: here a string points outside the machine.
 inputs[:, 4] = 1 << 52 | 5
 with pytest.raises(IndexError):

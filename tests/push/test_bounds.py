@@ -3,14 +3,18 @@ import shutil
 import subprocess
 import sys
 
+import pytest
+
 from tests.support import ROOT, code_blocks
 
 
+@pytest.mark.slow
 def test_the_worst_programs_stay_in_bounds_with_the_guides_instruction_added(tmp_path):
     """Two things in one build, since each build takes most of a minute."""
     for name in ("novlex", "conf"):
         shutil.copytree(ROOT / name, tmp_path / name)
-    instruction, use = code_blocks("add-an-instruction.md", "python")
+    (instruction,) = code_blocks("architecture.md", "text")
+    use = 'assert push.run("(-3 integer_sign)").stacks["integer"] == [-1]'
     with (tmp_path / "novlex/push/instructions/numbers.py").open("a") as file:
         file.write("\n\n" + instruction)
     environment = os.environ | {

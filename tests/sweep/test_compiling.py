@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import numba
+import pytest
 
 from novlex.sweep import compiling
 
@@ -25,6 +26,7 @@ print(*loaded - ahead)
 """
 
 
+@pytest.mark.slow
 def test_the_helper_leaves_only_the_interpreter():
     left = subprocess.check_output([sys.executable, "-c", NOTING_WHAT_IS_LOADED], text=True)
     assert left.split() == ["interpret"]

@@ -27,6 +27,7 @@ from tests.support import (
 TRAPPED = [*PLUGINS, "selector=trapped", "tracking.checkpoint_seconds=0"]
 
 
+@pytest.mark.slow
 def test_kill_9_at_any_moment(tmp_path, run_here):
     # This run is solved after generation 2; `hold` below would time out if it were not.
     run = [*TRAPPED, *EASY[:3], "budget.generations=100", "seed=3"]
@@ -53,6 +54,7 @@ def test_kill_9_at_any_moment(tmp_path, run_here):
     [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM), (os.kill, signal.SIGKILL)],
     ids=["ctrl-c", "sigterm", "the parent alone is killed"],
 )
+@pytest.mark.slow
 def test_signals_stop_the_workers_and_mark_their_runs_killed(project, send, number):
     (project / "slow").touch()
     # With Ctrl-C one worker is idle; otherwise two jobs are still queued.
@@ -75,6 +77,7 @@ def test_signals_stop_the_workers_and_mark_their_runs_killed(project, send, numb
     assert len(list(project.glob(".novlex/*/runs/*/checkpoint.npz"))) == busy
 
 
+@pytest.mark.slow
 def test_a_failure_a_dead_worker_and_a_damaged_checkpoint(project, run_here):
     sweep = [*TRAPPED, "-m", "seed=range(3)", *TINY]
     store = store_in(project)
@@ -94,6 +97,7 @@ def test_a_failure_a_dead_worker_and_a_damaged_checkpoint(project, run_here):
     assert_complete(store, expected_digests(*sweep))
 
 
+@pytest.mark.slow
 def test_overlapping_sweeps_make_each_run_once(project):
     sweep = [*TRAPPED, "-m", "hydra/launcher=basic", *TINY]
     (project / "hold-at-2").touch()

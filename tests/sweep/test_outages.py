@@ -30,6 +30,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.slow
 def test_a_server_that_stops_and_comes_back_and_then_holds_over_1000_runs(
     project, tmp_path, capsys
 ):

@@ -68,6 +68,7 @@ def test_a_stored_run_gives_its_tables_back(project):
     assert len(again.plot_lineage().axes[0].lines[0].get_xdata()) == len(first.lineage)
 
 
+@pytest.mark.slow
 def test_an_exported_model_carries_the_instructions_module(run_here, project, own):
     folder = own({"thirds.py": "def own_third(a: int) -> int:\n    return a // 3"})
     (project / "t.csv").write_text(

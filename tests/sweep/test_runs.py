@@ -24,6 +24,7 @@ from tests.support import (
 )
 
 
+@pytest.mark.slow
 def test_workers_that_change_folder_fill_a_new_store_with_the_digests_of_single_runs(
     tmp_path, monkeypatch
 ):
@@ -84,7 +85,7 @@ def test_a_run_stores_everything_and_survives_a_move(project, capsys, run_here):
     assert first.tags["novlex.digest"] == again.tags["novlex.digest"]
     for each in (first, again):
         assert local_path(each.artifact_uri).is_relative_to(copied.database.parent)
-        assert len(copied.client.list_artifacts(each.run_id)) == 7
+        assert len(copied.client.list_artifacts(each.run_id)) == 8
 
     arguments = [f"run={run.run_id}", f"tracking.uri={copied.uri}"]
     assert verify.main(arguments) == 0

@@ -19,6 +19,7 @@ def fetch(url, body=None):
     return urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request).read()
 
 
+@pytest.mark.slow
 def test_it_has_no_assistant_calls_no_docker_and_outlives_a_hang_up(
     project, run_here, tmp_path, monkeypatch
 ):
