@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from novlex.sweep.plan import Plan
 
 _SECONDS_TO_START = 5, 25  # importing, opening the store, and starting the workers
+_EMPTY_STORE_BYTES = 1.2e6
 _BASES = {
     "baseline": "the times of novlex's own such runs",
     "trial": "a short trial",
@@ -39,7 +40,7 @@ def main(arguments: list[str]) -> int:
         with compiling_as_needed():
             costs = costs_of(_cells(to_run))
         print(f"Time:  {_time(plan, costs)}")
-        size = sum(each.runs * each.bytes for each in costs)
+        size = sum(each.runs * each.bytes for each in costs) + _EMPTY_STORE_BYTES
         print(f"Disk:  up to about {_size(size)}. A run that is solved early takes less.")
     print(f"Power: {_power(_cells([job.spec for job in plan.jobs]))}")
     return 0

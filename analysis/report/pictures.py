@@ -13,6 +13,7 @@ from novlex.analysis.data.cells import PAPER_SELECTORS, Cell, by_budget, by_row,
 from novlex.analysis.figures import drawing, rates
 from novlex.analysis.figures.curves import curve_figures
 from novlex.analysis.figures.drawing import Picture
+from novlex.analysis.figures.font import small_font
 from novlex.analysis.figures.populations import population_figures
 from novlex.analysis.report.findings import Findings
 from novlex.analysis.tables.formats import ReportTable
@@ -63,7 +64,8 @@ def draw_all(
             plan((row[0].problem, "curves"), curve_figures, row, histories, styles)
         for row in by_row(budget) if grids or observed.lineages or observed.uses else ():
             plan((row[0].problem, "populations"), population_figures, row, grids, observed)
-    drawn = _run([task for _, task in planned])
+    with small_font():
+        drawn = _run([task for _, task in planned])
     return [(place, x) for (place, _), own in zip(planned, drawn, strict=True) for x in own]
 
 
