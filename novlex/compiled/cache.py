@@ -97,6 +97,11 @@ _choosing_locator = threading.RLock()
 _seconds_compiling = 0.0
 
 
+def is_compiling_a_kernel() -> bool:
+    """Whether this is inside `cache_of`, as opposed to compiling a user's function."""
+    return bool(numba.config.CACHE_LOCATOR_CLASSES == f"{__name__}.Locator")
+
+
 def seconds_compiling() -> float:
     """How long this process has spent so far on compiling kernels, or loading them."""
     return _seconds_compiling

@@ -20,7 +20,7 @@ from numba.core import codegen, compiler, event
 from numba.core.ccallback import CFunc
 from numba.extending import register_jitable
 
-from novlex.compiled.cache import BOUNDS_CHECKS, cache_of, enable_caching
+from novlex.compiled.cache import BOUNDS_CHECKS, cache_of, enable_caching, is_compiling_a_kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -172,13 +172,13 @@ def keeping_interrupts() -> Iterator[None]:
 
 @contextlib.contextmanager
 def when_compiling(react: Callable[[], None]) -> Iterator[None]:
-    """Call `react` the first time that anything has to be compiled, as opposed to loaded."""
+    """Call `react` the first time that a kernel has to be compiled, as opposed to loaded."""
 
     class Listener(event.Listener):
         has_reacted = False
 
         def on_start(self, _: Any) -> None:
-            if not self.has_reacted:
+            if not self.has_reacted and is_compiling_a_kernel():
                 self.has_reacted = True
                 react()
 

@@ -215,7 +215,7 @@ _TO_CELL: dict[str, Callable[[Any], int]] = {
         int(value) if _is_whole(value) else int(max(-_EXACT, min(value, _EXACT)))
     ),
     "float": lambda value: float_bits(value * 1.0),
-    "boolean": lambda value: int(value != 0),
+    "boolean": lambda value: int(value * 1.0 != 0),  # multiplying None raises
     "char": lambda value: ord(value),
 }
 

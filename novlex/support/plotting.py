@@ -64,6 +64,7 @@ def draw_lineage(axes: Any, lineage: Any) -> None:
     axes.plot(rows[-1][0], rows[-1][3], "*", markersize=12, label="best program", clip_on=False)
     if lineage.total_error.max() > 100 * max(1, lineage.total_error.min()):
         axes.set_yscale("symlog")
+        axes.yaxis.set_major_formatter("{x:,.0f}")  # the usual one needs math text
     axes.set(xlabel="generation", ylabel="total error")
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from novlex import Solution, UserError, evolve, load_problem, push
+from novlex.compiled.jit import when_compiling
 from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
@@ -48,6 +49,11 @@ def own_half(a: int) -> int | None:
 
 
 @instruction
+def own_large(a: int) -> bool | None:
+    return None if a == 8 else a > 0
+
+
+@instruction
 def own_answer() -> int:
     return 42
 
@@ -66,7 +72,7 @@ VALUES = {
 
 
 @pytest.mark.parametrize(
-    "function", [own_cubic, own_root, own_vowel, own_shift, own_half, own_answer]
+    "function", [own_cubic, own_root, own_vowel, own_shift, own_half, own_large, own_answer]
 )
 def test_it_gives_what_python_does_clamped_or_else_nothing(function):
     *kinds, result = function.__annotations__.values()
@@ -78,7 +84,7 @@ def test_it_gives_what_python_does_clamped_or_else_nothing(function):
             expected = function(*values)
         except (ArithmeticError, ValueError):
             expected = None
-        if expected is not None and result not in (bool, Char):
+        if expected is not None and result not in (bool, bool | None, Char):
             expected = type(expected)(min(max(expected, -(10**12)), 10**12))
         with warnings.catch_warnings(action="error", category=RunWarning):  # so it was compiled
             stacks = push.run(f"({text} {function.__name__})").stacks
@@ -112,6 +118,30 @@ def test_what_cannot_be_compiled_runs_in_python_with_a_warning():
 
     with pytest.warns(RunWarning, match="own_digits cannot be compiled"):
         assert push.run("(20 own_digits)").stacks["integer"] == [3]
+
+
+def test_ctrl_c_in_python_is_not_lost():
+    @instruction
+    def own_halting(letter: Char) -> bool:
+        if letter == "€":  # beyond the table, so Python is asked
+            raise KeyboardInterrupt
+        return True
+
+    with pytest.raises(KeyboardInterrupt):
+        push.run("(in1 own_halting)", [Char("€")])
+
+
+def test_compiling_it_is_not_announced_as_a_long_wait():
+    push.run("(1)")
+    reactions = []
+    with when_compiling(lambda: reactions.append(True)):
+
+        @instruction
+        def own_next(a: int) -> int:
+            return a + 1
+
+        assert push.run("(1 own_next)").stacks["integer"] == [2]
+    assert not reactions
 
 
 def test_a_changed_definition_or_global_takes_effect_and_a_solution_keeps_its_own():
