@@ -25,11 +25,12 @@ def suits_many(pattern: Pattern, pattern_length: int, text: Ints) -> bool:
 
 
 @allocating
-def distances_to(
-    pattern: Pattern, pattern_length: int, heap: Ints, starts: Ints, lengths: Ints
-) -> Ints:
-    """The texts lie in `heap`, and none is empty."""
-    words, distances = (pattern_length + 63) // 64, lengths.copy()
+def distances_to(pattern: Pattern, sizes: Ints, heap: Ints, starts: Ints, lengths: Ints) -> Ints:
+    """Texts x sizes: from each text to the pattern's beginnings of these sizes.
+
+    The largest size is the whole pattern's. The texts lie in `heap`, and none is empty.
+    """
+    words, distances = (sizes.max() + 63) // 64, np.empty((len(lengths), len(sizes)), np.int64)
     order, places = _longest_first(lengths, lengths.max()), np.empty(LANES, np.int64)
     rises, falls = np.empty(words * LANES, np.uint64), np.empty(words * LANES, np.uint64)
     for first in range(0, len(order), LANES):
@@ -41,11 +42,12 @@ def distances_to(
             _advance_all(pattern, heap, places, done, lengths[texts[lane]], rises, falls)
             # From here on the lane follows the longest text, so that it stays within the heap.
             done, places[lane] = lengths[texts[lane]], places[0]
-            for word in range(words):
-                used, at = first_rows(pattern_length, word), word * LANES + lane
-                distances[texts[lane]] += count_bits(rises[at] & used) - count_bits(
-                    falls[at] & used
-                )
+            for which in range(len(sizes)):
+                distance = done
+                for word in range(words):
+                    used, at = first_rows(sizes[which], word), word * LANES + lane
+                    distance += count_bits(rises[at] & used) - count_bits(falls[at] & used)
+                distances[texts[lane], which] = distance
     return distances
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from novlex.compiled.edit_distance import distance_to, new_pattern, set_pattern
+from novlex.compiled.edit_distance import Pattern, distance_to, new_pattern, set_pattern
 from novlex.compiled.floats import rounded
 from novlex.compiled.hashing import first_slot, table_size
 from novlex.compiled.jit import allocating, entry, kernel
@@ -70,30 +70,78 @@ def difference_to(decimals: int) -> Compare:
 @entry
 def levenshtein(answers: Answers) -> Array:
     """The edit distance between strings or vectors."""
-    errors, recent, longest = np.zeros(answers.cells.shape), new_memo(answers), 1
-    for sequence in answers.expected_cells:
-        longest = max(longest, length(sequence))
-    pattern, waiting = new_pattern(longest), np.empty((3, len(errors)), np.int64)
-    rows, starts, lengths = waiting[0], waiting[1], waiting[2]
+    errors, recent = np.zeros(answers.cells.shape), new_memo(answers)
+    sizes = np.empty(len(answers.expected_cells), np.int64)
+    for case, sequence in enumerate(answers.expected_cells):
+        sizes[case] = length(sequence)
+    pattern, waiting = new_pattern(max(1, sizes.max())), np.empty((3, len(errors)), np.int64)
+    is_done = _all_cases_at_once(answers, pattern, sizes, waiting, errors)
     for case, sequence in enumerate(answers.expected_cells):
         set_pattern(pattern, answers.expected_heap[extent(sequence)])
-        recent[:], size, count = -1, length(sequence), 0
+        recent[:], count = -1, 0
         for row in range(len(errors)):
-            if is_new(answers, recent, errors, row, case):
+            if not is_done[row] and is_new(answers, recent, errors, row, case):
                 cell = answers.cells[row, case]
-                if suits_many(pattern, size, answers.heap[extent(cell)]):
-                    rows[count], starts[count], lengths[count] = row, start(cell), length(cell)
-                    count += 1
+                if suits_many(pattern, sizes[case], answers.heap[extent(cell)]):
+                    count = _enqueue(waiting, count, row, cell)
                 else:
-                    errors[row, case] = distance_to(pattern, size, answers.heap[extent(cell)])
+                    errors[row, case] = distance_to(
+                        pattern, sizes[case], answers.heap[extent(cell)]
+                    )
         if count:
-            found = distances_to(pattern, size, answers.heap, starts[:count], lengths[:count])
-            for index in range(count):
-                errors[rows[index], case] = found[index]
+            _empty_queue(waiting[:, :count], pattern, sizes, answers.heap, errors, case, case + 1)
             recent[:] = -1
             for row in range(len(errors)):  # once more, for those with the same outputs
-                is_new(answers, recent, errors, row, case)
+                if not is_done[row]:
+                    is_new(answers, recent, errors, row, case)
     return errors
+
+
+@allocating
+def _all_cases_at_once(
+    answers: Answers, pattern: Pattern, sizes: Ints, waiting: Ints, errors: Floats
+) -> Array:
+    """Score the programs that give one output on every case, if that is cheap, and mark them.
+
+    It is if every expected output is a beginning of the longest, as when a series is printed:
+    the table of distances to the longest then holds those to all the others.
+    """
+    is_done, count = np.zeros(len(errors), np.bool_), 0
+    longest = answers.expected_heap[extent(answers.expected_cells[sizes.argmax()])]
+    for sequence in answers.expected_cells:
+        for index, symbol in enumerate(answers.expected_heap[extent(sequence)]):
+            if symbol != longest[index]:
+                return is_done
+    set_pattern(pattern, longest)
+    for row in range(len(errors)):
+        cell, is_done[row] = answers.cells[row, 0], answers.cells[row, 0] != NOTHING
+        for case in range(len(sizes)):
+            is_done[row] &= answers.ids[row, case] == answers.ids[row, 0]
+        is_done[row] = is_done[row] and suits_many(
+            pattern, len(longest), answers.heap[extent(cell)]
+        )
+        if is_done[row]:
+            count = _enqueue(waiting, count, row, cell)
+    if count:
+        _empty_queue(waiting[:, :count], pattern, sizes, answers.heap, errors, 0, len(sizes))
+    return is_done
+
+
+@kernel
+def _enqueue(waiting: Ints, count: int, row: int, output: int) -> int:
+    waiting[0, count], waiting[1, count], waiting[2, count] = row, start(output), length(output)
+    return count + 1
+
+
+@allocating
+def _empty_queue(
+    waiting: Ints, pattern: Pattern, sizes: Ints, heap: Ints, errors: Floats, first: int, end: int
+) -> None:
+    """Work out the errors of the waiting outputs on the cases from `first` up to `end`."""
+    found = distances_to(pattern, sizes[first:end], heap, waiting[1], waiting[2])
+    for index, row in enumerate(waiting[0]):
+        for case in range(first, end):
+            errors[row, case] = found[index, case - first]
 
 
 @functools.cache
@@ -110,18 +158,34 @@ def places(length_weight: int) -> Compare:
     return for_each_output(compare, name=f"places_{length_weight}")
 
 
-def difference_in(read: Callable[[Ints, Ints], float], penalty: float = 0) -> Compare:
-    """Between what the kernel `read(text, inputs)` finds in the output and in the expected one.
+def difference_in(
+    read: Callable[[Ints], float], penalty: float = 0, decimals: int | None = None
+) -> Compare:
+    """Between what the kernel `read(text)` finds in the output and in the expected one.
 
-    `penalty` is for an output in which it finds NaN.
+    `penalty` is for an output in which it finds NaN. With `decimals` the difference is rounded.
     """
+    places = -1 if decimals is None else decimals
 
-    @kernel
-    def compare(text: Ints, expected: Ints, inputs: Ints, right: float) -> float:
-        found = read(text, inputs)
-        return penalty if np.isnan(found) else abs(found - right)
+    def errors_of(answers: Answers) -> Floats:
+        errors, rights = np.zeros(answers.cells.shape), np.empty(len(answers.expected_cells))
+        for case, sequence in enumerate(answers.expected_cells):
+            rights[case] = read(answers.expected_heap[extent(sequence)])
+        # Relatives often give one output, and many programs give one on every case.
+        ids = new_memo(answers)
+        ids[:], found = NOTHING, np.empty(len(ids))
+        for row in range(len(errors)):
+            for case in range(len(rights)):
+                if answers.cells[row, case] != NOTHING:
+                    slot = first_slot(answers.ids[row, case], len(ids))
+                    if ids[slot] != answers.ids[row, case]:
+                        ids[slot] = answers.ids[row, case]
+                        found[slot] = read(answers.heap[extent(answers.cells[row, case])])
+                    gap = penalty if np.isnan(found[slot]) else abs(found[slot] - rights[case])
+                    errors[row, case] = gap if places < 0 else rounded(gap, places)
+        return errors
 
-    return for_each_output(compare, read, read.__name__)
+    return _cached_as(errors_of, read, read.__name__)
 
 
 @kernel
@@ -151,9 +215,12 @@ def for_each_output(
                     errors[row, case] = compare(output, expected, answers.inputs[case], right)
         return errors
 
-    owner = read if name == read.__name__ else compare
+    return _cached_as(errors_of, compare, name or compare.__name__)
+
+
+def _cached_as(errors_of: Compare, owner: Callable[..., float], name: str) -> Compare:
     errors_of.__module__ = owner.__module__  # these two say where it is cached
-    errors_of.__qualname__ = f"{owner.__module__}.{name or compare.__name__}"
+    errors_of.__qualname__ = f"{owner.__module__}.{name}"
     return entry(errors_of)
 
 

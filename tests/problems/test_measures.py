@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -75,3 +77,36 @@ def test_float_errors_are_rounded_half_up():
     case = {"input1": [0.0], "output1": 0.0}
     result = load_problem("vector-average").evaluate(["(0.00004)", "(0.03125)", "()"], [case])
     assert result.errors.ravel().tolist() == [0, 0.0313, 10**6]
+
+
+def plain_even_squares_errors(output, expected):
+    lines = re.sub(r"(\r?\n)+\Z", "", output)
+    lines = re.split(r"\r?\n", lines) if lines else []
+    numbers = [int(line) for line in lines if re.fullmatch(r"-?\d+", line)]
+    squares = list(map(int, expected.split()))
+    gaps = [abs(x - y) if abs(x) < 2**31 else 100 for x, y in zip(numbers, squares, strict=False)]
+    return [
+        edit_distance(output, expected),
+        abs(len(squares) - len(numbers)) + len(lines) - len(numbers),
+        sum(gaps) + 100 * (len(squares) - len(gaps)),
+    ]
+
+
+def test_errors_shared_between_cases_equal_those_of_each_case_alone():
+    rng, problem = np.random.default_rng(0), load_problem("even-squares")
+    pieces = ["4", "16", "36", "-7", "x", "\n", "\n", "\n", "\r\n", "9" * 12]
+    texts = ["".join(rng.choice(pieces, size)) for size in [0, 1, 3, 9, 20, 40, 40, 70, 70, 90]]
+    texts += [problem.answer(900), texts[5]]
+    cases = [{"input1": n, "output1": problem.answer(n)} for n in [1, 5, 17, 700, 1700, 700, 2000]]
+    programs, outputs = [], []
+    for text in texts:  # one output on every case, and then one that depends on the case
+        programs += [printing(text), f"({printing(text)} in1 print_integer)"]
+        outputs += [[text] * len(cases), [f"{text}{case['input1']}" for case in cases]]
+    assert problem.evaluate(programs, cases).errors.tolist() == [
+        [
+            error
+            for output, case in zip(own, cases, strict=True)
+            for error in plain_even_squares_errors(output, case["output1"])
+        ]
+        for own in outputs
+    ]

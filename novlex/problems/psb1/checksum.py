@@ -18,7 +18,7 @@ _OPENING = "Check sum is "
 
 
 @kernel
-def _last_code(text: Ints, inputs: Ints) -> float:
+def _last_code(text: Ints) -> float:
     return text[len(text) - 1] if len(text) else np.nan
 
 

@@ -6,60 +6,91 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from novlex.compiled.jit import kernel
-from novlex.evaluation.measures import Measure, for_each_output, levenshtein
+from novlex.compiled.jit import entry, kernel
+from novlex.evaluation.measures import Answers, Measure, difference_in, extent, levenshtein
 from novlex.problems.benchmark import Benchmark
 from novlex.problems.draws import an_integer, each, singly
 from novlex.problems.printed import RETURN, end_of_integer, integer_in
 from novlex.problems.problem import Kind
+from novlex.push.machine.cells import NOTHING
 from novlex.push.machine.text import NEWLINE
-from novlex.support.arrays import Ints
+from novlex.support.arrays import Array, Floats, Ints
 
 _MISSING = 100
 
 
 @kernel
-def _read_lines(text: Ints, squares: int) -> tuple[int, int, float]:
-    """The numbers of integer lines and of others, and how far the first are from the squares.
-
-    Given a number of squares, it stops after so many integer lines.
-    """
+def _last_line_end(text: Ints) -> int:
     end = len(text)
     while end > 0 and text[end - 1] == NEWLINE:
         end -= 2 if end > 1 and text[end - 2] == RETURN else 1
-    integers, others, distance, begin = 0, 0, 0.0, 0
-    while begin < end and (squares == 0 or integers < squares):
-        digits_end = stop = end_of_integer(text, begin)
-        while stop < end and text[stop] != NEWLINE:
-            stop += 1
-        if digits_end > begin and digits_end == stop - (stop < end and text[stop - 1] == RETURN):
-            integers += 1
-            if integers <= squares:
-                gap = abs(integer_in(text[begin:digits_end]) - 4 * integers**2)
-                distance += _MISSING if np.isnan(gap) else gap
-        else:
-            others += 1
-        begin = stop + 1
-    return integers, others, distance + _MISSING * max(0, squares - integers)
+    return end
 
 
 @kernel
-def _count_squares(expected: Ints, inputs: Ints) -> float:
-    return _read_lines(expected, 0)[0]
+def _read_line(text: Ints, begin: int, end: int) -> tuple[int, int]:
+    """Where its digits end, or `begin` if it is not an integer; and where the next line begins."""
+    digits_end = stop = end_of_integer(text, begin)
+    while stop < end and text[stop] != NEWLINE:
+        stop += 1
+    is_integer = digits_end == stop - (stop < end and text[stop - 1] == RETURN)
+    return digits_end if is_integer else begin, stop + 1
 
 
 @kernel
-def _lines_off(text: Ints, expected: Ints, inputs: Ints, squares: float) -> float:
-    integers, others, _ = _read_lines(text, 0)
-    return abs(squares - integers) + others
+def _count_lines(text: Ints, of_integers: bool) -> float:
+    count, begin, end = 0, 0, _last_line_end(text)
+    while begin < end:
+        digits_end, following = _read_line(text, begin, end)
+        count, begin = count + ((digits_end > begin) == of_integers), following
+    return count
 
 
 @kernel
-def _squares_off(text: Ints, expected: Ints, inputs: Ints, squares: float) -> float:
-    return _read_lines(text, int(squares))[2] if squares else 0.0
+def _integer_lines(text: Ints) -> float:
+    return _count_lines(text, True)
 
 
-_ERRORS = [for_each_output(compare, _count_squares) for compare in (_lines_off, _squares_off)]
+@kernel
+def _other_lines(text: Ints) -> float:
+    return _count_lines(text, False)
+
+
+@kernel
+def _sum_gaps(text: Ints, sums: Floats) -> None:
+    """`sums[n]` becomes how far the first `n` integer lines are from the first `n` even squares."""
+    count, begin, end = 0, 0, _last_line_end(text)
+    while begin < end and count + 1 < len(sums):
+        digits_end, following = _read_line(text, begin, end)
+        if digits_end > begin:
+            count += 1
+            gap = abs(integer_in(text[begin:digits_end]) - 4 * count**2)
+            sums[count] = sums[count - 1] + (_MISSING if np.isnan(gap) else gap)
+        begin = following
+    for missing in range(count + 1, len(sums)):
+        sums[missing] = sums[missing - 1] + _MISSING
+
+
+@entry
+def _squares_off(answers: Answers) -> Floats:
+    errors, squares = np.zeros(answers.cells.shape), np.empty(len(answers.inputs), np.int64)
+    for case, sequence in enumerate(answers.expected_cells):
+        squares[case] = _integer_lines(answers.expected_heap[extent(sequence)])
+    sums, last = np.zeros(squares.max() + 1), NOTHING
+    for row in range(len(errors)):
+        for case in range(len(squares)):
+            if answers.ids[row, case] not in (last, NOTHING):  # many give one output on all cases
+                last = answers.ids[row, case]
+                _sum_gaps(answers.heap[extent(answers.cells[row, case])], sums)
+            errors[row, case] = sums[squares[case]]
+    return errors
+
+
+_integer_lines_off, _other_lines_off = difference_in(_integer_lines), difference_in(_other_lines)
+
+
+def _lines_off(answers: Answers) -> Array:
+    return _integer_lines_off(answers) + _other_lines_off(answers)
 
 
 class EvenSquares(Benchmark):
@@ -76,7 +107,7 @@ class EvenSquares(Benchmark):
         return "\n".join(str(n * n) for n in range(2, math.isqrt(max(0, limit - 1)) + 1, 2))
 
     def measures(self) -> list[Measure]:
-        return [Measure(levenshtein), *map(Measure, _ERRORS)]
+        return [Measure(levenshtein), Measure(_lines_off), Measure(_squares_off)]
 
     def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
         return singly([1, 2, 3, 4, 5, 7, 14, 16, 17, 19, 35, 37, 64, 65, 9216, 9217, 9999]), []

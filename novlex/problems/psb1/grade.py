@@ -36,7 +36,7 @@ def _case(rng: Generator) -> list[int]:
 
 
 @kernel
-def _grade_code(text: Ints, inputs: Ints) -> float:
+def _grade_code(text: Ints) -> float:
     """Any character may stand for the full stop, and one line end may follow."""
     end = len(text) - (len(text) > 0 and text[len(text) - 1] == NEWLINE)
     end -= end > 0 and text[end - 1] == RETURN

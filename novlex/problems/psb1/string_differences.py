@@ -39,7 +39,7 @@ def _pair(shortest: int) -> Maker:
 
 
 @kernel
-def _well_formed_lines(text: Ints, inputs: Ints) -> float:
+def _well_formed_lines(text: Ints) -> float:
     count, begin = 0, 0
     for end in range(len(text) + 1):
         if end == len(text) or text[end] == NEWLINE or text[end] == RETURN:

@@ -30,7 +30,7 @@ def _string(rng: Generator, shortest: int) -> str:
 
 
 @kernel
-def _last_number(text: Ints, inputs: Ints) -> float:
+def _last_number(text: Ints) -> float:
     """The last word, if it is a 32-bit integer."""
     end = len(text)
     while end > 0 and separates_words(text[end - 1]):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from novlex.compiled.floats import printed_float, read_float, rounded
+from novlex.compiled.floats import printed_float, read_float
 from novlex.compiled.jit import kernel
-from novlex.evaluation.measures import Measure, difference_in, for_each_output, levenshtein
+from novlex.evaluation.measures import Measure, difference_in, levenshtein
 from novlex.problems import draws
 from novlex.problems.benchmark import Benchmark
 from novlex.problems.draws import GRAPHIC, an_integer, each, repeated, singly
@@ -45,7 +45,7 @@ def _text(rng: Generator) -> str:
 
 
 @kernel
-def _sentences(text: Ints, inputs: Ints) -> float:
+def _sentences(text: Ints) -> float:
     for place in range(len(text)):
         begin = place + len(_SENTENCES_CODES)
         if has_at(text, place, _SENTENCES_CODES) and end_of_integer(text, begin) > begin:
@@ -54,7 +54,7 @@ def _sentences(text: Ints, inputs: Ints) -> float:
 
 
 @kernel
-def _average(text: Ints, inputs: Ints) -> float:
+def _average(text: Ints) -> float:
     for place in range(len(text)):
         if has_at(text, place, _AVERAGE_CODES):
             begin = place + len(_AVERAGE_CODES)
@@ -65,13 +65,7 @@ def _average(text: Ints, inputs: Ints) -> float:
     return np.nan
 
 
-@kernel
-def _average_off(text: Ints, expected: Ints, inputs: Ints, right: float) -> float:
-    found = _average(text, inputs)
-    return _PENALTY if np.isnan(found) else rounded(abs(found - right), 4)
-
-
-_ERRORS = difference_in(_sentences, _PENALTY), for_each_output(_average_off, _average)
+_ERRORS = difference_in(_sentences, _PENALTY), difference_in(_average, _PENALTY, decimals=4)
 
 
 class WordStats(Benchmark):

@@ -80,7 +80,7 @@ def _line_counts(text: Ints, x: int) -> tuple[int, int]:
 
 
 @kernel
-def _count_newlines(text: Ints, inputs: Ints) -> float:
+def _count_newlines(text: Ints) -> float:
     count = 0
     for index in range(len(text)):
         count += text[index] == NEWLINE
