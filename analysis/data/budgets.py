@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from novlex.support.text import count_of
+
 
 class Budget(NamedTuple):
     seconds: float  # 0 without a time limit
@@ -17,7 +19,7 @@ class Budget(NamedTuple):
 
     @property
     def title(self) -> str:
-        generations = f"{self.generations:,} generations"
+        generations = count_of(self.generations, "generation")
         return f"{self.seconds:g} seconds, or {generations}" if self.seconds else generations
 
 

@@ -2,7 +2,12 @@
 
 import errno
 import os
+import shutil
 import sqlite3
+import ssl
+import subprocess
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
@@ -81,6 +86,31 @@ def test_an_unreachable_server_is_refused_at_the_start(run_here):
     address = f"http://127.0.0.1:{free_port()}"
     with pytest.raises(UserError, match=f"cannot reach the tracking server at {address}"):
         run_here(f"tracking.uri={address}")
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="needs openssl to make a certificate")
+def test_a_certificate_that_is_not_trusted_is_named(project):
+    request = "req -x509 -newkey rsa:2048 -nodes -keyout key -out certificate -subj /CN=127.0.0.1"
+    subprocess.run(["openssl", *request.split()], cwd=project, check=True, capture_output=True)
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(project / "certificate", project / "key")
+    with HTTPServer(("127.0.0.1", 0), BaseHTTPRequestHandler) as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        with pytest.raises(UserError, match="certificate .* MLFLOW_TRACKING_SERVER_CERT_PATH"):
+            analyse([f"source=https://127.0.0.1:{server.server_port}"])
+        server.shutdown()
+
+
+def test_a_moved_store_that_is_read_only_says_to_copy_it(project, run_here):
+    run_here(*TINY, f"tracking.uri={store_in(project / 'before').uri}")
+    moved = (project / "before").rename(project / "after")
+    with open(moved / "mlflow.db", "r+b") as database:
+        # SQLite only reads a file whose write version is above 2. Permissions would not stop root.
+        database.seek(18)
+        database.write(b"\3")
+    with pytest.raises(UserError, match="is read-only. Copy its folder"):
+        ui.main([f"tracking.uri={store_in(moved).uri}"])
 
 
 def test_evolution_goes_on_while_the_database_is_locked(project):
