@@ -3,6 +3,7 @@
 import functools
 import itertools
 import json
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -104,18 +105,25 @@ def cells_of(runs: pd.DataFrame, against: str | None = None) -> list[Cell]:
     ]
     # A runs.csv that was made by hand may not state its version.
     has_versions = runs.results_version.nunique() > 1 or len({x[:4] for x in keys}) < len(keys)
-    cells = []
+    cells, kinds = [], Counter(key[1:] for key in keys)
     for key, group, own, (budget, scale) in zip(
         keys, groups, settings, budgets_of(allowances), strict=True
     ):
         generations, problem, selector, _, version = key
         own |= {"results_version": str(version)} if has_versions else {}
-        own |= {"budget.generations": str(generations)} if generations != budget.generations else {}
+        # Under a time limit, a problem that has a shorter budget of its own stays in its column.
+        is_its_own = budget.seconds and kinds[key[1:]] == 1 and generations == _own_budget(problem)
+        if generations != budget.generations and not is_its_own:
+            own["budget.generations"] = str(generations)
         cells.append(Cell(budget, problem, selector, own, group, scale))
     _label(cells := sorted(cells, key=lambda cell: cell.budget))
     if against is not None:
         _set_against(cells, against)
     return sorted(cells, key=lambda cell: (cell.budget, cell.problem, _column_order(cell)))
+
+
+def _own_budget(problem: str) -> int | None:
+    return paper_settings()["adjusted"].get(problem, {}).get("budget", {}).get("generations")
 
 
 def _label(cells: list[Cell]) -> None:

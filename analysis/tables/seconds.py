@@ -81,6 +81,8 @@ def _ratios(cells: list[Cell], records: Sequence[Record]) -> list[Record]:
         names = [labels[place] for place in places]
         a, b = map(yields.__getitem__, names)
         if pairs := [(a[problem], b[problem]) for problem in a if problem in b]:
+            if cells[0].against is None and rate_ratio(pairs)[0] < 1:  # the quicker one first
+                names, pairs = names[::-1], [pair[::-1] for pair in pairs]
             values = [budget.generations, *names, len(pairs), *rate_ratio(pairs)]
             ratios.append(dict(zip(_RATIO_COLUMNS, values, strict=True)) | {"budget": budget})
     return ratios

@@ -149,6 +149,14 @@ def test_equal_executions_or_seconds_share_a_table(tmp_path):
     assert len(table(tmp_path, "significance")) == 2 and found.selector[[0, 1, 3, 4]].is_unique
 
 
+def test_under_a_time_limit_a_problems_own_budget_makes_no_column(tmp_path):
+    timed = json.dumps({"budget.seconds": "30.0"})
+    rows = [run(0, settings=timed), run(0, generations=200, problem="median", settings=timed)]
+    assert from_rows(tmp_path, rows, "figures=false").selector.tolist() == ["lex", "lex"]
+    rows.append(run(0, problem="median", settings=timed))
+    assert from_rows(tmp_path, rows, "figures=false").selector.nunique() == 2
+
+
 def test_presets_go_by_their_names_and_long_labels_get_a_legend(project, tmp_path):
     for arguments in [
         ["preset=best"], ["preset=tuned"], ["preset=tuned", "sampling.rate=0.5"],
