@@ -18,6 +18,7 @@ myst_enable_extensions = ["deflist"]
 smartquotes = False
 autodoc_member_order, autodoc_typehints = "bysource", "none"
 napoleon_use_ivar = True
+strip_signature_backslash = True  # or the attribute classes_ would lose its underscore
 default_role = "literal"
 highlight_language = "text"
 

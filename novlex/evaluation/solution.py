@@ -56,7 +56,7 @@ class Solution:
             *inputs: The case's inputs, in order.
 
         Returns:
-            The output: None if the program gives none, and a tuple if the problem has several.
+            The output, or None if the program gives none. A tuple if the problem has several.
 
         Raises:
             UserError: If the inputs are too few, too many or of the wrong types.

@@ -19,7 +19,7 @@ def output_counts(behaviors: Array | None, archive: Array | None = None) -> Ints
         archive: More such rows, which count as others but get no score.
 
     Returns:
-        An array like `behaviors`: how many rows have that output in that column, itself included.
+        An array like `behaviors`, of how many rows have that output there, itself included.
 
     Raises:
         UserError: If the two do not have the same columns.

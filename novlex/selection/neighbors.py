@@ -61,7 +61,7 @@ def output_novelty(
             "manhattan" if every output is a number and else "hamming".
 
     Returns:
-        An array like `behaviors`: the mean distance to the `k` nearest, itself included.
+        An array like `behaviors`, of the mean distance to the `k` nearest, itself included.
 
     Raises:
         UserError: If the two do not have the same columns, or the distance does not suit them.
