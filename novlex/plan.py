@@ -102,6 +102,8 @@ def _power(cells: list[list["ResolvedConfig"]]) -> str:
         gap = detectable_difference(seeds, problems, ALPHA / pairs)
         return "no difference" if gap is None else f"a difference of {math.ceil(100 * gap)} points"
 
+    if detectable_difference(seeds, len(columns), ALPHA / pairs) is None:
+        return f"with {count_of(seeds, 'seed')} a side, no difference in success rate can be shown."
     lines = [
         f"with {count_of(seeds, 'seed')} a side, {found(1)} in success rate is found on one problem"
     ]
