@@ -40,20 +40,15 @@ def seconds_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> l
             records.append(cell.identity | dict(zip(_COLUMNS[3:], values, strict=True)))
 
     def show(record: Record) -> str:
-        cost = record["seconds_a_success"]
-        text = number(cost, ".2g" if cost < 10 else ",.0f")
-        return (
-            f"{text} ({record['successes']})"
-            if record["successes"]
-            else f"none in {record['seconds']:,.0f}"
-        )
+        if not record["successes"]:
+            return f"none in {record['seconds']:,.0f}"
+        return f"{_brief(record['seconds_a_success'])} ({record['successes']})"
 
     def show_ratio(record: Record) -> list[str]:
         low, high = record["ratio_low"], record["ratio_high"]
-        ratio = number(record["ratio"], ".3g") + (
-            "" if math.isnan(low) else f" ({low:.2g}–{high:.2g})"
-        )
-        return [record["selector_a"], record["selector_b"], str(record["problems"]), ratio]
+        interval = "" if math.isnan(low) else f" ({_brief(low)}–{_brief(high)})"
+        names = record["selector_a"], record["selector_b"]
+        return [*names, str(record["problems"]), _brief(record["ratio"]) + interval]
 
     ratios = [each for _, budget in by_budget(known) for each in _ratios(budget, records)]
     costs = problems_by_selectors(known, records, show)
@@ -68,6 +63,10 @@ def seconds_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> l
             pd.DataFrame(ratios, columns=_RATIO_COLUMNS), grids,
         ),
     ]  # fmt: skip
+
+
+def _brief(value: float) -> str:
+    return number(value, ".2g" if value < 1 else ".1f" if value < 10 else ",.0f")
 
 
 def _ratios(cells: list[Cell], records: Sequence[Record]) -> list[Record]:
