@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, budget_title, by_budget, column_labels
+from novlex.analysis.data.cells import Cell, budget_title, by_budget, by_row, column_labels
 from novlex.analysis.tables.formats import Grid
 
 NONE = "–"
@@ -26,17 +26,33 @@ def problems_by_selectors(
 ) -> list[Grid]:
     shown = {(r["budget"], r["problem"], r["selector"]): show(r) for r in records}
     grids = []
-    for key, budget in by_budget(cells):
-        labels, problems = column_labels(budget), dict.fromkeys(cell.problem for cell in budget)
-        rows = [[p, *(shown.get((key, p, label), NONE) for label in labels)] for p in problems]
+    for own in (each for _, budget in by_budget(cells) for each in _alike_rows(budget)):
+        labels, problems = column_labels(own), dict.fromkeys(cell.problem for cell in own)
+        rows = [[p, *(shown.get((own[0].budget, p, x), NONE) for x in labels)] for p in problems]
         lines = [["problem", *labels], *rows]
         if len(labels) > max(_MOST_COLUMNS, len(problems)):
             lines = list(map(list, zip(["selector", *labels], *rows, strict=True)))
         for first in range(1, len(lines[0]), _MOST_COLUMNS):
             header, *body = ([line[0], *line[first : first + _MOST_COLUMNS]] for line in lines)
             body = [row for row in body if set(row[1:]) != {NONE}] or body
-            grids.append(Grid(budget_title(budget[0]), header, body))
+            grids.append(Grid(budget_title(own[0]), header, body))
     return grids
+
+
+def _alike_rows(cells: list[Cell]) -> list[list[Cell]]:
+    """If the columns are too many, problems that have mostly others get a grid of their own."""
+    if len(column_labels(cells)) <= _MOST_COLUMNS:
+        return [cells]
+    groups: list[list[Cell]] = []
+    for row in sorted(by_row(cells), key=len, reverse=True):
+        for group in groups:
+            labels = set(column_labels(group))
+            if 2 * len(labels.intersection(column_labels(row))) >= len(labels):
+                group += row
+                break
+        else:
+            groups.append(row)
+    return [sorted(group, key=lambda cell: cell.problem) for group in groups]
 
 
 def listing(

@@ -133,6 +133,15 @@ def test_ones_own_method_stands_beside_the_baseline(project, monkeypatch, capsys
         load_runs("baseline", problems=["twiter"])
 
 
+def test_among_many_columns_each_problem_keeps_its_row_whole(tmp_path):
+    rows = [run(0, selector=f"s{n}", problem=p) for p in "ab" for n in range(1, 7)]
+    rows += [run(0, selector=name, problem="c") for name in ("r1", "r2", "s6")]
+    from_rows(tmp_path, rows, "figures=false")
+    text = (tmp_path / "out" / "successes.md").read_text()
+    headers = [x.split(" | ") for x in re.findall(r"^\| problem \| (.*) \|$", text, re.MULTILINE)]
+    assert headers == [[f"s{n}" for n in range(1, 7)], ["r1", "r2", "s6"]]
+
+
 def test_equal_executions_or_seconds_share_a_table(tmp_path):
     def settings(**more):
         return json.dumps({f"budget.{name}": str(value) for name, value in more.items()})
