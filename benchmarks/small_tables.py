@@ -2,6 +2,7 @@
 
 import os
 import string
+from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,8 @@ import pandas as pd
 import novlex
 from benchmarks.measuring import print_table
 
-# By name: the kind of each input, and the function.
-TABLES = {
+# By name: the kind of each input, and the function. preset=tuned was chosen on these.
+TUNING = {
     "2a + b": ("ii", lambda a, b: 2 * a + b),
     "a * a - 1": ("i", lambda a: a * a - 1),
     "abs(a - b)": ("ii", lambda a, b: abs(a - b)),
@@ -24,6 +25,20 @@ TABLES = {
     "s + s[::-1]": ("s", lambda s: s + s[::-1]),
     "len(s) > a": ("sn", lambda s, a: len(s) > a),
 }
+UNSEEN = {
+    "3a - b": ("ii", lambda a, b: 3 * a - b),
+    "a * b + c": ("iii", lambda a, b, c: a * b + c),
+    "(a + b) ** 2": ("ii", lambda a, b: (a + b) ** 2),
+    "max(a, 0)": ("i", lambda a: max(a, 0)),
+    "a % 3 == 0": ("i", lambda a: a % 3 == 0),
+    "a < b < c": ("iii", lambda a, b, c: a < b < c),
+    "x * x - y": ("ff", lambda x, y: x * x - y),
+    "sum of squares of v": ("v", lambda v: sum(each * each for each in v)),
+    "positives in v": ("v", lambda v: sum(each > 0 for each in v)),
+    "v[0] + v[-1]": ("v", lambda v: v[0] + v[-1]),
+    "s[:a]": ("sn", lambda s, a: s[:a]),
+    "len(s) + len(t)": ("ss", lambda s, t: len(s) + len(t)),
+}
 _DRAWS = {
     "i": lambda rng: int(rng.integers(-50, 51)),
     "n": lambda rng: int(rng.integers(1, 10)),
@@ -34,7 +49,7 @@ _DRAWS = {
 
 
 def table(name: str, rows: int = 60) -> pd.DataFrame:
-    (kinds, function), rng = TABLES[name], np.random.default_rng(0)
+    (kinds, function), rng = (TUNING | UNSEEN)[name], np.random.default_rng(0)
     inputs = [[_DRAWS[kind](rng) for kind in kinds] for _ in range(rows)]
     columns = [f"input{number + 1}" for number in range(len(kinds))]
     return pd.DataFrame(inputs, columns=columns).assign(output1=[function(*x) for x in inputs])
@@ -42,8 +57,13 @@ def table(name: str, rows: int = 60) -> pd.DataFrame:
 
 def presets() -> None:
     """Five seeds from SEED, with 100 generations each."""
+    _compare("The tables that preset=tuned was chosen on", TUNING)
+    _compare("Other small tables", UNSEEN)
+
+
+def _compare(title: str, names: Iterable[str]) -> None:
     first, rows = int(os.environ.get("SEED", "0")), {}
-    for name in TABLES:
+    for name in names:
         problem, rows[name] = novlex.load_problem("file", train=table(name)), {}
         for preset in ("tuned", "best"):
             settings = {"preset": preset, "generations": 100, "threads": 1, "progress": False}
@@ -51,4 +71,4 @@ def presets() -> None:
             rows[name][f"{preset}, successes of 5"] = sum(run.generalized for run in runs)
             rows[name][f"{preset}, s"] = sum(run.history.seconds.sum() for run in runs)
     rows["all"] = pd.DataFrame(rows).sum(axis=1).to_dict()
-    print_table("Small tables, 100 generations", rows, False)
+    print_table(title, rows, False)
