@@ -17,6 +17,7 @@ from tests.support import ROOT, code_blocks
 
 RESULTS = ROOT / "results"
 TRIAL = RESULTS / "trial"
+TIMED = RESULTS / "timed"
 PAGE = (ROOT / "docs" / "replication.md").read_text()
 
 
@@ -60,6 +61,27 @@ def test_the_runs_are_exactly_those_of_the_pages_commands(runs):
     assert both.digest.str.fullmatch("[0-9a-f]{64}").all()
 
 
+def test_the_pages_rate_ratios_are_those_of_the_timed_runs(tmp_path):
+    timed = load_runs(TIMED)
+    assert len(timed) == 54 * 2 * 2 and set(timed.seed) == {0, 1}
+    tuned_on = re.findall(r"`([a-z-]+)`", re.search(r"^The ten are .*", PAGE, re.MULTILINE)[0])
+    groups = {
+        "All 54": set(timed.problem),
+        "The ten that it was tuned on": set(tuned_on),
+        "The other 44": set(timed.problem) - set(tuned_on),
+    }
+    [(*_, tuned_settings)] = rows_of("preset=tuned", "budget.seconds=30")
+    for name, problems in groups.items():
+        narrowing = f"problems=[{','.join(problems)}]"
+        assert analyse([f"source={TIMED}", f"out={tmp_path}", "figures=false", narrowing]) == 0
+        table = (tmp_path / "seconds_ratios.md").read_text()
+        ratio = re.search(r"\| tuned \| best \| \d+ \| (.*) \|", table)[1]
+        chosen = timed[timed.problem.isin(problems)]
+        sides = chosen[chosen.settings == tuned_settings], chosen[chosen.settings != tuned_settings]
+        counts = " | ".join(f"{side.generalized.sum():.0f} of {len(side)}" for side in sides)
+        assert f"| {name} | {counts} | {ratio} |" in PAGE
+
+
 def test_the_best_preset_is_the_trials_winner(runs):
     trial = load_runs(TRIAL)
     assert set(trial.seed).isdisjoint(runs.seed)
@@ -82,7 +104,7 @@ def test_the_pages_solutions_are_the_shortest_and_solve_their_test_sets(runs):
     assert shown
     for name, selector, seed, program in shown:
         [(_, chosen, _, _, settings)] = rows_of(
-            "preset=best" if selector == "best" else f"selector={selector}"
+            f"preset={selector}" if selector in ("best", "tuned") else f"selector={selector}"
         )
         successes = runs[(runs.problem == name) & (runs.generalized == 1)]
         shortest = successes[successes.simplified_size == successes.simplified_size.min()]
