@@ -1,6 +1,7 @@
 """Genomes that take little memory, for tables with very many of them."""
 
 import functools
+import io
 import json
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from novlex.push.plush import Gene, GeneTable, Genome
+from novlex.support.arrays import Array
 
 _START, _MIDDLE = "{:instruction ", ", :close "
 
@@ -68,6 +70,24 @@ def _texts_in(block: bytes) -> list[str]:
 def _genome_in(text: str) -> Genome:
     lines = (line[len(_START) : -1].rpartition(_MIDDLE) for line in text[1:-1].split("\n") if line)
     return [Gene(atom, int(closes)) for atom, _, closes in lines]
+
+
+def pack(genes: GeneTable, compressed: bool = False) -> Array:
+    """The first byte says whether the rest is compressed."""
+    content = io.BytesIO()
+    np.save(content, np.frombuffer("\n".join(genes.names).encode(errors="surrogatepass"), np.uint8))
+    for array in (genes.atoms, genes.closes, genes.starts):
+        np.save(content, array.astype(np.min_scalar_type(array.max(initial=0))))
+    rest = compress(content.getvalue()) if compressed else content.getvalue()
+    return np.frombuffer(bytes([compressed]) + rest, np.uint8)
+
+
+def unpack(packed: Array) -> GeneTable:
+    rest = packed[1:].tobytes()
+    content = io.BytesIO(decompress(rest) if packed[0] else rest)
+    names = np.load(content).tobytes().decode(errors="surrogatepass").split("\n")
+    atoms, closes, starts = (np.load(content) for _ in range(3))
+    return GeneTable(names, atoms, closes, starts.astype(np.int64))
 
 
 def compress(content: bytes) -> bytes:

@@ -5,7 +5,6 @@ living descendants: their `family`, which is each one's row and then its parents
 `errors`, and their `genes`, compressed.
 """
 
-import io
 import itertools
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,9 +14,7 @@ import numpy as np
 from novlex.evolution.context import Context
 from novlex.evolution.population import Population
 from novlex.evolution.state import NO_PARENT
-from novlex.evolution.stored_genomes import compress, decompress, stored_genomes, texts_of
-from novlex.push.plush import GeneTable
-from novlex.support.arrays import Array
+from novlex.evolution.stored_genomes import pack, stored_genomes, texts_of, unpack
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,7 +36,7 @@ class Lineage:
         columns = itertools.zip_longest(*population.parents, fillvalue=NO_PARENT)
         memory[f"family {generation}"] = np.array([range(len(population)), *columns], np.int32).T
         memory[f"errors {generation}"] = population.errors.sum(axis=1)
-        memory[f"genes {generation}"] = _packed(population.genes)
+        memory[f"genes {generation}"] = pack(population.genes)
         if population.new_best is not None:
             memory["best generation"], memory["best row"] = generation, population.new_best
         if generation % _GENERATIONS_BETWEEN_PRUNINGS == 0:
@@ -55,7 +52,7 @@ class Lineage:
             family = memory[f"family {generation}"]
             kept = np.flatnonzero(np.isin(family[:, 0], wanted))
             wanted = family[kept, 1:]
-            genomes = stored_genomes(texts_of(_unpacked(memory[f"genes {generation}"]).take(kept)))
+            genomes = stored_genomes(texts_of(unpack(memory[f"genes {generation}"]).take(kept)))
             errors = memory[f"errors {generation}"][kept]
             people = zip(family[kept].tolist(), errors, genomes, strict=True)
             parts.append([
@@ -80,24 +77,6 @@ def _prune(memory: dict[str, Any], newest: int) -> None:
             return
         memory[f"family {generation}"] = family[kept]
         memory[f"errors {generation}"] = memory[f"errors {generation}"][kept]
-        genes = _unpacked(memory[f"genes {generation}"]).take(kept)
-        memory[f"genes {generation}"] = _packed(genes, compressed=True)
+        genes = unpack(memory[f"genes {generation}"]).take(kept)
+        memory[f"genes {generation}"] = pack(genes, compressed=True)
         wanted = family[kept, 1:]
-
-
-def _packed(genes: GeneTable, compressed: bool = False) -> Array:
-    """The first byte says whether the rest is compressed."""
-    content = io.BytesIO()
-    np.save(content, np.frombuffer("\n".join(genes.names).encode(errors="surrogatepass"), np.uint8))
-    for array in (genes.atoms, genes.closes, genes.starts):
-        np.save(content, array.astype(np.min_scalar_type(array.max(initial=0))))
-    rest = compress(content.getvalue()) if compressed else content.getvalue()
-    return np.frombuffer(bytes([compressed]) + rest, np.uint8)
-
-
-def _unpacked(packed: Array) -> GeneTable:
-    rest = packed[1:].tobytes()
-    content = io.BytesIO(decompress(rest) if packed[0] else rest)
-    names = np.load(content).tobytes().decode(errors="surrogatepass").split("\n")
-    atoms, closes, starts = (np.load(content) for _ in range(3))
-    return GeneTable(names, atoms, closes, starts.astype(np.int64))
