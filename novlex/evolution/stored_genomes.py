@@ -12,6 +12,8 @@ from novlex.push.plush import Gene, GeneTable, Genome
 from novlex.support.arrays import Array
 
 _START, _MIDDLE = "{:instruction ", ", :close "
+# A block of genomes starts with a byte that says what the rest is.
+_GENES, _COMPRESSED_GENES, _COMPRESSED_TEXTS = b"\0", b"\1", b"\2"
 
 
 class StoredGenome(Sequence[Gene]):
@@ -47,7 +49,7 @@ class StoredGenome(Sequence[Gene]):
         return hash(str(self))
 
 
-def texts_of(table: GeneTable) -> list[str]:
+def _texts_of(table: GeneTable) -> list[str]:
     """Each genome as text, with a line for each gene."""
     starts = np.array([f"{_START}{name}{_MIDDLE}" for name in table.names], object)
     ends = np.array([f"{count}}}" for count in range(int(table.closes.max(initial=0)) + 1)], object)
@@ -55,15 +57,20 @@ def texts_of(table: GeneTable) -> list[str]:
     return ["(" + "\n".join(lines[a:b]) + ")" for a, b in zip(bounds, bounds[1:], strict=False)]
 
 
-def stored_genomes(texts: list[str]) -> list[StoredGenome]:
+def stored_genomes(genomes: GeneTable | list[str]) -> list[StoredGenome]:
     """They share one compressed block, since the genomes of a generation are much alike."""
-    block = compress(json.dumps(texts).encode())
-    return [StoredGenome(block, place) for place in range(len(texts))]
+    if isinstance(genomes, GeneTable):
+        block, count = pack(genomes, compressed=True).tobytes(), len(genomes.starts) - 1
+    else:
+        block, count = _COMPRESSED_TEXTS + _compress(json.dumps(genomes).encode()), len(genomes)
+    return [StoredGenome(block, place) for place in range(count)]
 
 
 @functools.lru_cache(maxsize=2)
 def _texts_in(block: bytes) -> list[str]:
-    return json.loads(decompress(block))
+    if block.startswith(_COMPRESSED_TEXTS):
+        return json.loads(_decompress(block[1:]))
+    return _texts_of(unpack(np.frombuffer(block, np.uint8)))
 
 
 @functools.lru_cache(maxsize=2)
@@ -73,30 +80,31 @@ def _genome_in(text: str) -> Genome:
 
 
 def pack(genes: GeneTable, compressed: bool = False) -> Array:
-    """The first byte says whether the rest is compressed."""
+    """The genes as an array of bytes, which a part's memory can hold."""
     content = io.BytesIO()
     np.save(content, np.frombuffer("\n".join(genes.names).encode(errors="surrogatepass"), np.uint8))
     for array in (genes.atoms, genes.closes, genes.starts):
         np.save(content, array.astype(np.min_scalar_type(array.max(initial=0))))
-    rest = compress(content.getvalue()) if compressed else content.getvalue()
-    return np.frombuffer(bytes([compressed]) + rest, np.uint8)
+    plain = content.getvalue()
+    block = _COMPRESSED_GENES + _compress(plain) if compressed else _GENES + plain
+    return np.frombuffer(block, np.uint8)
 
 
 def unpack(packed: Array) -> GeneTable:
-    rest = packed[1:].tobytes()
-    content = io.BytesIO(decompress(rest) if packed[0] else rest)
+    kind, rest = packed[:1].tobytes(), packed[1:].tobytes()
+    content = io.BytesIO(rest if kind == _GENES else _decompress(rest))
     names = np.load(content).tobytes().decode(errors="surrogatepass").split("\n")
     atoms, closes, starts = (np.load(content) for _ in range(3))
     return GeneTable(names, atoms, closes, starts.astype(np.int64))
 
 
-def compress(content: bytes) -> bytes:
+def _compress(content: bytes) -> bytes:
     import pyarrow  # for Zstandard, which is several times as fast as zlib
 
     return len(content).to_bytes(8) + pyarrow.compress(content, "zstd", asbytes=True)
 
 
-def decompress(content: bytes) -> bytes:
+def _decompress(content: bytes) -> bytes:
     import pyarrow
 
     return pyarrow.decompress(content[8:], int.from_bytes(content[:8]), "zstd", asbytes=True)

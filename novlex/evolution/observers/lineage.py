@@ -14,7 +14,7 @@ import numpy as np
 from novlex.evolution.context import Context
 from novlex.evolution.population import Population
 from novlex.evolution.state import NO_PARENT
-from novlex.evolution.stored_genomes import pack, stored_genomes, texts_of, unpack
+from novlex.evolution.stored_genomes import pack, stored_genomes, unpack
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -52,15 +52,16 @@ class Lineage:
             family = memory[f"family {generation}"]
             kept = np.flatnonzero(np.isin(family[:, 0], wanted))
             wanted = family[kept, 1:]
-            genomes = stored_genomes(texts_of(unpack(memory[f"genes {generation}"]).take(kept)))
-            errors = memory[f"errors {generation}"][kept]
-            people = zip(family[kept].tolist(), errors, genomes, strict=True)
-            parts.append([
-                (generation, row, tuple(x for x in parents if x != NO_PARENT), error, genome)
-                for (row, *parents), error, genome in people
-            ])  # fmt: skip
-        rows = [row for part in reversed(parts) for row in part]
-        return pd.DataFrame(rows, columns=["generation", "row", "parents", "total_error", "genome"])
+            genomes = stored_genomes(unpack(memory[f"genes {generation}"]).take(kept))
+            columns = {
+                "generation": generation,
+                "row": family[kept, 0].astype(np.int64),
+                "parents": [tuple(x for x in each if x != NO_PARENT) for each in wanted.tolist()],
+                "total_error": memory[f"errors {generation}"][kept],
+                "genome": np.fromiter(genomes, object, len(genomes)),
+            }
+            parts.append(pd.DataFrame(columns))
+        return pd.concat(reversed(parts), ignore_index=True)
 
 
 def _prune(memory: dict[str, Any], newest: int) -> None:
