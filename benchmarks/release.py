@@ -38,10 +38,17 @@ def _released_code() -> Path:
     return folder
 
 
-def _step_together(steppers: list[Any]) -> list[list[str]]:
+def _step_together(steppers: list[Any]) -> dict[Any, list[str]]:
     for stepper in steppers:
         print(file=stepper.stdin, flush=True)
-    return [stepper.stdout.readline().split() for stepper in steppers]
+    return {stepper: stepper.stdout.readline().split() for stepper in steppers}
+
+
+def _share_a_core(steppers: list[Any]) -> None:
+    """The cores of a virtual machine can differ in speed for minutes."""
+    if hasattr(os, "sched_setaffinity"):
+        for stepper in steppers:
+            os.sched_setaffinity(stepper.pid, {max(os.sched_getaffinity(0))})
 
 
 def _compare(first: int, last: int, *arguments: str) -> dict[str, float]:
@@ -59,11 +66,15 @@ def _compare(first: int, last: int, *arguments: str) -> dict[str, float]:
     seconds: list[list[float]] = []
     finished = "False"
     while finished == "False":
-        groups = [[each] for each in steppers] if len(seconds) >= first else [steppers]
-        replies = [reply for group in groups for reply in _step_together(group)]
-        (_, then, finished), (_, now, _) = replies
+        if len(seconds) < first:
+            replies = _step_together(steppers)
+        else:
+            _share_a_core(steppers)
+            in_turn = steppers if len(seconds) % 2 else steppers[::-1]
+            replies = _step_together(in_turn[:1]) | _step_together(in_turn[1:])
+        (_, then, finished), (_, now, _) = (replies[stepper] for stepper in steppers)
         assert then == now, f"{arguments} differs from the release"
-        seconds.append([float(reply[0]) for reply in replies])
+        seconds.append([float(replies[stepper][0]) for stepper in steppers])
     for stepper in steppers:
         stepper.communicate()
     counted = seconds[first:]
