@@ -24,12 +24,14 @@ def _call(context: Any, builder: Any, function: Any, argument_types: Any, values
 
 
 def switch(
-    cases: Mapping[int, tuple[Callable[..., None], tuple[int, ...]]], marked: Container[int] = ()
+    cases: Mapping[int, tuple[Callable[..., None], tuple[int, ...]]],
+    marked: Container[int] = (),
+    frequency: Callable[[int], int] = lambda _: 1,
 ) -> Callable[[Any, int, int], bool]:
     """`f(record, key, cell)`: one jump to `handler(record, *constants[, cell])` of `cases[key]`.
 
     It gives whether the key is among `marked`, and branching on that costs nothing. No other key
-    may occur.
+    may occur. `frequency(key)` tells the compiler which cases to favour with registers.
     """
 
     @primitive
@@ -50,6 +52,7 @@ def switch(
                 _call(context, builder, handler, argument_types, arguments)
                 is_marked.add_incoming(cgutils.bool_t(number in marked), builder.block)
                 builder.branch(done)
+            jump.set_weights([0, *map(frequency, cases)])
             builder.position_at_end(done)
             return is_marked
 

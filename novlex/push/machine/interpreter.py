@@ -5,7 +5,18 @@ from novlex.compiled.jit import kernel, routine
 from novlex.push import instructions as _instructions  # noqa: F401 (fills the registry)
 from novlex.push.instructions.printing import blank_page
 from novlex.push.instructions.registry import FLOWS, HANDLERS, bits
-from novlex.push.machine.cells import CLOSE, EXEC, OPEN, PRINT, STACK_COUNT, WORK, opcode
+from novlex.push.machine.cells import (
+    BOXED,
+    CLOSE,
+    EXEC,
+    FIRST_OWN,
+    INPUT,
+    OPEN,
+    PRINT,
+    STACK_COUNT,
+    WORK,
+    opcode,
+)
 from novlex.push.machine.code import height, new_list, points, set_item
 from novlex.push.machine.core import (
     RUNNING,
@@ -24,7 +35,16 @@ from novlex.push.shortcuts.unrolling import LOOP_HANDLERS, start_unrolling
 from novlex.support.arrays import Ints
 
 _LEAVE_EXEC_ALONE = {x for x, flow in FLOWS.items() if not (flow.needs | flow.gives) & bits(EXEC)}
-_dispatch = switch(HANDLERS | LOOP_HANDLERS, marked=_LEAVE_EXEC_ALONE)
+
+
+def _frequency(code: int) -> int:
+    """Roughly how often an opcode comes up. Lists, literals and inputs are the commonest."""
+    if code >= FIRST_OWN:
+        return 1  # most runs have none, and would pay 4% for treating them like the rest
+    return 20_000 if code < BOXED or code == INPUT else 1000
+
+
+_dispatch = switch(HANDLERS | LOOP_HANDLERS, _LEAVE_EXEC_ALONE, _frequency)
 
 
 def interpret(vm: Machine) -> None:
