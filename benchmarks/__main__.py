@@ -45,6 +45,7 @@ OF_COMMANDS = {
     "start-up": commands.start_up,
     "tracking": commands.tracking,
     "planning": commands.planning,
+    "report": commands.report,
     "analysis": commands.analysis,
     "large-tables": commands.large_tables,
     "official-data": commands.official_data,

@@ -103,6 +103,15 @@ def planning() -> None:
     print_table("Planning a sweep", rows, False)
 
 
+def report() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rows = {
+            choice: _command(folder, "novlex.analysis", "source=baseline", choice)
+            for choice in ("figures=false", "figures=true")
+        }
+    print_table("The report on the baseline", rows, False)
+
+
 def analysis() -> None:
     rows = {}
     cells = list(itertools.product(TEN, ["novlex", "lex", "tourn", "novelty"]))
