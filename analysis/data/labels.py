@@ -41,7 +41,10 @@ def labels_for(cells: Sequence[Setup], ending: str = "") -> list[Labels]:
         ):
             head, own = preset, _without(own, {"preset": preset})
         keys.append(key := (head, _spell(own)))
-        columns[key] = own, _joined(selector, _spell(_without(whole, common), None))
+        # A preset's name stands for its settings, even if every column has them.
+        meant = presets()[head].settings if head != selector else {}
+        telling = _without(whole, {k: v for k, v in common.items() if k not in meant})
+        columns[key] = own, _joined(selector, _spell(telling, None))
     variants = _variants({key: own for key, (own, _) in columns.items()})
     heads = {head for head, _ in keys}
     caption = _spell({k: v for k, v in shared.items() if k != "preset" or v not in heads})

@@ -11,6 +11,7 @@ from sklearn.linear_model import PoissonRegressor
 
 from novlex import UserError, evolve
 from novlex.analysis import load_runs, seeds_needed
+from novlex.analysis.__main__ import main as analysis_main
 from novlex.analysis.statistics.power import seeds_for
 from novlex.analysis.statistics.rates import rate_ratio
 from novlex.analysis.statistics.significance import compare_pairs, pooled_p
@@ -164,6 +165,13 @@ def test_under_a_time_limit_a_problems_own_budget_makes_no_column(tmp_path):
     assert from_rows(tmp_path, rows, "figures=false").selector.tolist() == ["lex", "lex"]
     rows.append(run(0, problem="median", settings=timed))
     assert from_rows(tmp_path, rows, "figures=false").selector.nunique() == 2
+
+
+def test_the_legend_spells_out_a_preset_that_every_column_has(tmp_path):
+    arguments = ["source=baseline", "problems=[median]", "figures=false"]
+    assert analysis_main([*arguments, f"out={tmp_path / 'out'}"]) == 0
+    [meaning] = table(tmp_path, "legend").stands_for
+    assert meaning == "lex (sampling.rate=0.25, variation=umad)"
 
 
 def test_presets_go_by_their_names_and_long_labels_get_a_legend(project, tmp_path):
