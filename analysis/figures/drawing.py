@@ -45,11 +45,16 @@ class Picture:
 
 
 def styles_for(labels: Iterable[str]) -> dict[str, dict[str, Any]]:
-    looks = itertools.cycle(itertools.product(_DASHES, zip(_COLORS, _MARKERS, strict=True)))
-    return {
-        label: {"color": color, "marker": marker, "linestyle": dashes}
-        for label, (dashes, (color, marker)) in zip(dict.fromkeys(labels), looks, strict=False)
-    }
+    styles = {}
+    for place, label in enumerate(dict.fromkeys(labels)):
+        # Each time that the colours come round again, they get other markers and dashes.
+        lap, index = divmod(place, len(_COLORS))
+        styles[label] = {
+            "color": _COLORS[index],
+            "marker": _MARKERS[(index + 4 * lap) % len(_MARKERS)],
+            "linestyle": _DASHES[lap % len(_DASHES)],
+        }
+    return styles
 
 
 def line(style: Mapping[str, Any]) -> dict[str, Any]:
