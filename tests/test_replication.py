@@ -52,6 +52,7 @@ def test_the_pages_tables_counts_and_p_values_are_those_of_the_analysis(tmp_path
     assert quoted and set(quoted) <= made
 
 
+@pytest.mark.slow
 def test_the_runs_are_exactly_those_of_the_pages_commands(runs):
     both = pd.concat([runs, load_runs(TRIAL)])
     stored = both[["problem", "selector", "generations", "seed", "settings"]]

@@ -6,6 +6,7 @@ import sys
 import numba
 import pytest
 
+from novlex.compiled.cache import cache_of
 from novlex.sweep import compiling
 
 NOTING_WHAT_IS_LOADED = """
@@ -32,12 +33,14 @@ def test_the_helper_leaves_only_the_interpreter():
     assert left.split() == ["interpret"]
 
 
-def test_the_helper_starts_with_the_first_compile_and_does_not_outlive_it(monkeypatch, capsys):
+def test_the_helper_starts_with_the_first_kernel_and_does_not_outlive_it(monkeypatch, capsys):
     helpers, start = [], compiling._start_helper
     monkeypatch.setattr(compiling, "_start_helper", lambda: helpers.append(start()) or helpers[-1])
     monkeypatch.setattr(compiling, "available_cores", lambda: 2)
     with compiling.compiling_as_needed():
+        assert numba.njit(lambda: 1)() == 1  # as a user's own function would be
         assert not helpers
-        assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
+        with cache_of(compiling.call_every_kernel):
+            assert numba.njit(lambda: 1)() + numba.njit(lambda: 2)() == 3
         assert [helper.poll() for helper in helpers] == [None]
     assert helpers[0].poll() is not None and capsys.readouterr().err.count("Compiling") == 1
