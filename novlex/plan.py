@@ -97,12 +97,13 @@ def _power(cells: list[list["ResolvedConfig"]]) -> str:
 
     columns = Counter(specs[0].settings.problem.name for specs in cells)
     seeds, pairs = min(map(len, cells)), max(1, math.comb(max(columns.values()), 2))
+    gaps = {n: detectable_difference(seeds, n, ALPHA / pairs) for n in {1, len(columns)}}
 
     def found(problems: int) -> str:
-        gap = detectable_difference(seeds, problems, ALPHA / pairs)
+        gap = gaps[problems]
         return "no difference" if gap is None else f"a difference of {math.ceil(100 * gap)} points"
 
-    if detectable_difference(seeds, len(columns), ALPHA / pairs) is None:
+    if gaps[len(columns)] is None:
         return f"with {count_of(seeds, 'seed')} a side, no difference in success rate can be shown."
     lines = [
         f"with {count_of(seeds, 'seed')} a side, {found(1)} in success rate is found on one problem"
