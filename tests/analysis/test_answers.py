@@ -11,7 +11,6 @@ from sklearn.linear_model import PoissonRegressor
 
 from novlex import UserError, evolve
 from novlex.analysis import load_runs, seeds_needed
-from novlex.analysis.__main__ import main as analysis_main
 from novlex.analysis.statistics.power import seeds_for
 from novlex.analysis.statistics.rates import rate_ratio
 from novlex.analysis.statistics.significance import compare_pairs, pooled_p
@@ -168,8 +167,7 @@ def test_under_a_time_limit_a_problems_own_budget_makes_no_column(tmp_path):
 
 
 def test_the_legend_spells_out_a_preset_that_every_column_has(tmp_path):
-    arguments = ["source=baseline", "problems=[median]", "figures=false"]
-    assert analysis_main([*arguments, f"out={tmp_path / 'out'}"]) == 0
+    analyse(tmp_path / "out", "source=baseline", "problems=[median]", "figures=false")
     [meaning] = table(tmp_path, "legend").stands_for
     assert meaning == "lex (sampling.rate=0.25, variation=umad)"
 
