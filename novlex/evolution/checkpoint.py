@@ -14,7 +14,7 @@ from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import GeneTable, Genomes
 from novlex.support.folders import write_atomically
 
-CHECKPOINT_FORMAT = 3
+CHECKPOINT_FORMAT = 4
 
 
 class DamagedCheckpointError(Exception):
@@ -37,6 +37,8 @@ def checkpoint_of(
         "history": state.history,
         "executions": state.executions,
         "best": str(state.best),
+        "best_generation": state.best_generation,
+        "leader": str(state.leader),
         "solved": state.solved,
         "stop_reason": state.stop_reason,
         "members": _packed_members(state.members, vocabulary, arrays),
@@ -83,10 +85,13 @@ def _packed(values: dict[str, Any], arrays: dict[str, Any]) -> dict[str, Any]:
 
 
 def _unpacked(packed: dict[str, Any], file: Any) -> dict[str, Any]:
-    return {
-        name: file[each["array"]][() if each["scalar"] else ...] if isinstance(each, dict) else each
-        for name, each in packed.items()
-    }
+    values = dict(packed)
+    for name, entry in packed.items():
+        if isinstance(entry, dict):
+            values[name] = file[entry["array"]]
+            if entry["scalar"]:
+                values[name] = values[name][()]
+    return values
 
 
 def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> RunState:
@@ -95,33 +100,49 @@ def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> RunState:
 
 
 def state_in(content: bytes, key: str, vocabulary: Vocabulary, name: str) -> RunState:
-    """The archive's checksums catch damage."""
+    """Read a checkpoint. The archive's checksums catch damage."""
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as file:
             header = json.loads(file["header"].tobytes())
             if header["format"] <= CHECKPOINT_FORMAT:
                 if header["key"] != key:
                     raise ValueError("it belongs to another run")
-                header = _migrated(header, file) if header["format"] < 3 else header
-                last, sample = header["last_members"], header["last_sample"]
-                return RunState(
-                    _unpacked_members(header["members"], file, vocabulary),
-                    [parse(text) for text in header["archive"]],
-                    header["history"],
-                    header["executions"],
-                    parse(header["best"]),
-                    header["solved"],
-                    header["stop_reason"],
-                    {role: _unpacked(each, file) for role, each in header["memories"].items()},
-                    None if sample is None else np.array(sample, np.int64),
-                    last and _unpacked_members(last, file, vocabulary),
-                )
+                return _state_of(_migrated(header, file), file, vocabulary)
     except Exception as error:  # zipfile and NumPy have many ways of failing on damaged bytes
         raise DamagedCheckpointError(str(error) or type(error).__name__) from error
     raise UserError(f"{name} was written by a newer novlex. Upgrade novlex, or delete the file.")
 
 
+def _state_of(header: dict[str, Any], file: Any, vocabulary: Vocabulary) -> RunState:
+    state = RunState(
+        members=_unpacked_members(header["members"], file, vocabulary),
+        archive=[parse(text) for text in header["archive"]],
+        history=header["history"],
+        executions=header["executions"],
+        best=parse(header["best"]),
+        best_generation=header["best_generation"],
+        leader=parse(header["leader"]),
+        solved=header["solved"],
+        stop_reason=header["stop_reason"],
+        memories={role: _unpacked(memory, file) for role, memory in header["memories"].items()},
+    )
+    if header["last_sample"] is not None:
+        state.last_sample = np.array(header["last_sample"], np.int64)
+    if header["last_members"]:
+        state.last_members = _unpacked_members(header["last_members"], file, vocabulary)
+    return state
+
+
 def _migrated(header: dict[str, Any], file: Any) -> dict[str, Any]:
+    """A header of any format as the latest has it."""
+    if header["format"] < 3:
+        header = _as_format_3(header, file)
+    if header["format"] < 4:
+        header = header | {"leader": header["best"], "best_generation": None}
+    return header
+
+
+def _as_format_3(header: dict[str, Any], file: Any) -> dict[str, Any]:
     """The header of format 1 or 2 as format 3 has it. Format 1 has no survivors or memories."""
     sampling = dict(header.get("sampling", {}))
     sample = sampling.pop("cases", None)

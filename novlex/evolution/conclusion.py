@@ -62,7 +62,7 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
     results = [
         list(map(results_in, state.history)),
         metrics,
-        str(state.best),
+        str(state.leader),
         str(simplified),
     ]
     digest = hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()

@@ -13,6 +13,7 @@ from novlex.errors import RunWarning, require
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import Case
 from novlex.evolution import selecting
+from novlex.evolution.best import BestKeeper
 from novlex.evolution.checks import (
     AttributeWatch,
     add_trace,
@@ -67,13 +68,13 @@ class Evolution:
         archive = self.vocabulary.encode(state.archive)
         evaluation = self.training.evaluate(archive, keep_outputs=settings.needs_outputs)
         self._archive = behaviors_of(evaluation, settings.problem.outputs)
+        self._best = BestKeeper(state, self.scorer, self.vocabulary)
         self._last: Population | None = None
         if last := state.last_members:
             cases = self.scorer.all_cases if state.last_sample is None else state.last_sample
             generation = self.scorer.without_charge(self._translate(last), cases, last)
-            self._last = Population(
-                last, generation, self.vocabulary, self._new_best(generation, -1)
-            )
+            new_best = generation.best if state.best_generation == len(state.history) - 1 else None
+            self._last = Population(last, generation, self.vocabulary, new_best)
 
     def step(self) -> HistoryRow:
         """Take one generation, and give its row of the history."""
@@ -96,7 +97,7 @@ class Evolution:
         row |= traces | {"seconds": max(0.0, time.perf_counter() - seconds_compiling() - started)}
         state.history.append(row)
         if not state.solved and state.stop_reason is None:
-            stop_early(self.settings.budget, state, generation, self.scorer)
+            stop_early(self.settings.budget, state)
         return row
 
     def _choose_cases(self, programs: Programs, traces: HistoryRow) -> Indices:
@@ -121,10 +122,8 @@ class Evolution:
 
     def observe(self, generation: ScoredGeneration, traces: HistoryRow) -> None:
         """Note the best program, and show the generation to the observers."""
-        state, new_best = self.state, self._new_best(generation)
+        state, new_best = self.state, self._best.consider(generation)
         state.solved = generation.solution is not None
-        if new_best is not None:
-            state.best = self.vocabulary.decode(generation.programs[new_best])
         population = Population(state.members, generation, self.vocabulary, new_best)
         if self.settings.sampler:
             self._last, state.last_members = population, state.members
@@ -203,16 +202,6 @@ class Evolution:
         yield (context := self.context(role, len(self.state.history), probe))
         check_memory(context.memory, method_name(part, method))
         add_trace(traces, context.trace, method_name(part, method))
-
-    def _new_best(self, generation: ScoredGeneration, before: int | None = None) -> int | None:
-        """Errors on different samples cannot be compared, so with sampling the latest counts."""
-        lowest, earlier = generation.totals.min(), self.state.history[:before]
-        is_new = (
-            generation.solution is not None
-            or self.state.last_sample is not None
-            or all(lowest < row["best_total_error"] for row in earlier)
-        )
-        return generation.best if is_new else None
 
     def _built_in_sampler(self) -> Sampler | None:
         sampling = self.settings.sampling

@@ -9,7 +9,7 @@ from novlex.evolution.settings import Settings
 from novlex.evolution.state import Members, RunState
 from novlex.problems.problem import solves
 from novlex.push.machine.vocabulary import Programs
-from novlex.support.arrays import Floats, Indices
+from novlex.support.arrays import Floats, Indices, Ints
 
 
 class Scorer:
@@ -56,12 +56,15 @@ class Scorer:
         program = Programs.single(generation.programs[row])
         return self._training.evaluate(program, keep_outputs=self._settings.needs_outputs)
 
-    def best_error_on_all_cases(self, generation: ScoredGeneration) -> float:
-        """It is free, since it only decides when to stop and must not change the search."""
+    def whole_error_of_leader(self, generation: ScoredGeneration) -> float:
+        """The total error of a generation's leader on all cases."""
         if self._are_all(generation.cases):
-            return float(generation.totals.min())
-        program = Programs.single(generation.programs[generation.best])
-        return float(self._training.evaluate(program).total_errors[0])
+            return float(generation.totals[generation.best])
+        return self.whole_error(generation.programs[generation.best])
+
+    def whole_error(self, tokens: Ints) -> float:
+        """A program's total error on all cases. It is free, since it does not steer the search."""
+        return float(self._training.evaluate(Programs.single(tokens)).total_errors[0])
 
     def _are_all(self, cases: Indices) -> bool:
         return np.array_equal(cases, self.all_cases)

@@ -45,7 +45,11 @@ class RunState:
     archive: list[Program] = field(default_factory=list)
     history: list[HistoryRow] = field(default_factory=list)
     executions: int = 0  # of one program on one case
-    best: Program = Program(("(", ")"))
+    # A generation's *leader* is its solution, or else its program with the lowest total error.
+    best: Program = Program(("(", ")"))  # of all leaders, the best on the whole training set
+    best_generation: int | None = None  # None before generation 0, and in old checkpoints
+    # The digest names this one: `best`, or with down-sampling the latest leader.
+    leader: Program = Program(("(", ")"))
     solved: bool = False
     stop_reason: str | None = None
     memories: dict[str, dict[str, Any]] = field(default_factory=dict)  # by the part's role

@@ -48,9 +48,13 @@ def shorter_run(store: Store, experiment_id: str, spec: ResolvedConfig) -> Store
 
 def last_state(
     store: Store, run: StoredRun, spec: ResolvedConfig, evolution: Evolution
-) -> RunState:
+) -> RunState | None:
+    """The state that a run kept, or None if going on from it would change the best program."""
     content = read_artifact_bytes(store, run, names.STATE)
     state = state_in(content, spec.search_key, evolution.vocabulary, f"run {run.run_id}")
+    has_forgotten_its_best = state.best_generation is None and state.last_sample is not None
+    if has_forgotten_its_best and not state.solved:
+        return None
     if state.stop_reason in (None, OUT_OF_TIME) and not state.solved:
         is_late = state.seconds >= (spec.settings.budget.seconds or np.inf)
         state.stop_reason = OUT_OF_TIME if is_late else None
