@@ -60,6 +60,13 @@ def main(arguments: list[str]) -> int:
     if run.params.get("problem.data_digest") != spec.content_params.get("problem.data_digest"):
         print(printable(_why_the_data_differs(run, spec)))
         return 1
+    penalty = "problem.raised_penalty"
+    if run.params.get(penalty) != spec.content_params.get(penalty):
+        print(
+            f"Cannot repeat it: in novlex {run.tags.get('novlex.version')}, no output could cost "
+            "less than a good guess at this problem's large answers. Run its command again."
+        )
+        return 1
     print(printable(f"Repeating {run.tags.get('mlflow.runName', spec.name)}..."), flush=True)
     with compiling_as_needed():
         solution_holds = _retest(store, run, spec)
@@ -146,9 +153,13 @@ def _first_difference(store: Store, run: StoredRun, spec: ResolvedConfig) -> str
         return str(difference)
     if changed := _changes(run.metrics, {name: float(n) for name, n in outcome.metrics.items()}):
         return f"after the last generation: {changed}."
-    for name, program in [(names.PROGRAM, outcome.program), (names.SIMPLIFIED, outcome.simplified)]:
-        if program and parse(read_artifact(store, run, name)) != program:
-            return f"after the last generation, in {name}."
+    # Up to version 0.3, a down-sampled run stored its last leader and not its best program.
+    stored_program = parse(read_artifact(store, run, names.PROGRAM))
+    if stored_program not in (outcome.program, evolution.state.leader):
+        return f"after the last generation, in {names.PROGRAM}."
+    simplified = outcome.simplified
+    if simplified and parse(read_artifact(store, run, names.SIMPLIFIED)) != simplified:
+        return f"after the last generation, in {names.SIMPLIFIED}."
     if outcome.digest != run.tags[names.DIGEST_TAG]:
         return f"in the digest, which is now {outcome.digest}."
     return None

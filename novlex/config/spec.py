@@ -13,6 +13,7 @@ from novlex.config.schema import SECTIONS
 from novlex.config.sources import ModuleText, digest_of, sources_of
 from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Settings
+from novlex.problems.problem import raised_penalties
 from novlex.support.components import NEEDED_METHODS, build, flatten, read_conf
 from novlex.support.passwords import masked_uri
 
@@ -62,6 +63,7 @@ class ResolvedConfig:
         content = {
             "results_version": str(RESULTS_VERSION),
             "problem.data_digest": problem.data_digest(),
+            "problem.raised_penalty": ", ".join(f"{x:g}" for x in raised_penalties(problem)),
         }
         sources: dict[str, ModuleText] = {}
         for key, codes in _code_behind(settings).items():

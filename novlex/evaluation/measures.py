@@ -1,7 +1,8 @@
 """Error measures: how far outputs are from the expected ones, for many programs at once."""
 
 import functools
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from novlex.push.machine.cells import FLOAT, MAX_LENGTH, NOTHING, length, start
 from novlex.support.arrays import Array, Floats, Ints
 
 USUAL_DECIMALS = 4
+USUAL_PENALTY = 1_000_000  # for no output, where a number is expected
 
 
 class Answers(NamedTuple):
@@ -65,6 +67,14 @@ def difference(answers: Answers, decimals: int = USUAL_DECIMALS) -> Array:
 
 def difference_to(decimals: int) -> Compare:
     return functools.partial(difference, decimals=decimals)
+
+
+def penalty_for(targets: Sequence[float]) -> float:
+    """What no output costs: more than 0 would, or any answer within the range of the targets."""
+    worst_guess = max(float(np.abs(targets).max()), float(np.ptp(targets)))
+    if worst_guess < USUAL_PENALTY:
+        return USUAL_PENALTY
+    return 1000 * 10.0 ** math.ceil(math.log10(worst_guess))
 
 
 @entry
@@ -261,7 +271,7 @@ def extent(sequence: int) -> slice:
 
 MEASURES: dict[str, tuple[Compare, int]] = {
     "mismatch": (mismatch, 1),
-    "difference": (difference, 1_000_000),
+    "difference": (difference, USUAL_PENALTY),
     "levenshtein": (levenshtein, MAX_LENGTH),
 }
 """The measures that a config can name, each with its usual penalty for no output."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from novlex.evaluation.measures import MEASURES, Compare, Measure
+from novlex.evaluation.measures import MEASURES, USUAL_PENALTY, Compare, Measure
 from novlex.evaluation.signature import Case, Signature
 from novlex.problems.problem import Problem, usual_measure
 from novlex.problems.tables import official
@@ -35,6 +35,10 @@ class Benchmark(Problem):
 
     def data_digest(self) -> str | None:
         return None if self.data is None else official.find_files(self.data, self.name).digest
+
+    @property
+    def _penalties(self) -> list[float]:
+        return [USUAL_PENALTY] * len(self.outputs)  # as published
 
 
 class Psb2Benchmark(Benchmark):

@@ -1,5 +1,6 @@
 """What a problem is."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -8,7 +9,7 @@ from numpy.random import Generator
 
 from novlex.errors import UserError, require, require_choice
 from novlex.evaluation.evaluator import Evaluator, ProgramScores, Scoring
-from novlex.evaluation.measures import MEASURES, Measure
+from novlex.evaluation.measures import MEASURES, USUAL_PENALTY, Measure, difference, penalty_for
 from novlex.evaluation.signature import Case, Signature
 from novlex.push import Program, parse
 from novlex.push.instructions.suites import SUITES, Suite
@@ -136,10 +137,23 @@ class Problem:
 
     def measures(self) -> list[Measure]:
         """Give the error measures: by default one for each output, which its type decides."""
-        return [
-            Measure(*MEASURES[usual_measure(kind)], output=index)
-            for index, kind in enumerate(self.signature.outputs)
-        ]
+        measures = []
+        for index, kind in enumerate(self.signature.outputs):
+            compare, usual_penalty = MEASURES[usual_measure(kind)]
+            penalty: float = usual_penalty
+            if compare is difference and not hasattr(self, "case_errors"):
+                penalty = self._penalties[index]
+            measures.append(Measure(compare, penalty, index))
+        return measures
+
+    @functools.cached_property
+    def _penalties(self) -> list[float]:
+        """What a missing number costs, for each output. The size of the answers decides that."""
+        try:
+            train, test = self.cases(0)
+            return penalties_for([*train, *test], len(self.outputs))
+        except Exception:  # a run makes its own cases, and reports what is wrong with those
+            return [USUAL_PENALTY] * len(self.outputs)
 
     def instruction_set(self) -> list[str]:
         """Give the instructions to draw from: by default all that the suite and the types allow."""
@@ -240,6 +254,23 @@ def suite_of(problem: Problem) -> Suite:
 def scoring_of(problem: Problem) -> Scoring:
     case_errors = getattr(problem, "case_errors", None)
     return Scoring(problem.signature, problem.machine_limits(), problem.measures(), case_errors)
+
+
+def penalties_for(cases: Sequence[Case], output_count: int) -> list[float]:
+    """What a missing number should cost on these cases, for each output."""
+    penalties = []
+    for number in range(1, output_count + 1):
+        answers = [case.get(f"output{number}") for case in cases]
+        penalties.append(penalty_for([x for x in answers if type(x) in (int, float)] or [0]))
+    return penalties
+
+
+def raised_penalties(problem: Problem) -> list[float]:
+    """The penalties for no output that large answers have raised, and that so identify a run."""
+    if hasattr(problem, "case_errors") or max(problem._penalties) == USUAL_PENALTY:
+        return []
+    raised = set(problem._penalties) - {USUAL_PENALTY}
+    return [measure.penalty for measure in problem.measures() if measure.penalty in raised]
 
 
 def solves(total_errors: Floats, tolerance: float) -> Array:

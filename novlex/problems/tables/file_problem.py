@@ -11,9 +11,15 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import require, require_choice
-from novlex.evaluation.measures import MEASURES, USUAL_DECIMALS, Measure, difference, difference_to
+from novlex.evaluation.measures import (
+    MEASURES,
+    USUAL_DECIMALS,
+    Measure,
+    difference,
+    difference_to,
+)
 from novlex.evaluation.signature import INPUT_TYPES, OUTPUT_TYPES, Case, Signature
-from novlex.problems.problem import MAX_CASES, Problem, usual_measure
+from novlex.problems.problem import MAX_CASES, Problem, penalties_for, usual_measure
 from novlex.problems.tables.columns import CLASS
 from novlex.problems.tables.constants import USUAL_CONSTANTS, read_constant
 from novlex.problems.tables.dataset import Dataset, Reading
@@ -279,11 +285,17 @@ class FileProblem(Problem):
     def measures(self) -> list[Measure]:
         measures = []
         for index, name in enumerate(self._measures):
-            compare, penalty = MEASURES[name]
+            compare, usual_penalty = MEASURES[name]
+            penalty: float = usual_penalty
             if compare is difference:
                 compare = difference_to(self._decimals[index])
+                penalty = self._penalties[index]
             measures.append(Measure(compare, penalty, index))
         return measures
+
+    @functools.cached_property
+    def _penalties(self) -> list[float]:
+        return penalties_for(list(itertools.chain(*self._data.inspected)), len(self.outputs))
 
 
 def _are_alike(names: list[str], others: list[str]) -> bool:
