@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from novlex import evolve, load_problem, verify
+from novlex import evolve, load_problem, push, verify
 from novlex.evolution.checkpoint import load_checkpoint
 from tests.support import DATA, evolution_of, finish, resumed_after_every_generation, store_in
 
@@ -15,15 +15,15 @@ class Leaders:
         context.memory[str(context.generation)] = str(leader)
 
 
-def sampled(**more):
-    return evolution_of("last-index-of-zero", "lex", generations=4, population=20, rate=0.2, **more)
+def sampled(problem="last-index-of-zero", **more):
+    return evolution_of(problem, "lex", generations=4, population=20, rate=0.2, **more)
 
 
 def test_with_down_sampling_it_is_the_best_of_all_leaders():
-    evolution = sampled(observers={"leaders": Leaders()})
+    evolution = sampled("gcd", observers={"leaders": Leaders()})
     outcome = finish(evolution)
     leaders = list(evolution.state.memories["observers.leaders"].values())
-    errors = load_problem("last-index-of-zero").evaluate(leaders, evolution.train).errors
+    errors = load_problem("gcd").evaluate(leaders, evolution.train).errors
     totals = errors.sum(axis=1)
     assert totals.min() < totals[-1]
     assert str(outcome.best.program) == leaders[int(np.argmin(totals))]
@@ -34,8 +34,6 @@ def test_a_resumed_run_has_the_same_best_program(tmp_path):
 
 
 def test_the_lineage_ends_in_the_best_program():
-    from novlex import push
-
     run = evolve(
         "syllables", "lex", population=20, generations=3, sampling_rate=0.1, observers=["lineage"]
     )
