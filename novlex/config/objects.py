@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from novlex.config.fingerprints import fingerprint
+from novlex.config.released_fingerprints import fingerprint
 from novlex.errors import UserError, require
 from novlex.support.components import GIVEN_CONFIG, lacking_method, option, options
 from novlex.support.text import shorten

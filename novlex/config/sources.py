@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from novlex.config.fingerprints import fingerprint, has_no_file, modules_used_by
+from novlex.config.released_fingerprints import fingerprint, has_no_file, modules_used_by
 from novlex.errors import require
 
 
