@@ -20,10 +20,11 @@ def sampled(problem="last-index-of-zero", **more):
 
 
 def test_with_down_sampling_it_is_the_best_of_all_leaders():
-    evolution = sampled("gcd", observers={"leaders": Leaders()})
+    leaders = {"leaders": Leaders()}
+    evolution = evolution_of("syllables", "lex", population=20, rate=0.05, observers=leaders)
     outcome = finish(evolution)
     leaders = list(evolution.state.memories["observers.leaders"].values())
-    errors = load_problem("gcd").evaluate(leaders, evolution.train).errors
+    errors = load_problem("syllables").evaluate(leaders, evolution.train).errors
     totals = errors.sum(axis=1)
     assert totals.min() < totals[-1]
     assert str(outcome.best.program) == leaders[int(np.argmin(totals))]
