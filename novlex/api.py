@@ -12,7 +12,7 @@ import pandas as pd
 
 from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.config.keywords import compose
-from novlex.config.spec import ResolvedConfig, settings_of
+from novlex.config.spec import ResolvedConfig
 from novlex.errors import RunWarning, require, require_choice
 from novlex.evaluation.solution import Solution
 from novlex.evolution.conclusion import Conclusion, mean_errors
@@ -25,6 +25,7 @@ from novlex.problems import Problem
 from novlex.push import parse
 from novlex.selection import Selector
 from novlex.support.cores import available_cores
+from novlex.support.spreadsheet import unguarded
 from novlex.sweep.compiling import compiling_as_needed
 from novlex.sweep.progress_bar import ProgressBar, is_interactive
 from novlex.tracking import names
@@ -60,6 +61,7 @@ def evolve(
     tracking_uri: str | os.PathLike[str] | None = None,
     experiment: str | None = None,
     overrides: Mapping[str, Any] | None = None,
+    config_dir: str | os.PathLike[str] | None = None,
     **unknown: Never,
 ) -> Run:
     """Evolve a program for a problem: make one run.
@@ -100,6 +102,8 @@ def evolve(
         experiment: The experiment in that store. By default "novlex".
         overrides: Any keys of the config with their values, such as `{"budget.seconds": 30}`. They
             win over the other arguments.
+        config_dir: A folder with options of your own, as `--config-dir` takes it. The other
+            arguments can then name those.
         **unknown: No others are taken; a misspelt one gets a suggestion.
 
     Returns:
@@ -141,12 +145,10 @@ def evolve(
             "tracking.experiment": experiment,
         },
         overrides,
+        config_dir,
     )
-    config = composed.config
-    settings, threads = (
-        settings_of(config, composed.objects),
-        config["threads"] or available_cores(),
-    )
+    config, settings = composed.config, composed.settings
+    threads = config["threads"] or available_cores()
     name = f"{settings.problem.name} {composed.selector_name} seed {settings.seed}"
     shown = is_interactive() if progress is None else progress
     with _Caller(name, shown, on_generation) as caller, compiling_as_needed(shown):
@@ -156,8 +158,7 @@ def evolve(
             evolution = Evolution(settings, threads)
             run = _result(name, run_to_end(evolution, caller), evolution.state.history)
         else:
-            spec = ResolvedConfig.of(composed.described(), settings)
-            run = _evolve_and_store(spec, threads, caller)
+            run = _evolve_and_store(composed.resolved(), threads, caller)
         if not run.generalized and needs_a_preset(settings):
             caller.note(ADVICE)
         return run
@@ -232,7 +233,8 @@ def _stored_result(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
     solved, generalized = (bool(run.metrics[each]) for each in ("solved_train", "generalized"))
     train, test = mean_errors(settings, program, *settings.problem.cases(settings.seed)).values()
     text = io.StringIO(read_artifact(store, run, names.HISTORY))
-    history = pd.read_csv(text, dtype={"fingerprint": str}, engine="python")
+    history = pd.read_csv(text, dtype={"fingerprint": str}, float_precision="round_trip")
+    history = history.rename(columns=unguarded)
     tables = {name: read_table(store, run, name) for name in table_names(run)}
     return Run(
         spec.name, solved, generalized, run.tags[names.DIGEST_TAG], train, test,

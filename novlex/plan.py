@@ -52,7 +52,7 @@ def _stored_keys(plan: "Plan") -> set[str]:
     store = plan.store
     with store.explaining_failure():
         experiment = store.exists() and store.find_experiment(plan.jobs[0].spec.experiment)
-        keys = {job.key for job in plan.jobs if not job.spec.config["force"]}
+        keys = {job.spec.keys for job in plan.jobs if not job.spec.config["force"]}
         return set(finished_runs(store, experiment.experiment_id, keys)) if experiment else set()
 
 

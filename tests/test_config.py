@@ -4,7 +4,6 @@ import pytest
 
 from novlex import UserError, load_problem
 from novlex.config.keywords import compose
-from novlex.config.spec import ResolvedConfig, settings_of
 from novlex.evolution import Lineage
 from novlex.selection import Tournament
 from novlex.support.components import options, read_conf
@@ -12,8 +11,7 @@ from novlex.sweep.plan import plan_from
 
 
 def resolved(overrides, **keywords):
-    composed = compose(keywords, overrides)
-    return ResolvedConfig.of(composed.described(), settings_of(composed.config, composed.objects))
+    return compose(keywords, overrides).resolved()
 
 
 def typed(*arguments):

@@ -24,6 +24,7 @@ from yaml import YAMLError
 
 from novlex.config.schema import SECTIONS, Config
 from novlex.config.sources import allow_imports_from
+from novlex.config.spelling import with_sampler_option_resolved
 from novlex.errors import UserError, require, require_choice, unknown
 from novlex.support.components import checked_arguments, options, unknown_option
 from novlex.support.passwords import masked_argument
@@ -64,7 +65,10 @@ def _values_of(config: DictConfig) -> dict[str, Any]:
         values: Any = OmegaConf.to_container(own, resolve=True, throw_on_missing=True)
     finally:
         HydraConfig.instance().cfg = before
-    for group in ("problem", "selector", "variation", *["sampler"] * bool(values["sampler"])):
+    values = with_sampler_option_resolved(values)
+    for group in ("problem", "selector", "variation", "sampler"):
+        if group == "sampler" and not values[group]:
+            continue
         require(isinstance(values[group], dict), f"choose a {group} with {group}=NAME.")
         values[group].setdefault("name", config.hydra.runtime.choices.get(group) or group)
     return values
@@ -74,7 +78,7 @@ class Composer:
     def __init__(self, config_dir: str | None, config_name: str | None = None) -> None:
         setbase("1.3")
         ConfigStore.instance().store(name="schema", node=Config)
-        self.config_name = config_name or "config"
+        self.folder, self.config_name = config_dir, config_name or "config"
         search_path = create_config_search_path("pkg://novlex.conf")
         self._namesakes: set[tuple[str, str]] = set()
         if config_dir:
@@ -135,6 +139,15 @@ class Composer:
             yield
         except (HydraException, OmegaConfBaseException, YAMLError) as error:
             raise self._explain(error, overrides) from None
+        except AssertionError:  # OmegaConf's answer to a key under a group that is null
+            keys = [each.partition("=")[0] for each in overrides]
+            key = next((x for x in keys if x.startswith(("sampler.", "observers."))), None)
+            if key is None:
+                raise
+            group = key.partition(".")[0]
+            raise UserError(
+                f"{key} cannot be set. Choose {group}=NAME that has that key."
+            ) from None
 
     def _explain(self, error: Exception, overrides: Sequence[str]) -> UserError:
         text = str(error).strip()

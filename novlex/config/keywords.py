@@ -4,13 +4,20 @@ Hydra cannot do this, since it keeps global state that a user's own Hydra app or
 be using. tests/test_config.py checks that the two agree on every option and preset.
 """
 
+import functools
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from novlex.config.objects import check_object, config_of, name_of, option_of
+from novlex.config.presets import Preset, merge, read_preset
 from novlex.config.schema import PLAIN_KEYS, SECTIONS
-from novlex.errors import require, require_choice, unknown
+from novlex.config.sources import allow_imports_from
+from novlex.config.spec import ResolvedConfig, settings_of
+from novlex.config.spelling import with_sampler_option_resolved
+from novlex.errors import UserError, require, unknown
+from novlex.evolution.settings import Settings
 from novlex.push.own import dotted_name, find_instruction
 from novlex.support.components import (
     GIVEN_CONFIG,
@@ -21,38 +28,54 @@ from novlex.support.components import (
     checked,
     checked_arguments,
     option,
-    options,
     read_conf,
 )
 
 _GROUPS = (*NEEDED_METHODS, "budget", "preset")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Composed:
+    """A run's config, and the objects that stand in for some of it."""
+
     config: dict[str, Any]  # without the problem and the parts that were given as objects
     objects: dict[str, Any]  # by key: "selector", "observers.NAME", "genes.add"
+    preset: str | None
+    folder: str | None  # with the user's own options
 
     @property
     def selector_name(self) -> str:
-        given = self.objects.get("selector")
-        return self.config["selector"]["name"] if given is None else name_of("selector", given)
+        if "selector" in self.objects:
+            return name_of("selector", self.objects["selector"])
+        return self.config["selector"]["name"]
 
-    def described(self) -> dict[str, Any]:
-        """The whole config. Telling objects apart can fail, so only a stored run asks for it."""
-        config = self.config | {
-            group: config_of(group, each)
-            for group, each in self.objects.items()
-            if group in _GROUPS
-        }
-        config["observers"] = config["observers"] and {
-            name: settings or _unnamed(config_of("observers", self.objects[f"observers.{name}"]))
-            for name, settings in config["observers"].items()
-        }
+    @functools.cached_property
+    def settings(self) -> Settings:
+        return settings_of(self.config, self.objects)
+
+    def resolved(self) -> ResolvedConfig:
+        """The run as a store needs it. Telling objects apart can fail, so only that asks."""
+        given = {key.removesuffix(".add") for key in self.objects}
+        spec = ResolvedConfig.of(self._described(), self.settings, given)
+        return spec.with_preset(self.preset, self.folder)
+
+    def _described(self) -> dict[str, Any]:
+        """The whole config, with each object as YAML would state it."""
+        config = dict(self.config, observers=dict(self.config["observers"] or {}) or None)
+        for key, part in self.objects.items():
+            group, _, name = key.partition(".")
+            if group == "observers":
+                config[group][name] = _unnamed(config_of(group, part))
+            elif group != "genes":
+                config[group] = config_of(group, part)
         return config
 
 
-def compose(keywords: Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Composed:
+def compose(
+    keywords: Mapping[str, Any],
+    overrides: Mapping[str, Any] | None = None,
+    config_dir: str | os.PathLike[str] | None = None,
+) -> Composed:
     """Make a run's config from keywords and overrides.
 
     Both are by key of the config. A keyword at None has its default, and `overrides` win.
@@ -61,26 +84,25 @@ def compose(keywords: Mapping[str, Any], overrides: Mapping[str, Any] | None = N
         isinstance(overrides or {}, Mapping),
         f'overrides must be a dict, such as {{"genes.ban": ["exec_y"]}}, not {overrides!r}.',
     )
-    values = {key: each for key, each in keywords.items() if each is not None}
+    folder = None
+    if config_dir is not None:
+        allow_imports_from(folder := os.fspath(config_dir))
+    values = {key: value for key, value in keywords.items() if value is not None}
     values |= _dotted(overrides or {})
-    chosen, config, preset = _defaults(values.pop("preset", None))
+    chosen, config = _defaults()
+    composed = Composed(config, {}, values.pop("preset", None), folder)
+    preset = _preset_of(composed)
+    chosen |= preset.choices
     chosen |= {group: values.pop(group) for group in _GROUPS if group in values}
-    composed = Composed(config, {})
     _choose_options(composed, chosen)
-    _merge(config, preset)
+    _apply_preset(composed, preset)
     _choose_observers(composed, chosen.get("observers", config["observers"]))
     _change_given_problem(composed, values)
     for key, value in values.items():
         _set(composed, key, value)
-
-    for key, kind in PLAIN_KEYS.items():
-        config[key] = checked(key, config[key], kind)
-    for name, section in SECTIONS.items():
-        config[name] = checked_arguments(section, name, config[name])
-    if added := config["genes"]["add"]:
-        composed.objects["genes.add"] = functions = list(map(find_instruction, added))
-        names = zip(added, map(dotted_name, functions), strict=True)
-        config["genes"]["add"] = [each if isinstance(each, str) else name for each, name in names]
+    composed.config = with_sampler_option_resolved(config)
+    _resolve_interpolations(composed)
+    _check_types(composed)
     return composed
 
 
@@ -88,61 +110,113 @@ def _dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """{"genes": {"ban": x}} means {"genes.ban": x}."""
     values: dict[str, Any] = {}
     for key, value in overrides.items():
-        is_section = isinstance(value, Mapping) and key in (*SECTIONS, *NEEDED_METHODS)
-        values |= {f"{key}.{k}": v for k, v in value.items()} if is_section else {str(key): value}
+        if isinstance(value, Mapping) and key in (*SECTIONS, *NEEDED_METHODS):
+            values |= {f"{key}.{name}": inner for name, inner in value.items()}
+        else:
+            values[str(key)] = value
     return values
 
 
-def _defaults(preset: str | None) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
-    """Each group's option, the other keys' values, and the values that the preset changes."""
-    config, changes = read_conf("config"), {}
-    entries = config.pop("defaults")
+def _defaults() -> tuple[dict[str, Any], dict[str, Any]]:
+    """Each group's usual option, and the other keys' usual values."""
+    config, chosen = read_conf("config"), {}
+    for entry in config.pop("defaults"):
+        if isinstance(entry, dict):
+            chosen.update(entry)
     del config["hydra"]
-    if preset is not None:
-        require_choice("preset", preset, options("preset"))
-        changes = read_conf(f"preset/{preset}")
-        require(
-            "hydra" not in changes,
-            f"{preset} is a sweep. Start it with `python -m novlex.run preset={preset}`.",
-        )
-        entries += changes.pop("defaults")
-    pairs = [pair for entry in entries if isinstance(entry, dict) for pair in entry.items()]
-    return {group.removeprefix("override /"): name for group, name in pairs}, config, changes
+    return chosen, config
+
+
+def _preset_of(composed: Composed) -> Preset:
+    if composed.preset is None:
+        return Preset()
+    preset = read_preset(composed.preset, composed.folder)
+    require(
+        not preset.is_sweep,
+        f"{composed.preset} is a sweep. Start it with "
+        f"`python -m novlex.run preset={composed.preset}`.",
+    )
+    return preset
 
 
 def _choose_options(composed: Composed, chosen: Mapping[str, Any]) -> None:
     config, objects = composed.config, composed.objects
     for group in ("problem", "selector", "variation", "sampler"):
         choice = chosen[group]
-        if group == "sampler" and isinstance(choice, str | None):
-            _merge(config, option(group, choice) if choice is not None else {})
-        elif isinstance(choice, str):
-            config[group] = option(group, choice)
-            config[group].setdefault("name", choice)
-        else:
+        if isinstance(choice, str):
+            settings = option(group, choice, composed.folder)
+            if group == "sampler" and "sampling" in settings:  # a built-in one sets those keys
+                merge(config, settings)
+            else:
+                config[group] = {"name": choice} | settings
+        elif choice is not None or group != "sampler":
             check_object(group, choice)
             objects[group] = choice
-    config["budget"] |= option("budget", chosen["budget"])
-    problem = (
-        option_of("problem", objects["problem"]) if "problem" in objects else chosen["problem"]
-    )
+    config["budget"] |= option("budget", chosen["budget"], composed.folder)
+
+    if "problem" in objects:
+        problem = option_of("problem", objects["problem"])
+    elif config["problem"].get("_target_", "").startswith("novlex."):
+        problem = chosen["problem"]
+    else:
+        problem = None
     for group in ("budget", "variation"):
         if problem and group not in objects:
             config[group] |= adjustments(problem, group, chosen[group])
 
 
+def _apply_preset(composed: Composed, preset: Preset) -> None:
+    """Set the preset's keys, but for those of a part that was given as an object."""
+    changes = {key: value for key, value in preset.values.items() if key not in composed.objects}
+    merge(composed.config, changes)
+
+
 def _choose_observers(composed: Composed, given: Any) -> None:
-    listed = as_list(given) if given is not None else []
+    given = [] if given is None else as_list(given)
     observers: dict[str, Any] = {}
-    for each in listed if isinstance(listed, list | tuple) else [listed]:
-        if isinstance(each, str):
-            observers[each] = option("observers", each)
+    for observer in given if isinstance(given, list | tuple) else [given]:
+        if isinstance(observer, str):
+            observers[observer] = _observer_option(observer, composed.folder)
             continue
-        check_object("observers", each)
-        name = name_of("observers", each)
-        name += f"-{len(observers) + 1}" if name in observers else ""
-        observers[name], composed.objects[f"observers.{name}"] = None, each
+        check_object("observers", observer)
+        name = name_of("observers", observer)
+        if name in observers:
+            name += f"-{len(observers) + 1}"
+        observers[name] = None
+        composed.objects[f"observers.{name}"] = observer
     composed.config["observers"] = observers or None
+
+
+def _observer_option(name: str, folder: str | None) -> dict[str, Any]:
+    if folder and os.path.isfile(f"{folder}/observer/{name}.yaml"):  # the folder's other name
+        return read_conf(f"observer/{name}", folder)
+    return option("observers", name, folder)
+
+
+def _resolve_interpolations(composed: Composed) -> None:
+    """Fill in what the user's YAML writes as `${budget.population}`."""
+    if not composed.folder or "${" not in str(composed.config):
+        return
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    try:
+        whole = OmegaConf.create(composed.config, flags={"allow_objects": True})
+        resolved: Any = OmegaConf.to_container(whole, resolve=True)
+    except OmegaConfBaseException as error:
+        raise UserError(f"{error.full_key}: {str(error).splitlines()[0]}.") from None
+    composed.config = resolved
+
+
+def _check_types(composed: Composed) -> None:
+    config = composed.config
+    for key, kind in PLAIN_KEYS.items():
+        config[key] = checked(key, config[key], kind)
+    for name, section in SECTIONS.items():
+        config[name] = checked_arguments(section, name, config[name])
+    if added := config["genes"]["add"]:
+        composed.objects["genes.add"] = list(map(find_instruction, added))
+        config["genes"]["add"] = [x if isinstance(x, str) else dotted_name(x) for x in added]
 
 
 def _change_given_problem(composed: Composed, values: dict[str, Any]) -> None:
@@ -177,14 +251,6 @@ def _keys(config: Mapping[str, Any]) -> list[str]:
         f"{x}.{name}" for x, each in config.items() if isinstance(each, dict) for name in each
     ]
     return [*_GROUPS, *PLAIN_KEYS, *nested]
-
-
-def _merge(config: dict[str, Any], changes: Mapping[str, Any]) -> None:
-    for key, value in changes.items():
-        if isinstance(value, dict) and isinstance(config.get(key), dict):
-            _merge(config[key], value)
-        elif key in config:  # else it is a setting of a part that was given as an object
-            config[key] = value
 
 
 def _unnamed(settings: dict[str, Any]) -> dict[str, Any]:

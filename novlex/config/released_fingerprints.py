@@ -1,4 +1,8 @@
-"""Telling apart what has no file: a class typed into a notebook, or an array among settings."""
+"""The hashes that go into a run's key, of what has no file: a notebook's class, or an array.
+
+Releases made their keys from these, so they must not change. `support/fingerprints.py` has the
+hashes that identify a run.
+"""
 
 import dis
 import functools
@@ -10,9 +14,6 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import joblib
-
-from novlex.errors import UserError
-from novlex.support.text import shorten
 
 
 def has_no_file(code: Any) -> bool:
@@ -73,11 +74,8 @@ def _pieces(value: Any) -> list[Any]:
     try:
         wrapped = getattr(value, "__wrapped__", None)
         return [wrapped] if wrapped else [type(value), joblib.hash(value)]
-    except (pickle.PickleError, TypeError, AttributeError):
-        raise UserError(
-            f"cannot store a run that depends on {shorten(repr(value))}, since it cannot be told "
-            "from another. Use plain values, or leave out tracking_uri."
-        ) from None
+    except (pickle.PickleError, TypeError, AttributeError, ValueError):
+        return [type(value)]  # `own_parts.py` refuses it, and says why
 
 
 def _was_typed(name: str, member: Any) -> bool:

@@ -8,8 +8,7 @@ import os
 import pkgutil
 import struct
 import sys
-import sysconfig
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from pathlib import Path
@@ -18,6 +17,7 @@ from typing import Any
 
 from novlex.config.released_fingerprints import fingerprint, has_no_file, modules_used_by
 from novlex.errors import require
+from novlex.support.fingerprints import is_installed, is_standard
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,24 @@ _loaded: dict[str, tuple[ModuleSpec | None, ModuleText]] = {}
 
 def sources_of(code: Any) -> dict[str, ModuleText]:
     """The modules of a function, or a class and its bases, and what they import of the user's."""
-    definitions, found = _definitions(code), {}
-    waiting = [each.__module__ for each in definitions if _is_own(each.__module__)]
-    for each in filter(has_no_file, definitions):
-        waiting += filter(_is_in_users_folders, modules_used_by(each))
+    definitions = _definitions(code)
+    modules = [each.__module__ for each in definitions if _is_own(each.__module__)]
+    for definition in filter(has_no_file, definitions):
+        modules += filter(_is_in_users_folders, modules_used_by(definition))
+    return _with_imports(modules)
+
+
+def sources_behind(modules: Iterable[str]) -> dict[str, ModuleText]:
+    """Those of these modules that are files of the user's, and what they import of the user's."""
+    return _with_imports([x for x in sorted(modules) if x == "__main__" or _is_in_users_folders(x)])
+
+
+def _with_imports(modules: list[str]) -> dict[str, ModuleText]:
+    waiting, found = list(modules), {}
     for name in waiting:
         if name not in found and (source := _source(name)):
             found[name] = source
-            if not _is_installed(source.path):
+            if not is_installed(source.path):
                 waiting += filter(_is_in_users_folders, _imports(name, source))
     return found
 
@@ -96,22 +106,14 @@ class _Finder:
 
 def _is_own(module: str) -> bool:
     file = getattr(sys.modules.get(module), "__file__", None)
-    return module.partition(".")[0] != "novlex" and file is not None and not _is_standard(file)
-
-
-def _is_standard(path: str) -> bool:
-    return Path(path).is_relative_to(sysconfig.get_path("stdlib")) and not _is_installed(path)
-
-
-def _is_installed(path: str) -> bool:
-    return not {"site-packages", "dist-packages"}.isdisjoint(Path(path).parts)
+    return module.partition(".")[0] != "novlex" and file is not None and not is_standard(file)
 
 
 def _is_in_users_folders(module: str) -> bool:
     if module.partition(".")[0] in ("novlex", "__main__") or not (spec := _spec(module)):
         return False
     path = str(spec.origin)
-    return spec.has_location and not _is_standard(path) and not _is_installed(path)
+    return spec.has_location and not is_standard(path) and not is_installed(path)
 
 
 def _spec(name: str) -> ModuleSpec | None:

@@ -2,15 +2,19 @@
 
 import dataclasses
 import functools
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from novlex.config.identity import key_of
+from novlex.config.identity import IDENTITY_ENDING, RunKeys, identity_of, released_key_of
 from novlex.config.objects import STAND_IN
+from novlex.config.own_parts import identify, is_own
+from novlex.config.presets import preset_params
+from novlex.config.released_keys import is_told_apart_by_key
 from novlex.config.schema import SECTIONS
 from novlex.config.sources import ModuleText, digest_of, sources_of
+from novlex.config.spelling import canonical
 from novlex.errors import require
 from novlex.evolution.settings import RESULTS_VERSION, Settings
 from novlex.problems.problem import raised_penalties
@@ -49,15 +53,28 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = N
 
 @dataclass(frozen=True)
 class ResolvedConfig:
+    """One run, ready to be made or to be looked up in a store."""
+
     config: dict[str, Any]  # resolved, and with the name of each group's option
     settings: Settings
     content_params: dict[str, str]  # what else determines the result: versions and hashes
     sources: dict[str, ModuleText]  # the user's own code, by module
     swept: str = ""  # the values that tell it from the others of its sweep
+    trusts_key: bool = True  # as in `RunKeys`
+    preset: str | None = None
+    preset_params: dict[str, str] = field(default_factory=dict)  # what that set, when it was read
 
     @staticmethod
-    def of(config: Mapping[str, Any], settings: Settings | None = None) -> "ResolvedConfig":
-        """Resolve a config. `settings` are its settings, if they have been built already."""
+    def of(
+        config: Mapping[str, Any], settings: Settings | None = None, objects: Collection[str] = ()
+    ) -> "ResolvedConfig":
+        """Resolve a config.
+
+        Args:
+            config: The composed config.
+            settings: Its settings, if they have been built already.
+            objects: The keys of the parts that were given as Python objects.
+        """
         settings = settings or settings_of(config)
         problem = settings.problem
         content = {
@@ -66,27 +83,33 @@ class ResolvedConfig:
             "problem.raised_penalty": ", ".join(f"{x:g}" for x in raised_penalties(problem)),
         }
         sources: dict[str, ModuleText] = {}
-        for key, codes in _code_behind(settings).items():
-            own = {name: text for code in codes for name, text in sources_of(code).items()}
-            content[f"{key}.source_digest"] = digest_of(own, *codes)
-            sources |= own
-        paths = {
-            name: str(Path(str(path)).expanduser().absolute())
-            for name in PATH_SETTINGS
-            if name in problem.locating
-            and (path := config["problem"].get(name))
-            and not STAND_IN.match(str(path))
-        }
-        named = {**config, "problem": config["problem"] | paths | {"name": problem.name}}
-        if "genes" in config:  # an empty list means what null does
-            named["genes"] = {k: None if v in ([], {}) else v for k, v in config["genes"].items()}
+        trusts_key = True
+        for key, part in own_parts_of(settings).items():
+            identity = identify(key, part, is_from_config=key not in objects)
+            content[key + IDENTITY_ENDING] = identity.digest
+            codes = part if isinstance(part, tuple) else (type(part),)
+            files = {name: text for code in codes for name, text in sources_of(code).items()}
+            content[f"{key}.source_digest"] = digest_of(files, *codes)
+            sources |= identity.sources
+            if key in objects and not is_told_apart_by_key(key, part):
+                trusts_key = False
         return ResolvedConfig(
-            named, settings, {name: text for name, text in content.items() if text}, sources
+            config=_completed(config, settings),
+            settings=settings,
+            content_params={name: text for name, text in content.items() if text},
+            sources=sources,
+            trusts_key=trusts_key,
         )
 
     def with_seed(self, seed: int) -> "ResolvedConfig":
         settings = dataclasses.replace(self.settings, seed=seed)
         return dataclasses.replace(self, config=self.config | {"seed": seed}, settings=settings)
+
+    def with_preset(self, name: str | None, folder: str | None) -> "ResolvedConfig":
+        """Note the preset that the run was made with, so that a report can call it by that name."""
+        if name is None or not (params := preset_params(name, folder)):
+            return self
+        return dataclasses.replace(self, preset=name, preset_params=params)
 
     @property
     def selector_name(self) -> str:
@@ -94,6 +117,7 @@ class ResolvedConfig:
 
     @property
     def cell_name(self) -> str:
+        """The name that it shares with the runs that differ only in their seed."""
         return f"{self.settings.problem.name} {self.selector_name} {self.swept}".rstrip()
 
     @property
@@ -106,29 +130,57 @@ class ResolvedConfig:
 
     @property
     def public_config(self) -> dict[str, Any]:
+        """The config without the store's password."""
         tracking = self.config["tracking"]
         uri = tracking["uri"] and masked_uri(tracking["uri"])
         return self.config | {"tracking": tracking | {"uri": uri}}
 
-    @property
+    @functools.cached_property
     def params(self) -> dict[str, str]:
-        return flatten(self.public_config) | self.content_params
+        """What is logged to MLflow as the run's params."""
+        return flatten(canonical(self.public_config, self.settings)) | self.content_params
 
     @functools.cached_property
     def key(self) -> str:
-        """A hash of all that determines the result."""
-        return key_of(self.params, self.settings.problem.locating)
+        """The hash that every release gives this command. See `identity.py`."""
+        as_typed = flatten(self.public_config) | self.content_params
+        return released_key_of(as_typed, self.settings.problem.locating)
+
+    @functools.cached_property
+    def identity(self) -> str:
+        """A hash of all that can change the result."""
+        return identity_of(self.params, self.settings.problem.locating)
+
+    @property
+    def keys(self) -> RunKeys:
+        return RunKeys(self.identity, self.key, self.trusts_key)
 
     @property
     def search_key(self) -> str:
-        """The key without the run's length. Runs that share it take the same generations."""
+        """The identity without the run's length. Runs that share it take the same generations."""
         params = {name: text for name, text in self.params.items() if name not in _LENGTH_KEYS}
-        return key_of(params, self.settings.problem.locating)
+        return identity_of(params, self.settings.problem.locating)
 
 
-def _code_behind(settings: Settings) -> dict[str, list[Any]]:
-    """By key, the classes and functions that may be the user's own."""
+def _completed(config: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
+    """The config with absolute paths, the problem's own name, and null for an empty list."""
+    problem = dict(config["problem"], name=settings.problem.name)
+    for name in PATH_SETTINGS:
+        path = problem.get(name)
+        if name in settings.problem.locating and path and not STAND_IN.match(str(path)):
+            problem[name] = str(Path(str(path)).expanduser().absolute())
+    completed = {**config, "problem": problem}
+    if "genes" in config:
+        empty = [name for name, value in config["genes"].items() if value in ([], {})]
+        completed["genes"] = config["genes"] | dict.fromkeys(empty)
+    return completed
+
+
+def own_parts_of(settings: Settings) -> dict[str, Any]:
+    """The user's own parts by their key, and under "genes" the tuple of own instructions."""
     parts = {group: getattr(settings, group) for group in NEEDED_METHODS if group != "observers"}
-    parts |= {f"observers.{name}": each for name, each in settings.observers.items()}
-    classes = {key: [type(part)] for key, part in parts.items() if part is not None}
-    return classes | {"genes": list(settings.genes.functions)}
+    parts |= {f"observers.{name}": observer for name, observer in settings.observers.items()}
+    own = {key: part for key, part in parts.items() if is_own(part)}
+    if settings.genes.functions:
+        own["genes"] = settings.genes.functions
+    return own

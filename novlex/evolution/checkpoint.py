@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -94,18 +95,18 @@ def _unpacked(packed: dict[str, Any], file: Any) -> dict[str, Any]:
     return values
 
 
-def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary) -> RunState:
-    """`key` identifies the run that it must belong to."""
-    return state_in(path.read_bytes(), key, vocabulary, str(path))
+def load_checkpoint(path: Path, key: str, vocabulary: Vocabulary, *other_keys: str) -> RunState:
+    """Read a checkpoint, which must have been saved under one of the keys."""
+    return state_in(path.read_bytes(), [key, *other_keys], vocabulary, str(path))
 
 
-def state_in(content: bytes, key: str, vocabulary: Vocabulary, name: str) -> RunState:
+def state_in(content: bytes, keys: Collection[str], vocabulary: Vocabulary, name: str) -> RunState:
     """Read a checkpoint. The archive's checksums catch damage."""
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as file:
             header = json.loads(file["header"].tobytes())
             if header["format"] <= CHECKPOINT_FORMAT:
-                if header["key"] != key:
+                if header["key"] not in keys:
                     raise ValueError("it belongs to another run")
                 return _state_of(_migrated(header, file), file, vocabulary)
     except Exception as error:  # zipfile and NumPy have many ways of failing on damaged bytes

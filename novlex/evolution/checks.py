@@ -1,16 +1,13 @@
 """Checks on what parts do, so that a mistake gives an error and never a plausible wrong result."""
 
 import contextlib
-import functools
 import numbers
-import pickle
-import warnings
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from novlex.errors import RunWarning, UserError, require
+from novlex.errors import UserError, require
 from novlex.evolution.state import RESULT_COLUMNS, HistoryRow
 from novlex.support.arrays import Indices
 from novlex.support.text import shorten
@@ -95,41 +92,3 @@ def add_trace(row: HistoryRow, trace: Mapping[Any, Any], method: str) -> None:
             f"{method} set trace[{name!r}], but the run has that name already. Choose another.",
         )
         row[name] = float(value)
-
-
-class AttributeWatch:
-    """Warns when a user's part changes its own attributes, which no checkpoint holds."""
-
-    def __init__(self, *parts: object) -> None:
-        own = [x for x in parts if x and not type(x).__module__.startswith("novlex.")]
-        self._watched = [(part, _attributes(part)) for part in own]
-
-    def check(self) -> None:
-        for part, before in list(self._watched):
-            now = _attributes(part)
-            if changed := sorted(x for x in now | before if now.get(x) != before.get(x)):
-                self._watched = [each for each in self._watched if each[0] is not part]
-                warnings.warn(
-                    f"{type(part).__name__} changed its own attribute {changed[0]!r}. A resumed "
-                    "run starts without that, and may end differently. Keep such values in the "
-                    "checkpointed memory: context.memory, or for a selector scored.memory.",
-                    RunWarning,
-                    stacklevel=2,
-                )
-
-
-def _attributes(part: object) -> dict[str, Any]:
-    slots = [name for base in type(part).__mro__ for name in vars(base).get("__slots__", ())]
-    values = {name: getattr(part, name, None) for name in slots} | getattr(part, "__dict__", {})
-    return {
-        name: _content(value)
-        for name, value in values.items()
-        if not isinstance(getattr(type(part), name, None), functools.cached_property)
-    }
-
-
-def _content(value: Any) -> Any:
-    try:
-        return pickle.dumps(value)
-    except Exception:  # pickling has many ways of failing
-        return id(value), len(value) if isinstance(value, list | dict | set) else 0

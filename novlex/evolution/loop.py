@@ -15,7 +15,6 @@ from novlex.evaluation.signature import Case
 from novlex.evolution import selecting
 from novlex.evolution.best import BestKeeper
 from novlex.evolution.checks import (
-    AttributeWatch,
     add_trace,
     calling,
     check_memory,
@@ -24,6 +23,7 @@ from novlex.evolution.checks import (
 )
 from novlex.evolution.context import Context
 from novlex.evolution.generation import ScoredGeneration, behaviors_of
+from novlex.evolution.hidden_state import HiddenStateWatch
 from novlex.evolution.parts import Sampler
 from novlex.evolution.population import Population
 from novlex.evolution.scoring import Scorer
@@ -54,10 +54,12 @@ class Evolution:
         self.training = Evaluator(settings.scoring, self.train, threads=threads)
         self.vocabulary = self.training.vocabulary
         self.scorer = Scorer(settings, self.training)
-        self._sample_size = max(1, round(settings.sampling.rate * len(self.train)))
+        self._sample_size = settings.sampling.size(len(self.train))
         self._sampler = settings.sampler or self._built_in_sampler()
         self._keeps_survivors = selecting.keeps_survivors(settings.selector)
-        self._attributes = AttributeWatch(settings.selector, settings.variation, settings.sampler)
+        parts = {role: getattr(settings, role) for role in ("selector", "variation", "sampler")}
+        parts |= {f"observers.{name}": each for name, each in settings.observers.items()}
+        self._hidden_state = HiddenStateWatch(parts)
         self._source = GeneSource(settings.problem, self.vocabulary, settings.genes)
         rng = generator(settings.seed, Stream.FIRST_POPULATION)
         first = self._source.first_population(settings.budget.population, self.training, rng)
@@ -93,7 +95,7 @@ class Evolution:
             self.breed(generation, traces)
             self._extend_archive(generation)
 
-        self._attributes.check()
+        self._hidden_state.check_generation(state)
         row |= traces | {"seconds": max(0.0, time.perf_counter() - seconds_compiling() - started)}
         state.history.append(row)
         if not state.solved and state.stop_reason is None:
@@ -175,6 +177,11 @@ class Evolution:
     def finished(self) -> bool:
         is_spent = self.budget_generation > self.settings.budget.generations
         return self.state.solved or self.state.stop_reason is not None or is_spent
+
+    def can_be_resumed(self) -> bool:
+        """Whether `state` holds all that the run needs to go on. If not, a warning says why."""
+        self._hidden_state.check_code()
+        return not self._hidden_state.has_found_some
 
     def context(
         self, role: str, generation: int, probe: Callable[[Indices], Floats] | None = None

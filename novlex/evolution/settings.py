@@ -66,6 +66,10 @@ class Sampling:
         )
         InformedSample(self.interval, self.probe_rate)  # checks them
 
+    def size(self, total: int) -> int:
+        """How many of so many cases each generation is evaluated on."""
+        return max(1, round(self.rate * total))
+
     def sampler(self) -> Sampler:
         is_informed = self.method == "informed"
         return InformedSample(self.interval, self.probe_rate) if is_informed else RandomSample()

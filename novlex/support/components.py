@@ -11,6 +11,7 @@ import types
 import typing
 from collections.abc import KeysView, Mapping, Sequence, ValuesView
 from importlib import resources
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,15 +31,30 @@ NEEDED_METHODS = {
 _TYPE_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
 
 
-def options(group: str) -> list[str]:
-    """The built-in options of a config group."""
-    files = (resources.files("novlex.conf") / group).iterdir()
-    return sorted(file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml"))
+def options(group: str, folder: str | None = None) -> list[str]:
+    """The options of a config group: the built-in ones, and any in a folder of the user's."""
+    files = [*(resources.files("novlex.conf") / group).iterdir()]
+    if folder:
+        files += Path(folder, group).glob("*.yaml")
+    return sorted({x.name.removesuffix(".yaml") for x in files if x.name.endswith(".yaml")})
 
 
-def read_conf(name: str) -> dict[str, Any]:
-    """A file of conf/, by its path without the ending."""
+def read_conf(name: str, folder: str | None = None) -> dict[str, Any]:
+    """A config file, by its path without the ending. One in `folder` wins over that in conf/."""
+    if folder and (own := Path(folder, f"{name}.yaml")).is_file():
+        return _read_as_hydra_does(own)
     return copy.deepcopy(_parsed(name))
+
+
+def _read_as_hydra_does(path: Path) -> dict[str, Any]:
+    from omegaconf import OmegaConf  # its YAML, unlike PyYAML's, takes 1e-3 for a number
+
+    try:
+        content: Any = OmegaConf.to_container(OmegaConf.load(path))
+    except yaml.YAMLError as error:
+        raise UserError(f"cannot read {path}: {' '.join(str(error).split())}") from None
+    require(isinstance(content, dict), f"{path} must have lines of the form KEY: VALUE.")
+    return content
 
 
 @functools.cache
@@ -52,15 +68,16 @@ def unknown_option(group: str, name: object, choices: list[str]) -> UserError:
     return UserError(f"{unknown(group, name, choices)}{advice}")
 
 
-def option(group: str, name: str) -> dict[str, Any]:
-    """A built-in option's settings, read without Hydra. It may build on others of its group."""
-    if name not in options(group):
-        raise unknown_option(group, name, options(group))
-    own = read_conf(f"{group}/{name}")
+def option(group: str, name: str, folder: str | None = None) -> dict[str, Any]:
+    """An option's settings, read without Hydra. It may build on others of its group."""
+    if name not in (choices := options(group, folder)):
+        raise unknown_option(group, name, choices)
+    own = read_conf(f"{group}/{name}", folder)
     settings: dict[str, Any] = {}
     for base in own.pop("defaults", []):
-        settings |= option(group, base) if base != "_self_" else {}
-    return settings | dict(own)
+        if base != "_self_":
+            settings |= option(group, base, folder)
+    return settings | own
 
 
 def adjustments(problem: str, group: str, name: str) -> dict[str, Any]:
@@ -111,14 +128,22 @@ def construct(cls: type, group: str, arguments: Mapping[str, Any]) -> Any:
     return cls(**checked_arguments(cls, group, arguments))
 
 
+def type_hints(cls: type) -> dict[str, Any]:
+    """The annotations of a class's settings, or none if they cannot be resolved."""
+    try:
+        return typing.get_type_hints(cls if dataclasses.is_dataclass(cls) else cls.__init__)  # type: ignore[misc]
+    except (NameError, TypeError):
+        return {}
+
+
 def checked_arguments(cls: type, group: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """The arguments for `cls`, with their names and types checked against its annotations."""
     parameters = inspect.signature(cls).parameters
-    named = {n: p for n, p in parameters.items() if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
-    try:
-        hints = typing.get_type_hints(cls if dataclasses.is_dataclass(cls) else cls.__init__)  # type: ignore[misc]
-    except NameError:
-        hints = {}
+    named = {
+        name: parameter
+        for name, parameter in parameters.items()
+        if parameter.kind not in (parameter.VAR_KEYWORD, parameter.VAR_POSITIONAL)
+    }
     for key in arguments:
         if key not in named and len(named) == len(parameters):
             raise unknown("key", f"{group}.{key}", [f"{group}.{name}" for name in named])
@@ -127,7 +152,11 @@ def checked_arguments(cls: type, group: str, arguments: Mapping[str, Any]) -> di
             key in arguments or parameter.default is not parameter.empty,
             f"{group}.{key} has no value. Set it in the {group}'s YAML.",
         )
-    return {k: checked(f"{group}.{k}", v, hints.get(k, Any)) for k, v in arguments.items()}
+    hints = type_hints(cls)
+    return {
+        key: checked(f"{group}.{key}", value, hints.get(key, Any))
+        for key, value in arguments.items()
+    }
 
 
 def as_list(value: Any) -> Any:

@@ -8,6 +8,7 @@ from typing import Any
 
 import yaml
 
+from novlex.config.spec import ResolvedConfig
 from novlex.support.folders import write_atomically
 
 ACTIVE = ("waiting", "running", "simplifying")
@@ -36,9 +37,13 @@ class Status:
 class Order:
     """A job as it was planned."""
 
-    key: str
     config: dict[str, Any]
-    swept: str
+    planned: dict[str, Any]  # the fields of its `ResolvedConfig` that a worker takes as they are
+
+    @staticmethod
+    def of(spec: ResolvedConfig) -> "Order":
+        names = ("content_params", "swept", "trusts_key", "preset", "preset_params")
+        return Order(spec.public_config, {name: getattr(spec, name) for name in names})
 
 
 @dataclass(frozen=True)

@@ -99,7 +99,7 @@ class Launch(threading.Thread):
             return
         first_number, self._launched = self._launched, self._launched + len(jobs)
         for number, job in enumerate(jobs, first_number):
-            self._board.place(number, Order(job.key, job.spec.public_config, job.spec.swept))
+            self._board.place(number, Order.of(job.spec))
         os.environ["NOVLEX_SWEEP_FOLDER"] = str(self._board.folder)
         config = self._plan.config
         launcher = Plugins.instance().instantiate_launcher(

@@ -37,7 +37,7 @@ class Job:
 
     @property
     def key(self) -> str:
-        return self.spec.key
+        return self.spec.identity
 
 
 @dataclass(frozen=True)
@@ -177,9 +177,10 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
             config = composer.compose(overrides)
             with composer.explaining(overrides):
                 spec = ResolvedConfig.of(composer.values(config))
+            spec = spec.with_preset(config.hydra.runtime.choices.get("preset"), composer.folder)
             swept = [x for x in overrides if x not in common and not x.startswith(_IN_EVERY_NAME)]
             spec = dataclasses.replace(spec, swept=" ".join(map(masked_argument, swept)))
             if not any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra"):
                 composed[others] = spec  # no setting can depend on the seed
-        jobs.setdefault(spec.key, Job(overrides, spec))
+        jobs.setdefault(spec.identity, Job(overrides, spec))
     return sorted(jobs.values(), key=lambda job: job.spec.settings.seed)

@@ -45,20 +45,20 @@ def supervise(plan: Plan) -> int:
 
     experiment_id = open_experiment(store, first.experiment, say)
     with store.explaining_failure():
-        unforced = {job.key for job in plan.jobs if not job.spec.config["force"]}
+        unforced = {job.spec.keys for job in plan.jobs if not job.spec.config["force"]}
         finished = finished_runs(store, experiment_id, unforced)
     statuses = {job.key: Status(job.key) for job in plan.jobs}
     statuses |= {key: skipped(key, run) for key, run in finished.items()}
     if not plan.is_sweep and finished:
         with contextlib.suppress(UserError):
-            statuses[first.key].program = read_best_program(store, finished[first.key])
+            statuses[first.identity].program = read_best_program(store, finished[first.identity])
 
     stopped_by = None
     if to_run := [job for job in plan.jobs if job.key not in finished]:
         _compile(to_run)
         stopped_by = _launch_and_watch(plan, to_run, statuses)
         _deliver_the_rest(store, statuses, 0 if stopped_by else _SECONDS_TO_DELIVER)
-        _confirm(store, experiment_id, [statuses[job.key] for job in to_run])
+        _confirm(store, experiment_id, to_run, statuses)
     summarize(plan, statuses, experiment_id)
     if stopped_by:
         return 128 + stopped_by
@@ -178,11 +178,14 @@ def _deliver_the_rest(store: Store, statuses: dict[str, Status], patience: float
         time.sleep(1)
 
 
-def _confirm(store: Store, experiment_id: str, statuses: list[Status]) -> None:
+def _confirm(
+    store: Store, experiment_id: str, jobs: list[Job], statuses: dict[str, Status]
+) -> None:
     """Whatever the workers say, a run counts only if the store itself has it."""
-    claimed = {status.key: status for status in statuses if status.state in COMPLETE}
+    jobs = [job for job in jobs if statuses[job.key].state in COMPLETE]
+    claimed = {job.key: statuses[job.key] for job in jobs}
     try:
-        stored = finished_runs(store, experiment_id, claimed)
+        stored = finished_runs(store, experiment_id, [job.spec.keys for job in jobs])
     except Exception as error:
         for status in claimed.values():
             status.undelivered = status.undelivered or store.explain(error)

@@ -50,11 +50,14 @@ class Task:
             allow_imports_from(self.config_dir)
         order = self.board.order(HydraConfig.get().job.num)
         with contextlib.chdir(self.folder), importing_from(self.sources):
-            spec = dataclasses.replace(ResolvedConfig.of(order.config), swept=order.swept)
+            spec = ResolvedConfig.of(order.config)
+        data = "problem.data_digest"
         require(
-            spec.key == order.key,
+            spec.content_params.get(data) == order.planned["content_params"].get(data),
             "its data has changed since the sweep began. Run the command again for the new data.",
         )
+        # The plan's identity counts, whatever earlier runs have left in this process's globals.
+        spec = dataclasses.replace(spec, **order.planned)
         in_allocation = os.environ.get("SLURM_CPUS_PER_TASK") if self.parent is None else None
         # Without a hydra.sweep.dir of the user's, hydra.job.chdir leads into the board, which goes.
         in_board = Path.cwd().is_relative_to(self.board.folder.resolve())
@@ -76,7 +79,7 @@ class Worker(Watcher):
     """Makes a run, and keeps its status on the board."""
 
     def __init__(self, spec: ResolvedConfig, task: Task, stop: StopSignal, threads: int) -> None:
-        self._board, self._stop, self._status = task.board, stop, Status(spec.key)
+        self._board, self._stop, self._status = task.board, stop, Status(spec.identity)
         self._recording = TrackedRun(
             task.store, spec, threads, origin("novlex.run", task.command), self
         )

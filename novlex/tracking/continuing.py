@@ -51,7 +51,7 @@ def last_state(
 ) -> RunState | None:
     """The state that a run kept, or None if going on from it would change the best program."""
     content = read_artifact_bytes(store, run, names.STATE)
-    state = state_in(content, spec.search_key, evolution.vocabulary, f"run {run.run_id}")
+    state = state_in(content, [spec.search_key], evolution.vocabulary, f"run {run.run_id}")
     has_forgotten_its_best = state.best_generation is None and state.last_sample is not None
     if has_forgotten_its_best and not state.solved:
         return None

@@ -13,7 +13,7 @@ from novlex.errors import require
 from novlex.support.text import count_of, shorten
 from novlex.tracking import names
 from novlex.tracking.defaults import mlflow_defaults
-from novlex.tracking.reading import is_whole, runs_with_key
+from novlex.tracking.reading import is_whole, runs_with_keys
 from novlex.tracking.record import PendingRun, RunFolder, now
 from novlex.tracking.store import Store, is_outage
 from novlex.tracking.view import save_view
@@ -81,7 +81,7 @@ class Courier:
 
         client, record = self._store.client, self._record
         experiment_id = self._store.experiment_id(record.experiment)
-        runs = runs_with_key(self._store, experiment_id, record.key)
+        runs = runs_with_keys(self._store, experiment_id, record.keys)
         for run in filter(is_whole, runs):
             if not record.forced or run.data.tags.get(names.ATTEMPT_TAG) == record.attempt:
                 self.run_id, self._points, self._complete = run.info.run_id, set(), True
@@ -89,6 +89,8 @@ class Courier:
 
         tags = {names.FORMAT_TAG: str(record.format), names.KEY_TAG: record.key}
         tags |= {names.ATTEMPT_TAG: record.attempt} | record.tags
+        if record.identity:
+            tags[names.IDENTITY_TAG] = record.identity
         if unfinished := [run for run in runs if not is_whole(run)]:
             run = unfinished[0]
             client.update_run(run.info.run_id, status="RUNNING")
@@ -168,7 +170,7 @@ def open_experiment(store: Store, name: str, warn: Callable[[str], None]) -> str
 
 
 def deliver_leftovers(store: Store, warn: Callable[[str], None]) -> dict[str, Courier]:
-    """Deliver what runs that are no longer alive have left, and give their couriers by key.
+    """Deliver what runs that are no longer alive have left, and give their couriers by identity.
 
     What the store refuses is kept, and `warn` is told of each new cause once.
     """
@@ -178,7 +180,7 @@ def deliver_leftovers(store: Store, warn: Callable[[str], None]) -> dict[str, Co
             if record := folder.load():
                 # A living run would hold the lock.
                 record.status = "KILLED" if record.status == "RUNNING" else record.status
-                courier = couriers[record.key] = Courier(store, folder, record)
+                courier = couriers[record.keys.identity] = Courier(store, folder, record)
                 if courier.deliver(final=True):
                     continue
                 if not courier.is_refused:

@@ -9,6 +9,9 @@ LONGEST_PARAM = 6000  # characters; MLflow cuts a longer one
 FORMAT_TAG = "novlex.format"
 DIGEST_TAG = "novlex.digest"
 KEY_TAG = "novlex.key"
+IDENTITY_TAG = "novlex.identity"
+PRESET_TAG = "novlex.preset"
+PRESET_PARAMS_TAG = "novlex.preset_params"
 LOCATING_TAG = "novlex.locating"
 NOTES_TAG = "novlex.notes"
 DATASET_TAG = "novlex.dataset"
@@ -36,8 +39,12 @@ TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
 def storable(name: str) -> str:
     """A name that MLflow takes for a metric or a param: itself, unless it would be refused."""
     plain = re.sub(r"[^\w.\- :/]|/(?=/|$|\.\.?(/|$))", "_", name)[:250]
-    mark = hashlib.sha256(name.encode(errors="replace")).hexdigest()[:6]
-    return name if plain == name else f"{plain[:240]}-{mark}"
+    # MLflow wants a name that could be a relative path, in its shortest form.
+    if plain.startswith(("/", "..", "./")) or plain == ".":
+        plain = "_" + plain[1:]
+    if plain == name:
+        return name
+    return f"{plain[:240]}-{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:6]}"
 
 
 def storable_value(value: str) -> str:

@@ -6,16 +6,20 @@ import gzip
 import io
 import json
 import re
+import sys
 import tempfile
-from collections.abc import Collection, Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+from novlex.config.identity import RunKeys
 from novlex.errors import UserError, require, unknown
 from novlex.support.components import flatten
+from novlex.support.spreadsheet import unguarded
 from novlex.tracking import names
 from novlex.tracking.database import local_path
 from novlex.tracking.store import SERVERS_ARTIFACTS, Store
@@ -78,20 +82,50 @@ def is_whole(run: Any) -> bool:
     return run.info.status == "FINISHED" and "generalized" in run.data.metrics
 
 
-def runs_with_key(store: Store, experiment_id: str, key: str) -> list[Any]:
-    return list(store.search(experiment_id, f"tags.`{names.KEY_TAG}` = '{key}'"))
-
-
-def finished_runs(store: Store, experiment_id: str, keys: Collection[str]) -> dict[str, StoredRun]:
-    """The latest of each key."""
-    runs: Iterable[Any] = store.search(experiment_id, "attributes.status = 'FINISHED'")
-    if len(keys) <= _FEW_KEYS:
-        runs = [run for key in keys for run in runs_with_key(store, experiment_id, key)]
-    return {
-        run.data.tags[names.KEY_TAG]: StoredRun.of(run)
-        for run in runs
-        if is_whole(run) and run.data.tags.get(names.KEY_TAG) in keys
+def runs_with_keys(store: Store, experiment_id: str, keys: RunKeys) -> list[Any]:
+    """Every attempt at one run that the store has, oldest first."""
+    conditions = [(names.KEY_TAG, keys.key), (names.IDENTITY_TAG, keys.identity)]
+    if keys.identity != keys.key:
+        conditions.append((names.KEY_TAG, keys.identity))
+    found = {
+        run.info.run_id: run
+        for tag, value in conditions
+        for run in store.search(experiment_id, f"tags.`{tag}` = '{value}'")
+        if is_run_of(keys, run.data.tags)
     }
+    return sorted(found.values(), key=lambda run: run.info.start_time)
+
+
+def is_run_of(keys: RunKeys, tags: dict[str, str]) -> bool:
+    """Whether the stored run with these tags is the one that `keys` stand for."""
+    stored_key, stored_identity = tags.get(names.KEY_TAG), tags.get(names.IDENTITY_TAG)
+    if keys.identity == (stored_identity or stored_key):
+        return True
+    # Releases stored no identity, and that of own code differs from one Python to the next.
+    python = f" {sys.version_info.major}.{sys.version_info.minor}."
+    is_comparable = stored_identity is not None and python in tags.get("novlex.python", python)
+    return not is_comparable and keys.trusts_key and keys.key == stored_key
+
+
+def finished_runs(
+    store: Store, experiment_id: str, wanted: Collection[RunKeys]
+) -> dict[str, StoredRun]:
+    """By identity, the latest finished attempt at each of the wanted runs that has one."""
+    if len(wanted) <= _FEW_KEYS:
+        runs = [run for keys in wanted for run in runs_with_keys(store, experiment_id, keys)]
+    else:
+        runs = list(store.search(experiment_id, "attributes.status = 'FINISHED'"))
+    by_hash = defaultdict(list)
+    for keys in wanted:
+        by_hash[keys.identity].append(keys)
+        by_hash[keys.key].append(keys)
+    finished = {}
+    for run in filter(is_whole, runs):
+        for tag in (names.KEY_TAG, names.IDENTITY_TAG):
+            for keys in by_hash.get(run.data.tags.get(tag), ()):
+                if is_run_of(keys, run.data.tags):
+                    finished[keys.identity] = StoredRun.of(run)
+    return finished
 
 
 def stored_run(store: Store, run_id: str) -> StoredRun:
@@ -141,7 +175,9 @@ def read_best_program(store: Store, run: StoredRun) -> str:
 
 
 def read_history(store: Store, run: StoredRun) -> list[dict[str, str]]:
-    return list(csv.DictReader(io.StringIO(read_artifact(store, run, names.HISTORY))))
+    rows = csv.DictReader(io.StringIO(read_artifact(store, run, names.HISTORY)))
+    rows.fieldnames = list(map(unguarded, rows.fieldnames or ()))
+    return list(rows)
 
 
 def read_cases(store: Store, run: StoredRun, name: str) -> list[dict[str, Any]]:

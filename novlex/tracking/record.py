@@ -15,7 +15,9 @@ from typing import Any
 
 from filelock import FileLock
 
+from novlex.config.identity import RunKeys
 from novlex.support.folders import write_atomically
+from novlex.support.spreadsheet import guarded
 from novlex.tracking import names
 from novlex.tracking.store import Store
 
@@ -38,6 +40,12 @@ class PendingRun:
     metrics: dict[str, float] = field(default_factory=dict)
     start_time: int = field(default_factory=now)
     format: int = names.FORMAT
+    identity: str | None = None  # a release's record has none
+    trusts_key: bool = True
+
+    @property
+    def keys(self) -> RunKeys:
+        return RunKeys(self.identity or self.key, self.key, self.trusts_key)
 
 
 class RunFolder:
@@ -53,9 +61,15 @@ class RunFolder:
         self.lock = FileLock(path.parent.parent / "locks" / path.name, thread_local=False)
 
     @staticmethod
-    def of(store: Store, experiment: str, key: str) -> "RunFolder":
-        name = uuid.uuid5(uuid.NAMESPACE_OID, f"{experiment}/{key}").hex
-        return RunFolder(store.work_folder / "runs" / name)
+    def of(store: Store, experiment: str, keys: RunKeys) -> "RunFolder":
+        """A run's folder is named after its identity, unless a release left one under its key."""
+
+        def path(name: str) -> Path:
+            unique = uuid.uuid5(uuid.NAMESPACE_OID, f"{experiment}/{name}")
+            return store.work_folder / "runs" / unique.hex
+
+        is_a_releases = keys.trusts_key and path(keys.key).exists()
+        return RunFolder(path(keys.key if is_a_releases else keys.identity))
 
     @staticmethod
     def undelivered(store: Store) -> list["RunFolder"]:
@@ -107,6 +121,6 @@ def history_csv(history: Sequence[dict[str, Any]]) -> str:
     columns = dict.fromkeys(key for row in history for key in row if key != "timestamp")
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
+    writer.writerow({name: guarded(name) for name in columns})
     writer.writerows(history)
     return text.getvalue()

@@ -50,13 +50,24 @@ class TrackedRun:
         watcher: Watcher,
     ) -> None:
         self._store, self._spec, self._threads, self._watcher = store, spec, threads, watcher
-        self._folder = RunFolder.of(store, spec.experiment, spec.key)
+        self._folder = RunFolder.of(store, spec.experiment, spec.keys)
         locating = json.dumps(list(spec.settings.problem.locating))
         tags = {**environment(), **tags, names.LOCATING_TAG: locating}
         tags[names.DATASET_TAG] = dataset_of(spec)
+        if spec.preset:
+            tags[names.PRESET_TAG] = spec.preset
+            if len(preset_params := json.dumps(spec.preset_params)) < names.LONGEST_PARAM:
+                tags[names.PRESET_PARAMS_TAG] = preset_params
         params = spec.params | {"threads": str(threads)}
         self.record = PendingRun(
-            spec.key, spec.experiment, spec.name, params, tags, spec.config["force"]
+            key=spec.key,
+            identity=spec.identity,
+            trusts_key=spec.trusts_key,
+            experiment=spec.experiment,
+            name=spec.name,
+            params=params,
+            tags=tags,
+            forced=spec.config["force"],
         )
         self.courier = Courier(store, self._folder, self.record)
 
@@ -89,9 +100,10 @@ class TrackedRun:
                 self._watcher.show("waiting")
 
     def _finished_run(self) -> StoredRun | None:
-        store, key = self._store, self._spec.key
+        store, spec = self._store, self._spec
         try:
-            return finished_runs(store, store.experiment_id(self._spec.experiment), [key]).get(key)
+            experiment_id = store.experiment_id(spec.experiment)
+            return finished_runs(store, experiment_id, [spec.keys]).get(spec.identity)
         except Exception:  # an outage must not stop the run; delivery looks again
             return None
 
@@ -146,7 +158,7 @@ class TrackedRun:
         if memory := evolution.state.memory_of("selector"):
             plain = {name: np.asarray(value).tolist() for name, value in memory.items()}
             self._folder.write(names.MEMORY, json.dumps(plain, default=str))
-        if self._spec.config["tracking"]["keep_state"]:
+        if self._spec.config["tracking"]["keep_state"] and evolution.can_be_resumed():
             keep_state(self._spec, evolution, self._folder, self.record)
         self._keep(outcome)
         return outcome
@@ -155,7 +167,10 @@ class TrackedRun:
         path = self._folder.checkpoint
         try:
             if path.exists():
-                evolution.resume(load_checkpoint(path, self._spec.key, evolution.vocabulary))
+                spec = self._spec
+                evolution.resume(
+                    load_checkpoint(path, spec.identity, evolution.vocabulary, spec.key)
+                )
                 self._watcher.note(f"resumed at generation {len(evolution.state.history)}")
             elif not self.record.forced:
                 self._take_over(evolution)
@@ -178,8 +193,9 @@ class TrackedRun:
             )
 
     def _save(self, evolution: Evolution) -> None:
-        path, key = self._folder.checkpoint, self._spec.key
-        save_checkpoint(path, key, evolution.state, evolution.vocabulary)
+        if evolution.can_be_resumed():
+            path, identity = self._folder.checkpoint, self._spec.identity
+            save_checkpoint(path, identity, evolution.state, evolution.vocabulary)
         self._folder.save(self.record)
 
     def _keep(self, outcome: Conclusion) -> None:

@@ -1,6 +1,7 @@
 """Every run is filed under its own name, and only under that."""
 
 import hashlib
+import importlib
 import json
 import sqlite3
 
@@ -85,6 +86,32 @@ def test_the_key_covers_every_module_that_the_users_code_imports(own):
     assert keys[0] == keys[1] and len(set(keys)) == 5
 
 
+def identity_after(own, arguments, name, old, new):
+    own({name: (own.folder / name).read_text().replace(old, new)})
+    own.forget()
+    importlib.invalidate_caches()
+    return spec_of(*arguments).identity
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "matters"),
+    [
+        ("mine.py", "class Mine:", '# A comment.\n\nclass Mine:\n    """Mine."""\n', False),
+        ("mine.py", "import late", '"""Late."""\n\n        import late  # why', False),
+        ("mine.py", "class Mine:", "def unused(): pass\nclass Mine:", False),
+        ("late.py", "MORE", '"""More."""\nMORE', False),
+        ("mine.py", "FEW + late", "FEW * 10 + late", True),
+        ("mine.py", "class Mine:", "numpy.seterr(under='ignore')\nclass Mine:", True),
+        ("tools/deeper.py", "3", "30", True),
+        ("late.py", "2", "20", True),
+    ],
+)
+def test_an_edit_makes_new_runs_only_if_it_can_change_them(own, name, old, new, matters):
+    arguments = [*own(MINE), "selector=mine"]
+    before = spec_of(*arguments).identity
+    assert (identity_after(own, arguments, name, old, new) != before) == matters
+
+
 def test_a_class_that_imports_none_is_known_by_its_file_alone(own):
     spec = spec_of(*own(SCALED), "problem=scaled")
     digest = hashlib.sha256((own.folder / "scaled.py").read_bytes()).hexdigest()
@@ -112,7 +139,7 @@ def test_a_sweep_runs_the_code_that_it_began_with(own, project, monkeypatch):
         (project / "hold").unlink()
         output_of(process)
     tags = [run.tags for run in runs_in(store_in(project))]
-    assert [each["novlex.key"] for each in tags] == keys
+    assert [each["novlex.identity"] for each in tags] == keys
     assert [each["novlex.digest"] for each in tags] == list(digests.values())
 
 

@@ -177,7 +177,7 @@ def test_data_counts_by_its_content_and_a_users_code_by_its_source(tmp_path, mon
     )
     key = key_of(*arguments)
     with (own / "edited.py").open("a") as file:
-        file.write("# changed\n")
+        file.write("Truncation.changed = True\n")
     assert key == key_of(*arguments)  # the old code is still what would run
     del sys.modules["edited"]
     assert key != key_of(*arguments)

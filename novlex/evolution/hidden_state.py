@@ -1,0 +1,87 @@
+"""Noticing when a user's part keeps state that no checkpoint holds.
+
+Such a run would go on from a checkpoint to another result than from scratch, so it keeps none.
+"""
+
+import itertools
+import pickle
+import warnings
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from novlex.errors import RunWarning
+from novlex.evolution.state import RunState
+from novlex.support.fingerprints import attributes_of, fingerprint
+
+_IN_MEMORY = "Keep such values in the checkpointed memory: context.memory, or scored.memory."
+
+
+class HiddenStateWatch:
+    """Watches the user's own parts. `parts` has each by the role under which its memory is kept."""
+
+    def __init__(self, parts: Mapping[str, object]) -> None:
+        self._parts = {
+            role: part
+            for role, part in parts.items()
+            if part is not None and not type(part).__module__.startswith("novlex.")
+        }
+        self._attributes = {role: _attributes(part) for role, part in self._parts.items()}
+        self._classes = {role: fingerprint(type(part)) for role, part in self._parts.items()}
+        self.has_found_some = False
+
+    def check_generation(self, state: RunState) -> None:
+        """The checks that are quick enough for every generation."""
+        for role, part in list(self._parts.items()):
+            before, now = self._attributes[role], _attributes(part)
+            changed = sorted(name for name in now | before if now.get(name) != before.get(name))
+            if changed:
+                self._warn(role, f"changed its own attribute {changed[0]!r}", _IN_MEMORY)
+            elif shared := _arrays_that_share_data(state.memories.get(role, {})):
+                cause = (
+                    f"keeps {shared[0]!r} and {shared[1]!r} in its memory, which share their data"
+                )
+                self._warn(role, cause, "Keep a copy, or only one of them.")
+
+    def check_code(self) -> None:
+        """Look for changed globals, class attributes and enclosing variables."""
+        for role, part in list(self._parts.items()):
+            if fingerprint(type(part)) != self._classes[role]:
+                self._warn(role, "changed a global or an attribute of its class", _IN_MEMORY)
+
+    def _warn(self, role: str, cause: str, advice: str) -> None:
+        self.has_found_some = True
+        warnings.warn(
+            f"{type(self._parts.pop(role)).__name__} {cause}. No checkpoint can hold that, so this "
+            f"run keeps none, and would start afresh after a kill or for a longer budget. {advice}",
+            RunWarning,
+            stacklevel=2,
+        )
+
+
+def _attributes(part: object) -> dict[str, Any]:
+    return {name: _content(value) for name, value in attributes_of(part).items()}
+
+
+def _content(value: Any) -> Any:
+    try:
+        return pickle.dumps(value)
+    except Exception:  # pickling has many ways of failing
+        return fingerprint(value)
+
+
+def _arrays_that_share_data(memory: Mapping[str, Any]) -> tuple[str, str] | None:
+    by_owner = defaultdict(list)
+    for name, value in memory.items():
+        if isinstance(value, np.ndarray):
+            owner: Any = value
+            while getattr(owner, "base", None) is not None:
+                owner = owner.base
+            by_owner[id(owner)].append(name)
+    for names in by_owner.values():
+        for one, other in itertools.combinations(names, 2):
+            if np.shares_memory(memory[one], memory[other]):
+                return one, other
+    return None
