@@ -10,9 +10,10 @@ from rich.console import Console
 from novlex.analysis.data.archiving import add_to_archive, rivals_in
 from novlex.analysis.data.cells import Cell, cells_of, narrowed
 from novlex.analysis.data.loading import count, read
+from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.runs import Runs
 from novlex.analysis.report.findings import Findings
-from novlex.analysis.report.verdict import verdict
+from novlex.analysis.report.verdict import verdict_on
 from novlex.analysis.tables.formats import terminal_table
 from novlex.errors import require, require_choice
 from novlex.support.commands import (
@@ -51,6 +52,11 @@ def _cells(runs: Runs, values: dict[str, str]) -> list[Cell]:
     """Narrow the runs to those that were asked for, and group them."""
     problems, selectors = (_listed(values.get(key)) for key in ("problems", "selectors"))
     runs.table = narrowed(runs.table, problems, selectors)
+    if problems is not None:
+        runs.unfinished = runs.unfinished[runs.unfinished.problem.isin(problems)]
+    if selectors is not None:
+        kept = runs.unfinished.selector.isin([*selectors, *runs.table.selector])
+        runs.unfinished = runs.unfinished[kept]
     return cells_of(runs.table, values.get("against"))
 
 
@@ -79,13 +85,18 @@ def main(arguments: list[str]) -> int:
     findings = Findings.of(runs, cells, figures == "true")
     tables = write_report(findings, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)
-    for table in (tables["successes"], tables["legend"]):
+    criteria = {ranking.criterion for ranking in findings.headlines}
+    shown = [tables["successes"]] if Criterion.SUCCESS in criteria else []
+    if Criterion.ERROR in criteria:
+        shown.append(tables["errors"])
+    for table in (*shown, tables["legend"]):
         for grid in table.grids:
             console.print()
             console.print(terminal_table(table, grid))
-    print(printable(tables["successes"].explanation.replace("Bold:", "*:")), end="\n\n")
+    for table in shown:
+        print(printable(table.explanation.replace("Bold:", "*:")), end="\n\n")
     for ranking in findings.headlines:
-        print(printable(f"{ranking.cell.budget.title}: {''.join(verdict(ranking))}"))
+        print(printable(f"{ranking.cell.budget.title}: {verdict_on(ranking)}"))
     for note in runs.notes:
         print(printable(note))
     print(f"The report is {out / 'index.html'}")

@@ -9,20 +9,22 @@ import gzip
 import hashlib
 import io
 import json
+import re
 import zlib
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from novlex.analysis.data import sources
 from novlex.analysis.data.artifacts import CURVES, History
-from novlex.analysis.data.spreadsheet import to_csv, unguarded
+from novlex.analysis.data.sources import UNFINISHED
 from novlex.errors import UserError, require
 from novlex.support.folders import staged, write_atomically
+from novlex.support.spreadsheet import to_csv, unguarded
 from novlex.support.text import shorten
 
 FORMAT = 2
@@ -30,6 +32,19 @@ RUNS, SOLUTIONS, HISTORIES = "runs.csv", "solutions.csv", "histories.csv.gz"
 BATCHES, _MARK = "added", "archive.json"
 _MERGE_RULE = b"/runs.csv merge=union"  # git then keeps the lines that either branch appended
 _LONGEST = 10**7  # generations
+
+Row = dict[str, Any]
+
+
+class RowKey(NamedTuple):
+    """Rows that agree in these are of one run."""
+
+    run_id: str
+    problem: str
+    selector: str
+    settings: str
+    generations: int
+    seed: int
 
 
 def is_archive(folder: Path) -> bool:
@@ -67,26 +82,59 @@ def read_runs(folder: Path) -> pd.DataFrame:
     check(folder)
     if not _batches(folder):
         return sources.runs_in_file(folder / RUNS)
-    rows: dict[Any, dict[str, Any]] = {}
-    added = [row for batch in _batches(folder) for row in sources.rows_in_file(batch / RUNS)]
-    for row in _listed(folder) + added:
-        stated = {name: value for name, value in row.items() if value not in (None, "")}
-        known = rows.get(_row_key(row), {})
-        # A run's settings gain an observer once that is seen to stop runs.
-        settings = max(known.get("settings", ""), stated.get("settings", ""), key=len)
-        rows[_row_key(row)] = (
-            stated | known | ({"settings": settings} if '"observers.' in settings else {})
-        )
+    rows: dict[RowKey, Row] = {}
+    listed = _listed(folder)
+    for row in listed:
+        rows[_row_key(row)] = _completed(rows.get(_row_key(row), {}), row)
+    added = [row for batch in _batches(folder) for row in _listed(batch)]
+    edited = _edited_rows(listed, added)
+    for row in added:
+        key = edited.get(_row_key(row), _row_key(row))
+        rows[key] = _completed(rows.get(key, {}), row)
     return sources.as_frame(rows.values())
+
+
+def read_unfinished(folder: Path) -> pd.DataFrame:
+    """The runs that had no result when they were added. They may have got one since."""
+    places = [*_batches(folder), folder]
+    return sources.unfinished_frame(row for each in places for row in sources.unfinished_in(each))
+
+
+def _completed(known: Row, other: Row) -> Row:
+    """A row, with the values that it lacks from another of its run."""
+    stated = {name: value for name, value in other.items() if value not in (None, "")}
+    # A run's settings gain an observer once that is seen to stop runs.
+    settings = max(known.get("settings", ""), stated.get("settings", ""), key=len)
+    if '"observers.' in settings:
+        return stated | known | {"settings": settings}
+    return stated | known
+
+
+def _edited_rows(listed: list[Row], added: list[Row]) -> dict[RowKey, RowKey]:
+    """For each batch's row that was edited in `runs.csv`, the key that it has there."""
+    listed_keys, added_keys = (dict.fromkeys(map(_row_key, rows)) for rows in (listed, added))
+    candidates = defaultdict(list)
+    for key in listed_keys:
+        if key.run_id and key not in added_keys:
+            candidates[key.run_id].append(key)
+    return {
+        key: candidates[key.run_id].pop(0)
+        for key in added_keys
+        if key not in listed_keys and candidates[key.run_id]
+    }
 
 
 def _listed(folder: Path) -> list[dict[str, Any]]:
     return sources.rows_in_file(folder / RUNS) if (folder / RUNS).exists() else []
 
 
-def _row_key(row: Mapping[Any, Any]) -> tuple[Any, ...]:
-    names = ("run_id",) if row.get("run_id") else ("problem", "selector", "settings")
-    return (*(row.get(name) or "" for name in names), row["generations"], row["seed"])
+def _row_key(row: Mapping[Any, Any]) -> RowKey:
+    run_id, settings = row.get("run_id") or "", row.get("settings") or ""
+    if re.fullmatch("[0-9a-f]{32}", run_id):  # MLflow's, so the same run whatever its settings say
+        settings = ""
+    return RowKey(
+        run_id, row["problem"], row["selector"], settings, row["generations"], row["seed"]
+    )
 
 
 def add_batch(
@@ -94,6 +142,7 @@ def add_batch(
     runs: pd.DataFrame,
     solutions: Mapping[str, str],
     histories: Mapping[str, History],
+    unfinished: pd.DataFrame | None = None,
 ) -> None:
     """Add a batch, whole or not at all. Its name comes from its content."""
     thinned = [_thinned(run_id, history) for run_id, history in histories.items()]
@@ -106,6 +155,8 @@ def add_batch(
         SOLUTIONS: to_csv(programs).encode(),
         RUNS: to_csv(runs).encode(),
     }
+    if unfinished is not None and len(unfinished):
+        files[UNFINISHED] = to_csv(unfinished).encode()
     name = hashlib.sha256(b"".join(files.values())).hexdigest()[:16]
     with staged(folder / BATCHES, files, durable=True) as partial:
         write_atomically(folder / _MARK, json.dumps({"format": FORMAT}).encode() + b"\n")
@@ -161,7 +212,7 @@ def _histories_in(folder: Path) -> dict[str, History]:
     if not rows.generation.between(0, _LONGEST).all():
         raise _damaged(folder / HISTORIES, "it has an impossible generation")
     rows = rows.sort_values("generation", kind="stable")
-    names, values = list(rows.columns[2:]), rows.iloc[:, 1:].to_numpy(float)
+    names, values = list(map(unguarded, rows.columns[2:])), rows.iloc[:, 1:].to_numpy(float)
     for run_id, places in rows.groupby("run_id").indices.items():
         generations, *columns = values[places].T
         histories[unguarded(str(run_id))] = {

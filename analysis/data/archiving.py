@@ -15,7 +15,7 @@ from novlex.support.folders import writing_alone
 
 
 def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
-    """Add what the archive lacks: runs, and details of those that it has. Gives all that it has."""
+    """Add what the archive lacks: runs, and details of those that it has. Returns all it has."""
     require(folder.is_dir() or not folder.exists(), f"{folder} is a file. Set archive to a folder.")
     require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
     with writing_alone(folder):
@@ -24,10 +24,15 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
         runs = count([*parts, *present])  # the archive comes last, so its own runs stay
         solutions = _without(runs.solutions("solved_train"), archive.read_solutions(folder))
         histories = _without(runs.histories(), archive.read_histories(folder))
+        tables = [part.table for part in present]
         is_new = runs.table.run_id.isin([*solutions, *histories])
-        is_new |= ~_is_among(runs.table, present, [*SEED, "run_id", *sources.ERRORS])
+        is_new |= ~_is_among(runs.table, tables, [*SEED, "run_id", *sources.ERRORS])
+        unfinished = runs.unfinished
+        unfinished = unfinished[~_is_among(unfinished, [x.unfinished for x in present], SEED)]
+        if len(unfinished):
+            is_new.iloc[0] = True  # a batch lists at least one run
         if is_new.any():
-            archive.add_batch(folder, runs.table[is_new], solutions, histories)
+            archive.add_batch(folder, runs.table[is_new], solutions, histories, unfinished)
         archive.complete_list(folder)
     return runs
 
@@ -35,17 +40,24 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
 def rivals_in(archived: Runs, parts: Sequence[Runs]) -> Runs:
     """The archive's runs that repeat a seed of `parts` with another digest."""
     table = archived.table
-    differs = _is_among(table, parts, SEED) & ~_is_among(table, parts, [*SEED, "digest"])
-    return replace(archived, table=table[differs], origin=parts[-1].origin, notes=[])
+    tables = [part.table for part in parts]
+    differs = _is_among(table, tables, SEED) & ~_is_among(table, tables, [*SEED, "digest"])
+    return replace(
+        archived,
+        table=table[differs],
+        origin=parts[-1].origin,
+        notes=[],
+        unfinished=sources.unfinished_frame(),
+    )
 
 
 def _without(found: dict[str, Fetched], known: dict[str, Fetched]) -> dict[str, Fetched]:
     return {run_id: detail for run_id, detail in found.items() if run_id not in known}
 
 
-def _is_among(table: pd.DataFrame, parts: Sequence[Runs], columns: list[str]) -> pd.Series:
+def _is_among(table: pd.DataFrame, others: Sequence[pd.DataFrame], columns: list[str]) -> pd.Series:
     def keys(rows: pd.DataFrame) -> list[tuple[str, ...]]:
         return [tuple(map(str, row)) for row in rows[columns].itertuples(index=False)]
 
-    known = {key for part in parts for key in keys(part.table)}
-    return pd.Series([key in known for key in keys(table)], table.index)
+    known = {key for other in others for key in keys(other)}
+    return pd.Series([key in known for key in keys(table)], table.index, dtype=bool)

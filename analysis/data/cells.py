@@ -6,15 +6,16 @@ import json
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.budgets import Allowance, Budget, budgets_of
-from novlex.analysis.data.labels import Labels, labels_for
+from novlex.analysis.data.labels import Labels, Setup, labels_for
 from novlex.analysis.data.runs import CELL
-from novlex.analysis.data.settings import paper_settings
+from novlex.analysis.data.settings import NamedSettings, paper_settings, released_presets
 from novlex.analysis.statistics.significance import Count, Pairs
 from novlex.errors import UserError, require, require_choice
 from novlex.support.text import listed
@@ -50,6 +51,16 @@ class Cell:
     @functools.cached_property
     def successes(self) -> Count:
         return int(self.runs.generalized.sum()), len(self.runs)
+
+    @property
+    def success_rate(self) -> float:
+        successes, runs = self.successes
+        return successes / runs
+
+    @functools.cached_property
+    def test_errors(self) -> list[float]:
+        """Those of the runs that have one."""
+        return self.runs.test_error.dropna().tolist()
 
     @property
     def successful(self) -> pd.DataFrame:
@@ -90,36 +101,65 @@ def _rescaled(history: History, scale: float) -> History:
     return {name: curve[rows] for name, curve in history.items()}
 
 
+class _Kind(NamedTuple):
+    """What the runs of a cell have in common: the columns of `CELL`."""
+
+    generations: int
+    problem: str
+    selector: str
+    settings: str
+    results_version: int
+
+
 def cells_of(runs: pd.DataFrame, against: str | None = None) -> list[Cell]:
-    """Ordered by budget, problem and column."""
-    keys, groups = zip(*runs.groupby(CELL, dropna=False), strict=True)
-    settings = [json.loads(key[3] or "{}") for key in keys]
-    usual = paper_settings()["budget"]["paper"]["population"]
-    allowances = [
-        Allowance(
-            int(own.get("budget.population", usual)),
-            int(key[0]),
-            float(own.pop("budget.seconds", 0)),
-        )
-        for key, own in zip(keys, settings, strict=True)
-    ]
+    """Group the runs into labelled cells, ordered by budget, problem and column."""
+    groups = {_Kind(*key): group for key, group in runs.groupby(CELL, dropna=False)}
     # A runs.csv that was made by hand may not state its version.
-    has_versions = runs.results_version.nunique() > 1 or len({x[:4] for x in keys}) < len(keys)
-    cells, kinds = [], Counter(key[1:] for key in keys)
-    for key, group, own, (budget, scale) in zip(
-        keys, groups, settings, budgets_of(allowances), strict=True
-    ):
-        generations, problem, selector, _, version = key
-        own |= {"results_version": str(version)} if has_versions else {}
+    without_versions = {kind._replace(results_version=0) for kind in groups}
+    has_versions = runs.results_version.nunique() > 1 or len(without_versions) < len(groups)
+    lengths = Counter(kind._replace(generations=0) for kind in groups)
+
+    cells = []
+    placings = budgets_of([_allowance_of(kind) for kind in groups])
+    for (kind, group), (budget, scale) in zip(groups.items(), placings, strict=True):
+        settings = json.loads(kind.settings or "{}")
+        settings.pop("budget.seconds", None)  # the table's title has it
+        if has_versions:
+            settings["results_version"] = str(kind.results_version)
         # Under a time limit, a problem that has a shorter budget of its own stays in its column.
-        is_its_own = budget.seconds and kinds[key[1:]] == 1 and generations == _own_budget(problem)
-        if generations != budget.generations and not is_its_own:
-            own["budget.generations"] = str(generations)
-        cells.append(Cell(budget, problem, selector, own, group, scale))
-    _label(cells := sorted(cells, key=lambda cell: cell.budget))
+        has_one_length = lengths[kind._replace(generations=0)] == 1
+        is_usual = (
+            budget.seconds and has_one_length and kind.generations == _own_budget(kind.problem)
+        )
+        if kind.generations != budget.generations and not is_usual:
+            settings["budget.generations"] = str(kind.generations)
+        cells.append(Cell(budget, kind.problem, kind.selector, settings, group, scale))
+
+    cells.sort(key=lambda cell: cell.budget)
+    _label(cells)
     if against is not None:
         _set_against(cells, against)
     return sorted(cells, key=lambda cell: (cell.budget, cell.problem, _column_order(cell)))
+
+
+def _allowance_of(kind: _Kind) -> Allowance:
+    settings = json.loads(kind.settings or "{}")
+    usual_population = paper_settings()["budget"]["paper"]["population"]
+    return Allowance(
+        population=int(settings.get("budget.population", usual_population)),
+        generations=int(kind.generations),
+        seconds=float(settings.get("budget.seconds", 0)),
+    )
+
+
+def _stored_preset(runs: pd.DataFrame) -> NamedSettings | None:
+    """The preset that the first of these runs to name one was made with."""
+    for name, params in zip(runs.preset, runs.preset_params, strict=True):
+        if name and params:
+            return NamedSettings.of(name, json.loads(params))
+        if name:
+            return released_presets().get(name)
+    return None
 
 
 def _own_budget(problem: str) -> int | None:
@@ -132,8 +172,8 @@ def _label(cells: list[Cell]) -> None:
         # The CSV files tell budgets apart by their generations alone.
         has_namesake = sum(each.generations == budget.generations for each in budgets) > 1
         ending = f", {budget.seconds:g} s" if budget.seconds and has_namesake else ""
-        kinds = [(cell.problem, cell.selector, cell.settings) for cell in own]
-        for cell, labels in zip(own, labels_for(kinds, ending), strict=True):
+        setups = [Setup(x.problem, x.selector, x.settings, _stored_preset(x.runs)) for x in own]
+        for cell, labels in zip(own, labels_for(setups, ending), strict=True):
             cell.labels = labels
 
 

@@ -11,7 +11,9 @@ import pandas as pd
 
 from novlex.analysis.data import archive, observers, sources
 from novlex.analysis.data.cells import narrowed
+from novlex.analysis.data.run_ids import make_ids_unique
 from novlex.analysis.data.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
+from novlex.analysis.data.spellings import spell_alike
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking import names
@@ -79,24 +81,8 @@ def read(listed: Sequence[RunSource] | None, uri: str | None, experiment: str) -
 
 def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
     """Merge them, with a later part's run before an earlier one's of the same seed."""
-    table = pd.concat([part.table for part in parts], ignore_index=True)
-    runs = Runs(table, " and ".join(dict.fromkeys(part.origin for part in parts)))
-    for part in parts:
-        runs.notes += part.notes
-        runs.stores |= part.stores
-        runs.folders += part.folders
-        runs.texts |= part.texts
-        runs.baseline_ids |= part.baseline_ids
-    if table.settings.str.contains('"observers.').any():  # one may have stopped a run since
-        fullest = (
-            table.sort_values("settings", key=lambda x: x.str.len())
-            .groupby("run_id")
-            .settings.last()
-        )
-        table["settings"] = table.settings.where(table.run_id == "", table.run_id.map(fullest))
-    spent = table.solution_budget_generation
-    table["solution_budget_generation"] = spent.fillna(table.solution_generation)
-    endings = endings_of(table)
+    runs = _merged(parts)
+    everything, endings = runs.table, endings_of(runs.table)
     if at_generation is not None:
         require(at_generation >= 0, "at_generation must be 0 or more.")
         require(
@@ -104,14 +90,42 @@ def count(parts: Sequence[Runs], at_generation: int | None = None) -> Runs:
         )
         _stop_at(runs, at_generation)
     _count_seeds_once(runs, endings)
-    runs.twins = twins_of(runs.table, table, endings)
+    _drop_unfinished_that_have_a_result(runs)
+    runs.twins = twins_of(runs.table, everything, endings)
     if at_generation is None:
-        runs.repeats = {
-            x: [y for y in each if endings[y] == endings[x]] for x, each in runs.twins.items()
-        }
+        for run_id, twins in runs.twins.items():
+            runs.repeats[run_id] = [twin for twin in twins if endings[twin] == endings[run_id]]
     found, kept = runs.solutions("generalized"), runs.table
     kept["solution"] = [run.solution or found.get(run.run_id, "") for run in kept.itertuples()]
     return runs
+
+
+def _merged(parts: Sequence[Runs]) -> Runs:
+    make_ids_unique(parts)
+    table = pd.concat([part.table for part in parts], ignore_index=True)
+    runs = Runs(table, " and ".join(dict.fromkeys(part.origin for part in parts)))
+    runs.unfinished = pd.concat([part.unfinished for part in parts], ignore_index=True)
+    for part in parts:
+        runs.notes += part.notes
+        runs.stores |= part.stores
+        runs.folders += part.folders
+        runs.texts |= part.texts
+        runs.baseline_ids |= part.baseline_ids
+    if table.settings.str.contains('"observers.').any():  # one may have stopped a run since
+        by_length = table.sort_values("settings", key=lambda settings: settings.str.len())
+        fullest = by_length.groupby("run_id").settings.last()
+        table["settings"] = table.settings.where(table.run_id == "", table.run_id.map(fullest))
+    spell_alike([table, runs.unfinished])
+    spent = table.solution_budget_generation
+    table["solution_budget_generation"] = spent.fillna(table.solution_generation)
+    return runs
+
+
+def _drop_unfinished_that_have_a_result(runs: Runs) -> None:
+    unfinished = runs.unfinished.drop_duplicates(SEED, keep="last")
+    if len(unfinished):
+        joined = unfinished.merge(runs.table[SEED], how="left", on=SEED, indicator="found_in")
+        runs.unfinished = unfinished[(joined.found_in == "left_only").to_numpy()]
 
 
 def from_source(source: RunSource, experiment: str) -> Runs:
@@ -123,37 +137,48 @@ def from_source(source: RunSource, experiment: str) -> Runs:
         return replace(runs, origin="novlex's baseline", baseline_ids=set(runs.table.run_id))
     if "://" in str(source) or (path.suffix == ".db" and not path.is_dir()):
         return _from_store(Store.at(str(source)), experiment)
-    table = archive.read_runs(path) if path.is_dir() else sources.runs_in_file(path)
-    runs = Runs(table, path.resolve().name)
-    runs.texts = {x: text for x, text in zip(table.run_id, table.solution, strict=True) if text}
     if path.is_dir():
-        runs.folders.append(path)
-        runs.texts |= archive.read_solutions(path)
+        runs = Runs(archive.read_runs(path), path.resolve().name, folders=[path])
+        runs.texts = archive.read_solutions(path)
+        runs.unfinished = archive.read_unfinished(path)
+        return runs
+    runs = Runs(sources.runs_in_file(path), path.resolve().name)
+    if path.name == archive.RUNS:
+        runs.unfinished = archive.read_unfinished(path.parent)
     return runs
 
 
 def _from_store(store: Store, experiment: str) -> Runs:
     rows, stored, stopped, left_out = [], {}, [], Counter[str]()
     for run in stored_runs(store, experiment_to_read(store, experiment)):
-        if run.status == "FINISHED" and (row := sources.row_of(run)):
+        row, status = sources.row_of(run), sources.status_of(run)
+        if row:
             rows.append(row)
+        if row and status == "finished":
             tables = {names.TABLES_TAG: run.tags.get(names.TABLES_TAG, "{}")}
             stored[run.run_id] = replace(run, params={}, tags=tables)
-            stopped += [run.run_id] * observers.may_have_been_stopped_by_one(run)
+            if observers.may_have_been_stopped_by_one(run):
+                stopped.append(run.run_id)
         else:
-            what = {"FAILED": "failed", "FINISHED": "incomplete"}.get(run.status, "unfinished")
-            left_out[
-                f"{what} ({run.params.get('problem', '?')} {run.params.get('selector', '?')})"
-            ] += 1
-    listed = ", ".join(f"{count} {what}" for what, count in sorted(left_out.items()))
-    notes = [f"Runs left out: {listed}. Run their command again to finish them."] * bool(left_out)
+            what = "incomplete" if status == "finished" else status
+            problem, selector = run.params.get("problem", "?"), run.params.get("selector", "?")
+            left_out[f"{what} ({problem} {selector})"] += 1
+    notes, advice = [], "Make some with `python -m novlex.run`."
+    if left_out:
+        listed = ", ".join(f"{count} {what}" for what, count in sorted(left_out.items()))
+        advice = f"Runs left out: {listed}. Run their command again to finish them."
+        notes.append(advice)
     require(
-        rows,
-        f"the experiment {experiment!r} in {store} has no finished novlex runs. "
-        + (notes[0] if notes else "Make some with `python -m novlex.run`."),
+        stored, f"the experiment {experiment!r} in {store} has no finished novlex runs. {advice}"
     )
     observers.drop_those_that_only_watch(rows, stopped)
-    return Runs(sources.as_frame(rows), f"the experiment {experiment}", notes, {store: stored})
+    return Runs(
+        table=sources.as_frame(row for row in rows if row["status"] == "finished"),
+        origin=f"the experiment {experiment}",
+        notes=notes,
+        stores={store: stored},
+        unfinished=sources.unfinished_frame(row for row in rows if row["status"] != "finished"),
+    )
 
 
 def _stop_at(runs: Runs, generation: int) -> None:
@@ -170,6 +195,7 @@ def _stop_at(runs: Runs, generation: int) -> None:
     # Only runs that had ended by then would have theirs, and those are the best.
     table.loc[longer, list(sources.ERRORS)] = float("nan")
     table.loc[longer, "generations"] = generation
+    runs.unfinished["generations"] = runs.unfinished.generations.clip(upper=generation)
     runs.origin += f", read at generation {generation}"
     if shorter := int((table.generations < generation).sum()):
         runs.notes.append(
@@ -200,9 +226,10 @@ def _count_seeds_once(runs: Runs, endings: Endings) -> None:
         if disagree(endings, pair.run_id, pair.run_id_other)
     ]
     if differing:
+        if len(differing) > 10:
+            differing[10:] = [f"and {len(differing) - 10} more"]
         runs.notes.append(
-            f"Runs of one seed with different digests: {'; '.join(differing[:10])}"
-            f"{f'; and {len(differing) - 10} more' * (len(differing) > 10)}. "
+            f"Runs of one seed with different digests: {'; '.join(differing)}. "
             "`python -m novlex.verify` shows which of them repeats."
         )
     runs.table = kept.sort_values(identity, kind="stable", ignore_index=True)

@@ -7,6 +7,7 @@ budget:
 variation:
   paper: {_target_: novlex.evolution.AlternationAndMutation, alternation: 0.2, uniform_mutation: 0.2, close_mutation: 0.1, alternation_then_mutation: 0.5, alternation_rate: 0.01, alignment_deviation: 10.0, mutation_rate: 0.01, tweak_probability: 0.5, number_deviation: 1.0, tag_deviation: 100.0, char_change_rate: 0.1, close_mutation_rate: 0.1, close_increment_probability: 0.2}
   umad: {_target_: novlex.evolution.Umad, addition_rate: 0.09}
+  umad-doubled: {_target_: novlex.evolution.Umad, addition_rate: 0.18}
 selector:
   dalex: {_target_: novlex.selection.Dalex, pressure: 20.0, standardize: false}
   eps-lex: {_target_: novlex.selection.Lexicase, epsilon: true, trace: false}
@@ -84,3 +85,22 @@ adjusted: # what a problem changes in the `paper` options
   small-or-large: {variation: {alignment_deviation: 5.0}}
   smallest: {budget: {generations: 200}, variation: {alignment_deviation: 5.0}}
   wallis-pi: {variation: {tweak_probability: 0.9}}
+preset: # as released. Runs that did not store their preset's name are matched against these
+  tuned:
+    selector: 'lex'
+    variation: 'umad-doubled'
+    budget.population: '300'
+    budget.generations: '1000'
+    budget.simplification_steps: '5000'
+    sampling.rate: '0.15'
+    genes.input_share: '0.15'
+    genes.constant_share: '0.05'
+    genes.initial_scale: '0.3'
+    genes.ban: '["*_when_autoconstructing", "*_flush", "*_yank", "*_shove", "*_rot", "*_dup_items", "*_dup_times", "exec_y", "exec_s", "exec_k", "exec_noop", "exec_eq", "exec_yankdup", "exec_empty", "exec_stackdepth", "print_exec", "float_sin", "float_cos", "float_tan", "float_arcsin", "float_arccos", "float_arctan"]'
+  best:
+    selector: 'lex'
+    variation: 'umad'
+    budget.population: '1000'
+    budget.generations: '300'
+    budget.simplification_steps: '5000'
+    sampling.rate: '0.25'

@@ -1,98 +1,160 @@
 """The columns of a budget in order, over the problems that they all have."""
 
-from collections.abc import Collection, Sequence
+import functools
+import itertools
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
-from novlex.analysis.data.cells import Cell, by_row, column_labels, pairs_in, tested_pairs
+from novlex.analysis.data.cells import Cell, by_row, column_labels
+from novlex.analysis.data.matches import Criterion, Match, lead_of, matches_of, tests_in
+from novlex.analysis.data.unfinished import Shortfall
 from novlex.analysis.statistics.intervals import mean_rate_interval
-from novlex.analysis.statistics.significance import Comparison, compare_pairs, compare_pooled
 
 
 @dataclass(frozen=True)
 class Standing:
     label: str
     cells: list[Cell]  # one for each problem
-    rate: float  # the mean of their success rates
-    interval: tuple[float, float]
+    # For each problem: its success rate, or the chance that its test error is below another's.
+    scores: list[float]
     mean_rank: float
     won: int  # problems on which it beats every ranked column that it is tested against
     lost: int  # problems on which one of those beats it
     is_own: bool  # it has runs that are not the baseline's
 
+    @property
+    def score(self) -> float:
+        return float(np.mean(self.scores))
+
+    @property
+    def rate(self) -> float:
+        """The mean of its success rates."""
+        return float(np.mean([cell.success_rate for cell in self.cells]))
+
+    @functools.cached_property
+    def interval(self) -> tuple[float, float]:
+        return mean_rate_interval([cell.successes for cell in self.cells])
+
 
 @dataclass(frozen=True)
 class Ranking:
     problems: list[str]
+    criterion: Criterion
     standings: list[Standing]  # best first
-    comparisons: list[Comparison]  # over all the problems, by place in `standings`
+    others: list[str]  # the budget's columns that lack some of these problems
+    matches: list[Match]  # of all the budget's columns
+    shortfalls: Mapping[str, Shortfall]  # by label
 
     @property
     def cell(self) -> Cell:
         """One of its cells, to read what they all have in common."""
         return self.standings[0].cells[0]
 
+    def match(self, label: str, other: str) -> Match | None:
+        """Two columns' match as the first sees it, or None if they were not tested."""
+        for match in self.matches:
+            if {match.first, match.second} == {label, other}:
+                return match.seen_from(label)
+        return None
 
-def rankings_of(cells: Sequence[Cell], baseline_ids: Collection[str] = ()) -> list[Ranking]:
-    """The cells are of one budget. Columns that lack the first ranking's problems get another."""
-    rows = {row[0].problem: row for row in by_row(cells)}
-    columns = {problem: frozenset(cell.label for cell in row) for problem, row in rows.items()}
-    groups = {x: [p for p, having in columns.items() if x <= having] for x in columns.values()}
+
+def rankings_of(
+    cells: Sequence[Cell],
+    baseline_ids: Collection[str] = (),
+    shortfalls: Mapping[str, Shortfall] | None = None,
+) -> list[Ranking]:
+    """Rank the cells of one budget. Columns that lack the first ranking's problems get another."""
+    labels, rows = column_labels(cells), list(by_row(cells))
     own = {x.label for x in cells if baseline_ids and not x.runs.run_id.isin(baseline_ids).all()}
-    unranked, rankings = set(column_labels(cells)), []
-    while candidates := [labels for labels in groups if labels & unranked]:
-        labels = max(
-            candidates,
-            key=lambda x: (
-                len(x) > 1,
-                len(x & own & unranked),
-                len(x & unranked),
-                len(x),
-                len(groups[x]),
-            ),
+    tables = {group: _table_of(group, rows) for group in _groups_of_columns(rows)}
+    matches = functools.cache(functools.partial(matches_of, cells))
+
+    def merit(group: frozenset[str]) -> tuple[float, ...]:
+        """The user's own columns come first, and then whatever rests on the most runs."""
+        table = tables[group]
+        runs = sum(len(cell.runs) for row in table for cell in row)
+        best_rate = np.mean([[cell.success_rate for cell in row] for row in table], axis=0).max()
+        return len(group) > 1, bool(group & own & unranked), runs, len(group), best_rate
+
+    unranked, rankings = set(labels), []
+    while candidates := [group for group in tables if group & unranked]:
+        group = max(candidates, key=merit)
+        criterion = _criterion_for(tables[group])
+        rankings.append(
+            Ranking(
+                problems=[row[0].problem for row in tables[group]],
+                criterion=criterion,
+                standings=_standings(tables[group], rows, criterion, own),
+                others=[label for label in labels if label not in group],
+                matches=matches(criterion),
+                shortfalls=shortfalls or {},
+            )
         )
-        rankings.append(_ranking([rows[problem] for problem in groups[labels]], labels, own))
-        unranked -= labels
+        unranked -= group
     return rankings
 
 
-def _ranking(rows: list[list[Cell]], labels: Collection[str], own: Collection[str]) -> Ranking:
-    table = [[cell for cell in row if cell.label in labels] for row in rows]
-    rates = np.array([[np.divide(*cell.successes) for cell in row] for row in table])
-    ranks = stats.rankdata(-rates, axis=1).mean(axis=0)
-    outcomes = [_outcomes(row, labels) for row in rows]
+def _groups_of_columns(rows: list[list[Cell]]) -> list[frozenset[str]]:
+    """The columns that some problem has, and those that two problems have in common."""
+    groups = list(dict.fromkeys(frozenset(cell.label for cell in row) for row in rows))
+    common = [one & other for one, other in itertools.combinations(groups, 2)]
+    return list(dict.fromkeys(groups + [group for group in common if len(group) > 1]))
+
+
+def _table_of(group: frozenset[str], rows: list[list[Cell]]) -> list[list[Cell]]:
+    """The cells of these columns, on the problems that have them all."""
+    table = [[cell for cell in row if cell.label in group] for row in rows]
+    return [row for row in table if len(row) == len(group)]
+
+
+def _criterion_for(table: list[list[Cell]]) -> Criterion:
+    cells = [cell for row in table for cell in row]
+    if not any(cell.success_rate for cell in cells) and all(cell.test_errors for cell in cells):
+        return Criterion.ERROR
+    return Criterion.SUCCESS
+
+
+def _standings(
+    table: list[list[Cell]], rows: list[list[Cell]], criterion: Criterion, own: Collection[str]
+) -> list[Standing]:
+    scores = np.array([[_score(cell, row, criterion) for cell in row] for row in table])
+    ranks = stats.rankdata(-scores, axis=1).mean(axis=0)
+    labels, problems = [cell.label for cell in table[0]], {row[0].problem for row in table}
+    outcomes = [_outcomes(row, labels, criterion) for row in rows if row[0].problem in problems]
     standings = [
         Standing(
-            (label := cells[0].label),
-            list(cells),
-            float(rates[:, place].mean()),
-            mean_rate_interval([cell.successes for cell in cells]),
-            float(ranks[place]),
-            won=sum(set(each[label]) == {"won"} for each in outcomes),
-            lost=sum("lost" in each[label] for each in outcomes),
+            label=label,
+            cells=[row[place] for row in table],
+            scores=scores[:, place].tolist(),
+            mean_rank=float(ranks[place]),
+            won=sum(set(outcome[label]) == {"won"} for outcome in outcomes),
+            lost=sum("lost" in outcome[label] for outcome in outcomes),
             is_own=label in own,
         )
-        for place, cells in enumerate(zip(*table, strict=True))
+        for place, label in enumerate(labels)
     ]
-    standings.sort(key=lambda each: (-round(each.rate, 12), each.mean_rank))
-    order = [each.label for each in standings]
-    if len(rows) > 1:
-        columns = [[cell.successes for cell in each.cells] for each in standings]
-        comparisons = compare_pooled(columns, tested_pairs(order, rows[0][0].against))
-    else:  # as in the table of significance
-        counts = [each.cells[0].successes for each in standings]
-        comparisons = compare_pairs(counts, tested_pairs(order, rows[0][0].against))
-    return Ranking([row[0].problem for row in rows], standings, comparisons)
+    return sorted(standings, key=lambda each: (-round(each.score, 12), each.mean_rank))
 
 
-def _outcomes(row: list[Cell], labels: Collection[str]) -> dict[str, list[str]]:
+def _score(cell: Cell, row: list[Cell], criterion: Criterion) -> float:
+    if criterion is Criterion.SUCCESS:
+        return cell.success_rate
+    leads = [lead_of(cell, other, criterion) for other in row if other is not cell]
+    return (1 + float(np.mean(leads or [0]))) / 2
+
+
+def _outcomes(row: list[Cell], labels: list[str], criterion: Criterion) -> dict[str, list[str]]:
     """For each of these columns, how its tests against the others ended on one problem."""
     outcomes: dict[str, list[str]] = {label: [] for label in labels}
-    for each in compare_pairs([cell.successes for cell in row], pairs_in(row)):
-        if all(row[place].label in labels for place in (each.first, each.second)):
-            for place in (each.first, each.second):
-                word = "open" if each.winner is None else "won" if each.winner == place else "lost"
-                outcomes[row[place].label].append(word)
+    for test in tests_in(row, criterion):
+        if row[test.first].label not in labels or row[test.second].label not in labels:
+            continue
+        for place in (test.first, test.second):
+            if test.winner is None:
+                outcomes[row[place].label].append("open")
+            else:
+                outcomes[row[place].label].append("won" if test.winner == place else "lost")
     return outcomes

@@ -31,11 +31,11 @@ class Runs:
     folders: list[Path] = field(default_factory=list)
     # For each run that counts, those that began the same way and so can stand in for it.
     twins: dict[str, list[str]] = field(default_factory=dict)
-    repeats: dict[str, list[str]] = field(
-        default_factory=dict
-    )  # of those, the ones with its digest
+    # Of those, the ones with its digest.
+    repeats: dict[str, list[str]] = field(default_factory=dict)
     texts: dict[str, str] = field(default_factory=dict)  # the solutions that are known so far
     baseline_ids: set[str] = field(default_factory=set)
+    unfinished: pd.DataFrame = field(default_factory=sources.unfinished_frame)  # or failed
 
     @property
     def are_published(self) -> bool:

@@ -2,14 +2,14 @@
 
 import functools
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib import resources
 from typing import Any, NamedTuple
 
 import yaml
 
-from novlex.config.identity import identifying, key_of
-from novlex.support.components import flatten, option, options, read_conf
+from novlex.config.identity import identifying, released_key_of
+from novlex.support.components import flatten, option, options
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
@@ -24,10 +24,7 @@ _UNTAGGED_LOCATING = [
 
 @functools.cache
 def paper_settings() -> dict[str, Any]:
-    """The paper's settings.
-
-    By group and option. They are data, so that they do not follow edits to conf/.
-    """
+    """The paper's settings by group and option. As data, they do not follow edits to conf/."""
     return yaml.safe_load(
         (resources.files("novlex.analysis.data") / "paper-settings.yaml").read_text()
     )
@@ -41,26 +38,42 @@ def built_in(group: str, name: str) -> dict[str, str]:
     return flatten({group: option(group, name)}) if name in options(group) else {}
 
 
-class Preset(NamedTuple):
+class NamedSettings(NamedTuple):
+    """What a preset stood for when a run was made with it."""
+
+    name: str
     selector: str
     settings: dict[str, str]  # how its runs differ from the paper's
     budget: dict[str, str]  # which a run may change and still go by the preset's name
 
+    @staticmethod
+    def of(name: str, params: Mapping[str, str]) -> "NamedSettings":
+        budget = {key: value for key, value in params.items() if key.startswith("budget.")}
+        settings = {k: v for k, v in params.items() if k not in budget and k != "selector"}
+        return NamedSettings(name, params.get("selector", ""), settings, budget)
 
-@functools.cache
-def presets() -> dict[str, Preset]:
-    """The presets that are no sweeps, the one with the most settings first."""
-    found = {}
-    for name in options("preset"):
-        if "hydra" not in (values := read_conf(f"preset/{name}")):
-            chosen = {
-                k.removeprefix("override /"): v
-                for x in values.pop("defaults")
-                for k, v in x.items()
-            }
-            budget = flatten({"budget": option("budget", chosen.pop("budget", "paper"))})
-            found[name] = Preset(chosen.pop("selector"), chosen | flatten(values), budget)
-    return dict(sorted(found.items(), key=lambda each: -len(each[1].settings)))
+
+def released_presets() -> dict[str, NamedSettings]:
+    """The presets as they were released, the one with the most settings first."""
+    return {name: NamedSettings.of(name, x) for name, x in paper_settings()["preset"].items()}
+
+
+def preset_params_of(run: StoredRun, differences: Mapping[str, str]) -> str:
+    """What a run's preset set, as JSON, or nothing if that is what it was released with."""
+    if names.PRESET_PARAMS_TAG not in run.tags:
+        return ""
+    stated = json.loads(run.tags[names.PRESET_PARAMS_TAG])
+    if stated == paper_settings()["preset"].get(run.tags.get(names.PRESET_TAG)):
+        return ""
+    telling = {}
+    for key, value in stated.items():
+        actual = run.params.get(key, "")
+        if _same(value, actual):
+            value = actual
+        # A preset may state what the paper has anyway.
+        if key in differences or key in _COLUMNS or key.startswith("budget.") or value != actual:
+            telling[key] = value
+    return json.dumps(telling, ensure_ascii=False)
 
 
 def differences_from_paper(run: StoredRun) -> dict[str, str]:
@@ -94,8 +107,10 @@ def _locating(run: StoredRun) -> Sequence[str]:
         return json.loads(run.tags[names.LOCATING_TAG])
     if "problem.source_digest" not in run.params:
         return sum(_UNTAGGED_LOCATING, ())
-    key = run.tags.get(names.KEY_TAG)
-    return next((each for each in _UNTAGGED_LOCATING if key_of(run.params, each) == key), ())
+    for locating in _UNTAGGED_LOCATING:
+        if released_key_of(run.params, locating) == run.tags.get(names.KEY_TAG):
+            return locating
+    return ()
 
 
 def _same(value: str, usual: str) -> bool:

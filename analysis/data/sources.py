@@ -5,19 +5,19 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib import resources
 from pathlib import Path
 from typing import Any, TextIO
 
 import pandas as pd
 
-from novlex.analysis.data.settings import differences_from_paper
-from novlex.analysis.data.spreadsheet import unguarded
+from novlex.analysis.data.settings import differences_from_paper, preset_params_of
 from novlex.errors import UserError, require
 from novlex.problems.tables.decoding import read_text
 from novlex.problems.tables.delimited import find_header
 from novlex.problems.tables.header import Layout
+from novlex.support.spreadsheet import unguarded
 from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
@@ -31,27 +31,42 @@ ERRORS = ("train_error", "test_error")
 NUMBERS = ("generations", "seed", *FINAL_METRICS, "results_version")
 COLUMNS = (
     "problem", "selector", "generations", "seed", *FINAL_METRICS, "settings", "results_version",
-    "run_id", "digest", "solution", *ERRORS,
+    "run_id", "digest", "solution", *ERRORS, "preset", "preset_params",
+)  # fmt: skip
+# The runs that have no result. It lies beside a runs.csv, if there are any.
+UNFINISHED = "unfinished.csv"
+_UNFINISHED_COLUMNS = (
+    "problem", "selector", "generations", "seed", "settings", "results_version", "status",
 )  # fmt: skip
 _REQUIRED = ("problem", "selector", "generations", "seed", "generalized")
 
 
-def as_frame(rows: Iterable[dict[str, Any]]) -> pd.DataFrame:
-    rows = list(rows)
-    types = dict.fromkeys(NUMBERS, "Int64") | dict.fromkeys(ERRORS, "float64")
-    return pd.DataFrame(
-        {
-            name: pd.Series([row.get(name) for row in rows], dtype=types[name])
-            if name in types
-            else [row.get(name, "") for row in rows]
-            for name in COLUMNS
-        }
-    )
+def as_frame(rows: Iterable[dict[str, Any]], columns: Iterable[str] = COLUMNS) -> pd.DataFrame:
+    rows, frame = list(rows), {}
+    for name in columns:
+        if name in NUMBERS or name in ERRORS:
+            kind = "Int64" if name in NUMBERS else "float64"
+            frame[name] = pd.Series([row.get(name) for row in rows], dtype=kind)
+        else:
+            frame[name] = pd.Series([row.get(name, "") for row in rows], dtype=str)
+    return pd.DataFrame(frame)
+
+
+def unfinished_frame(rows: Iterable[dict[str, Any]] = ()) -> pd.DataFrame:
+    return as_frame(rows, _UNFINISHED_COLUMNS)
+
+
+def unfinished_in(folder: Path) -> list[dict[str, Any]]:
+    """The rows of a folder's list of unfinished runs, if it has one."""
+    path = folder / UNFINISHED
+    if not path.is_file():
+        return []
+    return read_text(path, lambda text: _read_rows(path, text, _UNFINISHED_COLUMNS[:4]), [])
 
 
 def row_of(run: StoredRun) -> dict[str, Any] | None:
-    """A run's row in the table, or None if it lacks what a finished run has."""
-    params = run.params
+    """A run's row in the table, with its `status`. None if it lacks the params of any run."""
+    params, metrics = run.params, run.metrics
     try:
         differences = differences_from_paper(run)
         row: dict[str, Any] = {
@@ -59,17 +74,26 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
             "selector": params["selector"],
             "generations": int(params["budget.generations"]),
             "seed": int(params["seed"]),
-            "generalized": int(run.metrics["generalized"]),
             "settings": json.dumps(differences, ensure_ascii=False) if differences else "",
             "results_version": int(params.get("results_version", 1)),
             "run_id": run.run_id,
             "digest": run.tags.get(names.DIGEST_TAG, ""),
+            "preset": run.tags.get(names.PRESET_TAG, ""),
+            "preset_params": preset_params_of(run, differences),
+            "status": status_of(run),
         }
-        for name in run.metrics.keys() & ERRORS:  # MLflow has infinity as the largest float
-            row[name] = math.inf if run.metrics[name] > 1e308 else run.metrics[name]
-        return row | {name: int(run.metrics[name]) for name in FINAL_METRICS if name in run.metrics}
+        for name in metrics.keys() & ERRORS:  # MLflow has infinity as the largest float
+            row[name] = math.inf if metrics[name] > 1e308 else metrics[name]
+        return row | {name: int(metrics[name]) for name in FINAL_METRICS if name in metrics}
     except (KeyError, ValueError):
         return None
+
+
+def status_of(run: StoredRun) -> str:
+    """finished, failed, unfinished, or incomplete if it is marked finished but has no result."""
+    if run.status == "FINISHED":
+        return "finished" if "generalized" in run.metrics else "incomplete"
+    return "failed" if run.status == "FAILED" else "unfinished"
 
 
 def published_counts(file: str = "published.csv") -> pd.DataFrame:
@@ -111,14 +135,16 @@ def layout_of(path: Path) -> tuple[str, list[str], str]:
 
 
 def _find_header(lines: list[str]) -> tuple[int, str]:
-    return find_header(lines[:50], Layout(outputs=["generalized"]))
+    return find_header(lines[:50], Layout(outputs=["selector"]))
 
 
 def _names(cells: list[str]) -> list[str]:
     return [re.sub(r"\s+", "_", name.strip().lower()) for name in cells]
 
 
-def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
+def _read_rows(
+    path: Path, text: TextIO, required: Sequence[str] = _REQUIRED
+) -> list[dict[str, Any]]:
     advice = "Use a runs.csv that `python -m novlex.analysis` wrote."
     lines = text.readlines()
     require(any(map(str.strip, lines[:50])), f"{path} is empty. {advice}")
@@ -126,12 +152,12 @@ def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
     reader = csv.reader(lines[skipped:], delimiter=delimiter)
     header = _names(next(reader))
     # Without `settings`, runs that differ would be pooled.
-    for name in (*_REQUIRED, "settings"):
+    for name in (*required, "settings"):
         require(name in header, f"{path} has no column {name}. {advice}")
     rows = []
     for cells in reader:
         place = f"{path}, row {skipped + reader.line_num}"
-        if set(_REQUIRED) <= set(cells):  # a second header, as merging two files leaves it
+        if set(required) <= set(cells):  # a second header, as merging two files leaves it
             header = _names(cells)
         elif any(cell.strip() for cell in cells):
             require(
@@ -139,9 +165,12 @@ def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
                 f"{place} has {count_of(len(cells), 'cell')}, and the header {len(header)}. "
                 + advice,
             )
-            known = [(n, cell) for n, cell in zip(header, cells, strict=True) if n in COLUMNS]
             rows.append(
-                {n: _read_cell(n, cell.strip(), f"{place}, column {n}") for n, cell in known}
+                {
+                    name: _read_cell(name, cell.strip(), f"{place}, column {name}")
+                    for name, cell in zip(header, cells, strict=True)
+                    if name in (*COLUMNS, "status")
+                }
             )
     require(rows, f"{path} has no runs. {advice}")
     return rows
@@ -149,7 +178,7 @@ def _read_rows(path: Path, text: TextIO) -> list[dict[str, Any]]:
 
 def _read_cell(name: str, cell: str, place: str) -> Any:
     require(cell or name not in _REQUIRED, f"{place} is empty. Fill it, or remove the row.")
-    if name == "settings" and cell:
+    if name in ("settings", "preset_params") and cell:
         try:
             return json.dumps(dict(sorted(json.loads(cell).items())), ensure_ascii=False)
         except (ValueError, AttributeError):

@@ -9,6 +9,7 @@ from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.cells import Cell, budget_title, by_row, column_labels
+from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import (
@@ -32,16 +33,22 @@ def ranking_figure(ranking: Ranking, styles: Styles) -> Picture:
     figure = new_figure(5, 1.05 + 0.2 * len(standings))
     axes = figure.add_subplot(xlim=(-0.03, 1.03), ylim=(len(standings) - 0.4, -0.6))
     for place, each in enumerate(standings):
-        rates = [np.divide(*cell.successes) for cell in each.cells]
-        axes.plot(rates, [place] * len(rates), "|", color="0.55", markersize=6)
-        axes.plot(each.interval, [place] * 2, color=styles[each.label]["color"], linewidth=2.5)
-        axes.plot(each.rate, place, **points(styles[each.label]), markersize=7)
+        style = styles[each.label]
+        axes.plot(each.scores, [place] * len(each.scores), "|", color="0.55", markersize=6)
+        if ranking.criterion is Criterion.SUCCESS:
+            axes.plot(each.interval, [place] * 2, color=style["color"], linewidth=2.5)
+        axes.plot(each.score, place, **points(style), markersize=7)
     axes.set_yticks(range(len(standings)), [drawing.wrap(each.label, 42) for each in standings])
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False, axis="y")
     budget, problems = ranking.cell.budget, count_of(len(ranking.problems), "problem")
     caption = "The mean with its 95% interval. Each grey tick is one problem."
     title = f"Success rate: {budget.title}, {problems}"
+    if ranking.criterion is Criterion.ERROR:
+        caption = (
+            "How often its test error is below another column's. Each grey tick is one problem."
+        )
+        title = f"Lower test error: {budget.title}, {problems}"
     return finish(figure, file_name("ranking", budget.name), title, {}, caption)
 
 

@@ -8,6 +8,7 @@ from novlex.analysis.data.cells import Cell, by_budget
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.data.rankings import Ranking, rankings_of
 from novlex.analysis.data.runs import Runs
+from novlex.analysis.data.unfinished import shortfalls_of
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,10 @@ class Findings:
         """
         is_wanted = figures or not runs.stores or runs.has_metric("hyperselection")
         histories = runs.histories() if is_wanted else {}
-        rankings = {key: rankings_of(own, runs.baseline_ids) for key, own in by_budget(cells)}
+        rankings = {
+            budget: rankings_of(own, runs.baseline_ids, shortfalls_of(own, runs.unfinished))
+            for budget, own in by_budget(cells)
+        }
         return Findings(runs, cells, rankings, histories, Observed.of(runs))
 
     @property

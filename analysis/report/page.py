@@ -13,7 +13,7 @@ import pandas as pd
 from novlex.analysis.data.cells import budget_title
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.report.findings import Findings
-from novlex.analysis.report.verdict import Name, verdict
+from novlex.analysis.report.verdict import Name, verdict_on
 from novlex.analysis.tables.formats import Grid, ReportTable, html_table
 from novlex.analysis.tables.ranking import ranking_grid
 from novlex.support.text import count_of
@@ -93,7 +93,8 @@ def _says_something(table: ReportTable) -> bool:
 
 def _answer(ranking: Ranking, figures: Iterable["Picture"]) -> str:
     words = "".join(
-        f"<b>{escape(x)}</b>" if isinstance(x, Name) else escape(x) for x in verdict(ranking)
+        f"<b>{escape(x)}</b>" if isinstance(x, Name) else escape(x)
+        for x in verdict_on(ranking).pieces
     )
     title, table = (
         escape(budget_title(ranking.cell)),

@@ -1,92 +1,250 @@
-"""A ranking in two or three sentences: who leads, by how much, and whether that is certain."""
+"""A ranking in a few sentences: who leads, by how much, and whether that is certain.
+
+The evidence suffices only if the leader wins its match against every ranked column that it is
+tested against, no ranked column has runs without a result, and no other column beats the leader.
+"""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from novlex.analysis.data.matches import Criterion, Match
 from novlex.analysis.data.rankings import Ranking, Standing
 from novlex.analysis.statistics.power import seeds_for
 from novlex.analysis.statistics.significance import ALPHA
 from novlex.support.text import count_of
 
 _HOPELESS = 5000  # seeds
+_MOST_OTHERS = 3  # columns outside the ranking that get a sentence of their own
+Pieces = list[str]
 
 
 class Name(str):
     """A column's label within a sentence."""
 
 
-def verdict(ranking: Ranking) -> list[str]:
-    """The sentences, in pieces, so that a page can set the labels apart."""
-    standings, problems = ranking.standings, ranking.problems
-    leader, labels = standings[0], [each.label for each in standings]
-    where = f"on {problems[0]}" if len(problems) == 1 else f"over {len(problems)} problems"
-    rate = f"a {'mean ' * (len(problems) > 1)}success rate of {leader.rate:.0%} {where}"
-    if len(standings) == 1:
-        advice = "There is nothing to compare it with: run another method, or add the baseline."
-        return [Name(leader.label), f" has {rate}. {advice}"]
+@dataclass(frozen=True)
+class Verdict:
+    winner: str | None
+    pieces: Pieces  # of the sentences, so that a page can set the labels apart
 
-    against = ranking.cell.against
-    reference = labels.index(against) if against in labels else 0
-    rival = reference or 1
-    if math.isclose(leader.rate, standings[rival].rate):
-        pieces = [Name(leader.label), " and ", Name(labels[rival]), f" are level, with {rate}. "]
+    def __str__(self) -> str:
+        return "".join(self.pieces)
+
+
+def verdict_on(ranking: Ranking) -> Verdict:
+    """Say what a ranking shows."""
+    if any(standing.label in ranking.shortfalls for standing in ranking.standings):
+        answer = Verdict(None, _on_missing_results(ranking))
+    elif len(ranking.standings) == 1:
+        answer = Verdict(None, _on_one_column(ranking))
     else:
-        lead = _points(leader.rate - standings[rival].rate)
-        pieces = [
-            Name(leader.label),
-            f" leads with {rate}, {lead} ahead of ",
-            Name(labels[rival]),
-            ". ",
-        ]
-    evidence = _evidence(ranking, 0, rival)
-    pieces.append(f"{evidence[0].upper()}{evidence[1:]}.")
+        answer = _on_the_leader(ranking)
+    return Verdict(answer.winner, answer.pieces + _on_other_columns(ranking))
 
-    # Where the user's own column stands, if that has not been said.
-    own = next((x for x, each in enumerate(standings) if each.is_own and x != reference), None)
-    if own not in (None, 0, rival) and own is not None:
-        gap = standings[own].rate - standings[reference].rate
-        side = (
-            f"{_points(abs(gap))} {'ahead of' if gap > 0 else 'behind'}"
-            if abs(gap) > 1e-9
-            else "level with"
-        )
-        pieces += [" Your ", Name(labels[own]), f" is number {own + 1} of {len(labels)}, {side} "]
-        pieces += [Name(labels[reference]), f"; {_evidence(ranking, own, reference)}."]
+
+def _on_missing_results(ranking: Ranking) -> Pieces:
+    pieces: Pieces = ["No winner is named, since "]
+    short = [each.label for each in ranking.standings if each.label in ranking.shortfalls]
+    for label in short:
+        pieces += [Name(label), f" has {ranking.shortfalls[label]}", ", and "]
+    pieces[-1] = (
+        ". Successes finish first, so the finished runs of such a column flatter it. Let its runs "
+        "finish or mend what fails, or leave it out with selectors=[...]."
+    )
+    whole = [each.label for each in ranking.standings if each.label not in short]
+    if len(whole) > 1 and (match := ranking.match(whole[0], whole[1])):
+        pieces += [" Of the others, ", *_on_a_match(ranking, match), "."]
     return pieces
+
+
+def _on_one_column(ranking: Ranking) -> Pieces:
+    (standing,) = ranking.standings
+    advice = "There is nothing to compare it with: run another method, or add the baseline."
+    if ranking.criterion is Criterion.SUCCESS:
+        return [Name(standing.label), f" has {_rate(ranking, standing)}. {advice}"]
+    result = "no success"
+    if len(ranking.problems) == 1:
+        result += f", and a median test error of {_median(standing)}"
+    return [Name(standing.label), f" has {result} {_where(ranking)}. {advice}"]
+
+
+def _on_the_leader(ranking: Ranking) -> Verdict:
+    leader = ranking.standings[0]
+    rivals = ranking.standings[1:]
+    if reference := [each for each in rivals if each.label == ranking.cell.against]:
+        rivals = reference
+    for label in [*(rival.label for rival in rivals), *ranking.others]:
+        match = ranking.match(leader.label, label)
+        if match and match.excess < -1e-9 and (match.is_significant or label == rivals[0].label):
+            return Verdict(None, _on_a_contradiction(ranking, match))
+
+    pieces = _on_the_lead(ranking, leader, rivals[0])
+    unbeaten = [rival for rival in rivals if not _beats(ranking, leader, rival)]
+    if not unbeaten:
+        match = ranking.match(leader.label, rivals[0].label)
+        pieces.append(f"The evidence suffices{_p(ranking, match)}.")
+    elif not (match := ranking.match(leader.label, unbeaten[0].label)):
+        pieces.append("That was not tested, since the column to test against has no runs here.")
+    else:
+        pieces.append("The evidence does not suffice")
+        if unbeaten[0] is not rivals[0]:
+            pieces += [" against ", Name(unbeaten[0].label)]
+        pieces.append(f"{_p(ranking, match)}{_advice(ranking, leader, unbeaten[0])}.")
+    pieces += _on_the_users_column(ranking, mentioned=[leader, rivals[0]])
+    return Verdict(None if unbeaten else leader.label, pieces)
+
+
+def _beats(ranking: Ranking, one: Standing, other: Standing) -> bool:
+    match = ranking.match(one.label, other.label)
+    if match is None or math.isclose(one.score, other.score):
+        return False
+    return match.is_significant and match.excess > 0 and match.lead > 0
+
+
+def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
+    first, second = Name(leader.label), Name(rival.label)
+    is_level = math.isclose(leader.score, rival.score)
+    if ranking.criterion is Criterion.SUCCESS:
+        rate = _rate(ranking, leader)
+        if is_level:
+            return [first, " and ", second, f" are level, with {rate}. "]
+        lead = _points(leader.score - rival.score)
+        return [first, f" leads with {rate}, {lead} ahead of ", second, ". "]
+
+    pieces: Pieces = ["No run succeeds, so the test error decides. "]
+    match = ranking.match(leader.label, rival.label)
+    if is_level:
+        return [*pieces, first, " and ", second, f" are level {_where(ranking)}. "]
+    pieces += [first, f" leads {_where(ranking)}"]
+    if len(ranking.problems) == 1:
+        pieces += [f" with a median of {_median(leader)}, against {_median(rival)} for ", second]
+    else:
+        pieces += [", ahead of ", second]
+    if match:
+        pieces.append(
+            f": its error is the lower in {(1 + match.lead) / 2:.0%} of the pairs of runs"
+        )
+    return [*pieces, ". "]
+
+
+def _on_a_contradiction(ranking: Ranking, match: Match) -> Pieces:
+    """The ranking's leader is behind in a test."""
+    leader, other = Name(match.first), Name(match.second)
+    pieces: Pieces = ["No winner is named, since the ranking and the test disagree. ", leader]
+    pieces.append(f" comes first {_where(ranking)}")
+    if match.lead > 0:
+        why = (
+            ", when the problems weigh alike. But the test weighs them by their runs, and favours "
+        )
+    else:
+        why = (
+            f". But on the {count_of(match.problems, 'problem')} that both have, the test favours "
+        )
+    pieces += [why, other, f"{_p(ranking, match)}. "]
+    return [*pieces, "Give both the same problems and seeds."]
+
+
+def _on_the_users_column(ranking: Ranking, mentioned: list[Standing]) -> Pieces:
+    """Where the user's own column stands beside the baseline's, if that has not been said."""
+    labels = [each.label for each in ranking.standings]
+    reference = ranking.cell.against if ranking.cell.against in labels else labels[0]
+    own = [each.label for each in ranking.standings if each.is_own and each.label != reference]
+    if not own or own[0] in [each.label for each in mentioned]:
+        return []
+    pieces = [" Your ", Name(own[0]), f" is number {labels.index(own[0]) + 1} of {len(labels)}"]
+    if match := ranking.match(own[0], str(reference)):
+        pieces += [": ", *_on_a_match(ranking, match)]
+    return [*pieces, "."]
+
+
+def _on_other_columns(ranking: Ranking) -> Pieces:
+    """The standing of the budget's methods that are not in the ranking."""
+    pieces: Pieces = []
+    leader = ranking.standings[0].label
+    if ranking.others:
+        pieces.append(" Not ranked, for lack of some of these problems: ")
+    for label in ranking.others[:_MOST_OTHERS]:
+        match = ranking.match(label, leader) or ranking.match(label, ranking.cell.against or "")
+        if label in ranking.shortfalls:
+            pieces += [Name(label), f" has {ranking.shortfalls[label]}", "; "]
+        elif match:
+            pieces += [*_on_a_match(ranking, match), "; "]
+        else:
+            pieces += [Name(label), " has no problem in common with ", Name(leader), "; "]
+    if (more := len(ranking.others) - _MOST_OTHERS) > 0:
+        pieces.append(f"the further rankings have {more} more.")
+    elif ranking.others:
+        pieces[-1] = "."
+    columns = {*ranking.others, *(each.label for each in ranking.standings)}
+    for label, shortfall in ranking.shortfalls.items():
+        if label not in columns:
+            pieces += [" There is no result of ", Name(label), f", which has {shortfall}."]
+    return pieces
+
+
+def _on_a_match(ranking: Ranking, match: Match) -> Pieces:
+    if abs(match.lead) < 1e-9:
+        side = "level with"
+    else:
+        side = "ahead of" if match.lead > 0 else "behind"
+        if ranking.criterion is Criterion.SUCCESS:
+            side = f"{_points(abs(match.lead))} {side}"
+    if match.excess * match.lead < 0:
+        note = ", though the test, which weighs problems by their runs, leans the other way"
+    elif match.is_significant:
+        note = f" ({_holm(match)})"
+    else:
+        note = ", which may be chance"
+    shared = count_of(match.problems, "shared problem")
+    return [Name(match.first), f" is {side} ", Name(match.second), f" on {shared}{note}"]
+
+
+def _where(ranking: Ranking) -> str:
+    if len(ranking.problems) == 1:
+        return f"on {ranking.problems[0]}"
+    return f"over {len(ranking.problems)} problems"
+
+
+def _rate(ranking: Ranking, standing: Standing) -> str:
+    kind = "success rate" if len(ranking.problems) == 1 else "mean success rate"
+    return f"a {kind} of {standing.rate:.0%} {_where(ranking)}"
+
+
+def _median(standing: Standing) -> str:
+    return f"{np.median(standing.cells[0].test_errors):.4g}"
 
 
 def _points(gap: float) -> str:
     return count_of(round(100 * gap), "point") if gap >= 0.005 else "under a point"
 
 
-def _evidence(ranking: Ranking, first: int, second: int) -> str:
-    one, other = ranking.standings[first], ranking.standings[second]
-    test = next((x for x in ranking.comparisons if {x.first, x.second} == {first, second}), None)
-    if test is None:
-        return "that was not tested, since the column to test against has no runs here"
-    p = "p < 0.0001" if test.adjusted_p < 0.0001 else f"p = {test.adjusted_p:.2g}"
-    p = "" if math.isnan(test.adjusted_p) else f" (Holm {p})"
-    if test.winner == (first if one.rate > other.rate else second) and one.rate != other.rate:
-        return f"the evidence suffices{p}"
+def _holm(match: Match) -> str:
+    return "Holm p < 0.0001" if match.adjusted_p < 0.0001 else f"Holm p = {match.adjusted_p:.2g}"
+
+
+def _p(ranking: Ranking, match: Match | None) -> str:
+    if match is None or math.isnan(match.adjusted_p):
+        return ""
+    if match.problems != len(ranking.problems):
+        return f" ({_holm(match)}, on the {count_of(match.problems, 'problem')} that both have)"
+    return f" ({_holm(match)})"
+
+
+def _advice(ranking: Ranking, one: Standing, other: Standing) -> str:
+    if ranking.criterion is Criterion.ERROR:
+        return ""
     # Holm's adjustment divides the level among the pairs that are still open.
-    open_pairs = sum(x.winner is None and not math.isnan(x.p) for x in ranking.comparisons)
-    return (
-        f"the evidence does not suffice{p}: {_more_seeds(one, other, ALPHA / max(1, open_pairs))}"
-    )
-
-
-def _more_seeds(one: Standing, other: Standing, alpha: float) -> str:
+    alpha = ALPHA / max(1, sum(match.adjusted_p >= ALPHA for match in ranking.matches))
     cells = list(zip(one.cells, other.cells, strict=True))
-    rates = [(np.divide(*a.successes), np.divide(*b.successes)) for a, b in cells]
-    needed, fewest = seeds_for(rates, alpha=alpha), min(len(x.runs) for pair in cells for x in pair)
+    needed = seeds_for([(a.success_rate, b.success_rate) for a, b in cells], alpha=alpha)
     condition = "if the true rates are those seen"
     if math.isinf(needed):
         condition = "to find a difference of 15 points"
         needed = seeds_for([(0.425, 0.575)] * len(cells), alpha=alpha)
     if needed > _HOPELESS:
-        return f"{condition}, it would take thousands more seeds"
-    more = max(1, math.ceil(needed) - fewest)
+        return f": {condition}, it would take thousands more seeds"
+    more = max(1, math.ceil(needed) - min(len(cell.runs) for pair in cells for cell in pair))
     more = round(more, 2 - len(str(more)))  # two digits are all that is known
-    each = "for each of the two" + " on each problem" * (len(cells) > 1)
-    return f"{condition}, it would take about {count_of(more, 'more seed')} {each}"
+    return f": {condition}, it would take about {count_of(more, 'more seed')} for each of the two"

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from novlex.analysis.data.spreadsheet import to_csv
+from novlex.analysis.data.sources import UNFINISHED
 from novlex.analysis.report.findings import Findings
 from novlex.analysis.report.folder import replace_report
 from novlex.analysis.report.page import report_page
@@ -15,6 +15,7 @@ from novlex.analysis.tables.observers import observer_tables
 from novlex.analysis.tables.pooled import pooled_tables
 from novlex.analysis.tables.ranking import legend, ranking_table
 from novlex.analysis.tables.seconds import seconds_tables
+from novlex.support.spreadsheet import to_csv
 
 
 def write_report(
@@ -41,6 +42,8 @@ def write_report(
         "runs.csv": to_csv(runs.table),
         "tables.tex": formats.latex_document([*tables.values()]),
     }
+    if len(runs.unfinished):
+        texts[UNFINISHED] = to_csv(runs.unfinished)
     for name, table in tables.items():
         texts[f"{name}.csv"] = to_csv(table.data)
         texts[f"{name}.md"] = formats.markdown(table)

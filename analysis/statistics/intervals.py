@@ -10,16 +10,14 @@ from scipy import stats
 from novlex.analysis.statistics.significance import ALPHA, Count
 from novlex.support.arrays import Floats
 
-_RESAMPLES = 10_000
 _Z = float(stats.norm.ppf(1 - ALPHA / 2))
 
 
 def wilson_interval(successes: int, trials: int) -> tuple[float, float]:
     if trials == 0:
         return math.nan, math.nan
-    middle = (successes + _Z**2 / 2) / (trials + _Z**2)
-    margin = _Z * math.sqrt(successes * (1 - successes / trials) + _Z**2 / 4) / (trials + _Z**2)
-    return middle - margin if successes else 0.0, middle + margin if successes < trials else 1.0
+    low, high = stats.binomtest(int(successes), int(trials)).proportion_ci(1 - ALPHA, "wilson")
+    return float(low), float(high)
 
 
 def median_interval(values: Sequence[float]) -> tuple[float, float]:
@@ -30,11 +28,22 @@ def median_interval(values: Sequence[float]) -> tuple[float, float]:
 
 
 def mean_rate_interval(counts: Sequence[Count]) -> tuple[float, float]:
-    """The interval of the mean of the problems' rates, by a seeded bootstrap within each."""
-    successes, trials = np.array(counts).T
-    drawn = np.random.default_rng(0).binomial(trials, successes / trials, (_RESAMPLES, len(counts)))
-    low, high = np.quantile((drawn / trials).mean(axis=1), [ALPHA / 2, 1 - ALPHA / 2])
-    return float(low), float(high)
+    """The interval of the mean of the problems' rates.
+
+    It has every mean from which the observed one is at most 1.96 deviations away, where the
+    problems share that mean in the way that varies most. With one problem, or equal numbers of
+    runs, that is Wilson's interval with a correction for continuity.
+    """
+    successes, trials = np.array(counts, float).T
+    observed = (successes / trials).mean()
+    # The rates that vary most for their mean lie off one half in proportion to their runs.
+    slopes = np.concatenate([np.linspace(-0.5, 0.5, 4001) / n for n in np.unique(trials)])
+    rates = np.clip(0.5 + slopes[:, None] * trials, 0, 1)
+    means = rates.mean(axis=1)
+    deviations = np.sqrt((rates * (1 - rates) / trials).sum(axis=1)) / len(trials)
+    half_a_run = 0.5 / trials.min() / len(trials)
+    plausible = means[np.abs(means - observed) <= _Z * deviations + half_a_run]
+    return float(plausible.min(initial=observed)), float(plausible.max(initial=observed))
 
 
 def mean_curve(histories: Sequence[Floats]) -> tuple[Floats, Floats, Floats]:

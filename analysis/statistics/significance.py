@@ -72,20 +72,7 @@ def compare_pairs(counts: Sequence[Count], pairs: Pairs | None = None) -> list[C
             if least_expected < 5:
                 comparison.fisher_p = fisher_p(a, b)
         comparisons.append(comparison)
-    return _adjusted(comparisons)
-
-
-def compare_pooled(columns: Sequence[Sequence[Count]], pairs: Pairs) -> list[Comparison]:
-    """Pairs of columns that have a count for each of the same problems, by `pooled_p`.
-
-    The difference is the first's successes, less those it would have if both had the same rates.
-    """
-    comparisons = []
-    for first, second in pairs:
-        both = list(zip(columns[first], columns[second], strict=True))
-        excess = sum(a[0] for a, _ in both) - expected_successes(both)
-        comparisons.append(Comparison(first, second, excess, pooled_p(both)))
-    return _adjusted(comparisons)
+    return adjusted(comparisons)
 
 
 def expected_successes(pairs: Sequence[tuple[Count, Count]]) -> float:
@@ -93,10 +80,11 @@ def expected_successes(pairs: Sequence[tuple[Count, Count]]) -> float:
     return sum(a[1] * (a[0] + b[0]) / (a[1] + b[1]) for a, b in pairs)
 
 
-def _adjusted(comparisons: list[Comparison]) -> list[Comparison]:
+def adjusted(comparisons: list[Comparison]) -> list[Comparison]:
+    """Fill in each `adjusted_p` by Holm's method, with these comparisons as the family."""
     family = [each for each in comparisons if not math.isnan(each.p)]
-    for comparison, adjusted in zip(family, holm([each.p for each in family]), strict=True):
-        comparison.adjusted_p = adjusted
+    for comparison, p in zip(family, holm([each.p for each in family]), strict=True):
+        comparison.adjusted_p = p
     return comparisons
 
 
@@ -142,7 +130,33 @@ def compare_samples(
             comparisons.append(
                 Comparison(first, second, 1 - 2 * test.statistic / len(a) / len(b), p)
             )
-    return _adjusted(comparisons)
+    return adjusted(comparisons)
+
+
+def stratified_rank_test(
+    pairs: Sequence[tuple[Sequence[float], Sequence[float]]],
+) -> tuple[float, float]:
+    """Mann and Whitney's test over several problems, each with a pair of samples of errors.
+
+    Returns how many more comparisons within a problem the first wins than it loses, and the
+    two-sided p, by the normal approximation with corrections for ties and for continuity.
+    """
+    excess = variance = 0.0
+    for first, second in pairs:
+        ranks = stats.rankdata([*first, *second])
+        excess += len(first) * ranks.mean() - ranks[: len(first)].sum()
+        variance += len(first) * len(second) * ranks.var() / (len(ranks) - 1)
+    if variance == 0:
+        return 0.0, math.nan
+    distance = max(0.0, abs(excess) - 0.5) / math.sqrt(variance)
+    return 2 * float(excess), float(2 * stats.norm.sf(distance))
+
+
+def chance_of_lower(first: Sequence[float], second: Sequence[float]) -> float:
+    """The chance that a value of the first sample is below one of the second. A tie counts half."""
+    ranks = stats.rankdata([*first, *second])
+    higher = ranks[: len(first)].sum() - len(first) * (len(first) + 1) / 2
+    return float(1 - higher / len(first) / len(second))
 
 
 def _exact_p_with_ties(a: Sequence[float], b: Sequence[float]) -> float | None:

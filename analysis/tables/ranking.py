@@ -2,54 +2,73 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from novlex.analysis.data.cells import Cell, budget_title, by_budget, column_labels
-from novlex.analysis.data.rankings import Ranking
+from novlex.analysis.data.matches import Criterion
+from novlex.analysis.data.rankings import Ranking, Standing
 from novlex.analysis.tables.formats import Grid, ReportTable
 from novlex.analysis.tables.grids import listing, tested_against
 from novlex.support.text import count_of
 
-_EXPLANATION = (
-    "The mean success rate over the problems that all these columns have, each problem weighing "
-    "alike, with a 95% interval from resampling the runs within each. That interval is too narrow "
-    "with few runs. Rank 1 is best. Won: problems on which the column is significantly better than "
-    "every other. Lost: those on which another is significantly better."
+_EXPLANATIONS = {
+    Criterion.SUCCESS: "The mean success rate over the problems that all these columns have, each "
+    "problem weighing alike, with its 95% interval. ",
+    Criterion.ERROR: "Where no run succeeds, columns are ranked by the chance that one of their "
+    "runs has a lower test error than a run of another column on the same problem. ",
+}
+_OUTCOMES = (
+    "Rank 1 is best. Won: problems on which the column is significantly better than every other. "
+    "Lost: those on which another is significantly better."
 )
 
 
 def ranking_table(rankings: Sequence[Ranking]) -> ReportTable:
     records = [
         {
-            "selector": each.label,
+            "selector": standing.label,
             "generations": ranking.cell.generations,
             "problems": len(ranking.problems),
-            "rate": each.rate,
-            "rate_low": each.interval[0],
-            "rate_high": each.interval[1],
-            "mean_rank": each.mean_rank,
-            "won": each.won,
-            "lost": each.lost,
+            "rate": standing.rate,
+            "rate_low": standing.interval[0],
+            "rate_high": standing.interval[1],
+            "mean_rank": standing.mean_rank,
+            "won": standing.won,
+            "lost": standing.lost,
             "shared_problems": " ".join(ranking.problems),
+            "ranked_by": ranking.criterion.value,
+            "score": standing.score,
         }
         for ranking in rankings
-        for each in ranking.standings
+        for standing in ranking.standings
     ]
-    explanation = _EXPLANATION + tested_against([each.cell for each in rankings])
+    criteria = {ranking.criterion for ranking in rankings}
+    explanation = "".join(text for each, text in _EXPLANATIONS.items() if each in criteria)
+    explanation += _OUTCOMES + tested_against([ranking.cell for ranking in rankings])
     grids = list(map(ranking_grid, rankings))
     return ReportTable("ranking", "Ranking", explanation, pd.DataFrame(records), grids)
 
 
 def ranking_grid(ranking: Ranking) -> Grid:
-    rows = [
-        [
-            each.label, f"{each.rate:.0%} ({100 * each.interval[0]:.0f}–{each.interval[1]:.0%})",
-            f"{each.mean_rank:.1f}", str(each.won), str(each.lost),
-        ]
-        for each in ranking.standings
-    ]  # fmt: skip
+    rows = []
+    for standing in ranking.standings:
+        heading, score = _score(ranking, standing)
+        outcomes = [f"{standing.mean_rank:.1f}", str(standing.won), str(standing.lost)]
+        rows.append([standing.label, score, *outcomes])
     caption = f"{budget_title(ranking.cell)}, {count_of(len(ranking.problems), 'problem')}"
-    return Grid(caption, ["selector", "success rate", "mean rank", "won", "lost"], rows)
+    return Grid(caption, ["selector", heading, "mean rank", "won", "lost"], rows)
+
+
+def _score(ranking: Ranking, standing: Standing) -> tuple[str, str]:
+    """What a column is ranked by: the heading, and its value."""
+    if ranking.criterion is Criterion.SUCCESS:
+        low, high = standing.interval
+        return "success rate", f"{standing.rate:.0%} ({100 * low:.0f}–{high:.0%})"
+    if len(ranking.problems) > 1:
+        return "has the lower error", f"{standing.score:.0%}"
+    median = np.median(standing.cells[0].test_errors)
+    return "has the lower error (median)", f"{standing.score:.0%} ({median:.4g})"
 
 
 def legend(cells: Sequence[Cell]) -> ReportTable:

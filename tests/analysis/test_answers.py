@@ -89,10 +89,7 @@ def test_problems_weigh_alike_and_only_shared_ones_count(tmp_path, capsys):
         ["lex", 2, 1.5, 1, 1], ["tourn", 2, 1.5, 1, 1],
     ]  # fmt: skip
     assert ranking.rate.tolist() == pytest.approx([0.5, 0.5])
-    assert (
-        ranking.rate_low[1] == pytest.approx(0.38, abs=0.02)
-        and "are level" in capsys.readouterr().out
-    )
+    assert "No winner is named, since the ranking and the test disagree" in capsys.readouterr().out
 
 
 def test_an_open_question_gets_the_seeds_that_would_settle_it(tmp_path, capsys):

@@ -1,0 +1,61 @@
+"""Runs that failed or have not ended.
+
+Successes finish first, and a late crash spares them. So the finished runs of a column that has
+such runs flatter it, and the verdict has to know.
+"""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from novlex.analysis.data.cells import Cell
+from novlex.support.text import count_of
+
+
+class Shortfall(NamedTuple):
+    """How many of a column's runs have no result."""
+
+    failed: int = 0
+    unfinished: int = 0
+
+    def __bool__(self) -> bool:
+        return bool(self.failed or self.unfinished)
+
+    def __str__(self) -> str:
+        counts = [(self.failed, "failed run"), (self.unfinished, "unfinished run")]
+        return " and ".join(count_of(count, kind) for count, kind in counts if count)
+
+
+def shortfalls_of(cells: Sequence[Cell], unfinished: pd.DataFrame) -> dict[str, Shortfall]:
+    """By label, the shortfalls of one budget's columns, and of methods with no finished run."""
+    labels = {_method_of(cell.runs.iloc[0]): cell.label for cell in cells}
+    lengths = {cell.runs.generations.iloc[0] for cell in cells}
+    problems = {cell.problem for cell in cells}
+    counts: dict[str, Counter[str]] = defaultdict(Counter)
+    for _, run in unfinished.iterrows():
+        if label := labels.get(_method_of(run)):
+            counts[label][run.status] += 1
+        elif run.generations in lengths and run.problem in problems:
+            counts[_name_without_a_column(run, set(labels.values()))][run.status] += 1
+    return {
+        label: Shortfall(failed=count["failed"], unfinished=count.total() - count["failed"])
+        for label, count in counts.items()
+    }
+
+
+def _method_of(run: pd.Series) -> tuple[object, ...]:
+    settings = json.loads(run.settings or "{}")
+    of_method = [item for item in settings.items() if not item[0].startswith("problem.")]
+    return run.generations, run.selector, str(of_method)
+
+
+def _name_without_a_column(run: pd.Series, labels: set[str]) -> str:
+    settings = json.loads(run.settings or "{}")
+    parts = [
+        f"{group}={settings[group]}" for group in ("variation", "sampler") if group in settings
+    ]
+    name = f"{run.selector} ({', '.join(parts)})" if parts else run.selector
+    return f"another version of {name}" if name in labels else name
