@@ -1,8 +1,9 @@
 """Compiling a user's plain function so that it gives what Python would.
 
 Compiled integers overflow where Python's grow, and compiled arithmetic gives NaN where Python
-raises. So a check is added around every operation. Where the compiled code might differ, it
-*gives up*, and the caller asks Python for that one result.
+raises. So a check is added around every operation, and a count to every loop. Where the compiled
+code might differ, or loops for too long, it *gives up*, and the caller asks Python for that one
+result. `survey.py` decides which functions are plain enough for this.
 """
 
 import math
@@ -17,14 +18,17 @@ import numpy as np
 from llvmlite import ir as llvm
 from numba import types
 from numba.core import cgutils, compiler, ir, ir_utils, untyped_passes
+from numba.core.analysis import compute_cfg_from_blocks
 from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.extending import overload, register_jitable
 
 from novlex.compiled.jit import Function, keeping_interrupts
 from novlex.compiled.primitives import I64, as_float, float_bits, primitive
+from novlex.compiled.survey import Survey
 
 _EXACT = 2.0**53  # integers up to here are exact as floats too
 _MOST_BITS = 10_000  # of a power; Python could take for ever over a larger one
+_MOST_ROUNDS = 10**8  # of all the loops in one call
 _CELLS = (types.int64,) * 3
 
 
@@ -101,8 +105,19 @@ def _check_call(result: Any) -> None:
 
 
 @_compiled
+def _check_divisor(a: Any, b: Any) -> None:
+    _give_up_if(_number(b) == 0)
+
+
+@_compiled
 def _check_product(a: Any, b: Any) -> None:
     _give_up_if(_is_whole(a) and _is_whole(b) and abs(_number(a) * _number(b)) >= _EXACT)
+
+
+@_compiled
+def _count_round(rounds_left: int) -> int:
+    _give_up_if(rounds_left == 0)
+    return rounds_left - 1
 
 
 @_compiled
@@ -127,38 +142,116 @@ def _check_right_shift(a: Any, b: Any) -> None:
 
 _CHECKS_BEFORE = {
     operator.mul: _check_product,
-    operator.pow: _check_power,
     operator.lshift: _check_left_shift,
     operator.rshift: _check_right_shift,
 }
+# NumPy's numbers give infinity or NaN where Python's raise.
+_CHECKS_BEFORE_WITH_NUMPY = _CHECKS_BEFORE | dict.fromkeys(
+    [operator.truediv, operator.floordiv, operator.mod], _check_divisor
+)
 
 
 def _power(a: Any, b: Any) -> Any:
-    return a**b
+    raise NotImplementedError("only compiled code calls this")
 
 
-def _call(function: Any, arguments: list[Any], scope: Any, place: Any) -> list[Any]:
-    name, result = scope.redefine("$check", place), scope.redefine("$checked", place)
+@overload(_power)
+def _compile_power(a, b):  # type: ignore[no-untyped-def]
+    def of_whole_numbers(a, b):  # type: ignore[no-untyped-def]
+        _check_power(a, b)
+        return a**b
+
+    def of_floats(a, b):  # type: ignore[no-untyped-def]
+        result = math.pow(a * 1.0, b * 1.0)  # multiplying again and again would round otherwise
+        _check_result(result)
+        return result
+
+    are_whole = all(isinstance(each, types.Integer | types.Boolean) for each in (a, b))
+    return of_whole_numbers if are_whole else of_floats
+
+
+def _round(value: Any) -> int:
+    """`round` with one argument. With two Numba's differs from Python's, so that is refused."""
+    return round(value)
+
+
+def _call(function: Any, arguments: list[Any], scope: Any, target: Any) -> list[Any]:
+    """The statements of `target = function(*arguments)`."""
+    name = scope.redefine("$function", target.loc)
     return [
-        ir.Assign(ir.Global(function.__name__, function, place), name, place),
-        ir.Assign(ir.Expr.call(name, arguments, (), place), result, place),
+        ir.Assign(ir.Global(function.__name__, function, target.loc), name, target.loc),
+        ir.Assign(ir.Expr.call(name, arguments, (), target.loc), target, target.loc),
     ]
 
 
-def _with_checks(statement: Any, scope: Any, compile_helper: Callable[[Any], Any]) -> list[Any]:
-    if not isinstance(statement, ir.Assign):
-        return [statement]
-    value, place = statement.value, statement.loc
-    if isinstance(value, ir.Global | ir.FreeVar):
-        statement.value = ir.Global(value.name, compile_helper(value.value), place)
-    kind = value.op if isinstance(value, ir.Expr) else None
-    if kind == "call":
-        return [statement, *_call(_check_call, [statement.target], scope, place)]
-    if kind not in ("binop", "inplace_binop"):
-        return [statement]
-    check = _CHECKS_BEFORE.get(value.fn if kind == "binop" else value.immutable_fn)
-    before = _call(check, [value.lhs, value.rhs], scope, place) if check else []
-    return [*before, statement, *_call(_check_result, [statement.target], scope, place)]
+class _Checker:
+    """Adds the checks to a function, and to the plain functions that it calls."""
+
+    def __init__(self, survey: Survey, stand_ins: Mapping[Any, Any]) -> None:
+        self._survey = survey
+        self._stand_ins = {pow: _power, round: _round, **stand_ins}
+        self._compiled: dict[Any, Any] = {}
+        # One function's loop may call another's, and each counts only its own rounds.
+        self._most_rounds = round(_MOST_ROUNDS ** (1 / max(1, survey.functions_with_loops)))
+        checker = self
+
+        class Compiler(compiler.CompilerBase):
+            def define_pipelines(self) -> Any:
+                self.state.checker = checker
+                passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
+                passes.add_pass_after(_AddChecks, untyped_passes.InlineClosureLikes)
+                passes.finalize()
+                return [passes]
+
+        self._compile = numba.njit(pipeline_class=Compiler, boundscheck=True)
+
+    def checked(self, value: Any) -> Any:
+        """What compiled code uses in place of a global's value."""
+        value = next((new for old, new in self._stand_ins.items() if old is value), value)
+        if not isinstance(value, FunctionType) or value is _power:
+            return value
+        if value not in self._compiled:
+            compile_it = numba.njit if value is _round else self._compile
+            self._compiled[value] = compile_it(value)
+        return self._compiled[value]
+
+    def add_checks(self, blocks: dict[int, Any]) -> None:
+        for block in blocks.values():
+            block.body = [new for old in block.body for new in self._checking(old, block.scope)]
+        if loops := compute_cfg_from_blocks(blocks).loops():
+            first = blocks[min(blocks)]
+            rounds = first.scope.redefine("rounds_left", first.loc)
+            first.body.insert(
+                0, ir.Assign(ir.Const(self._most_rounds, first.loc), rounds, first.loc)
+            )
+            for header in loops:
+                blocks[header].body[-1:-1] = _call(_count_round, [rounds], first.scope, rounds)
+
+    def _checking(self, statement: Any, scope: Any) -> list[Any]:
+        if not isinstance(statement, ir.Assign):
+            return [statement]
+
+        def check(function: Any, *arguments: Any) -> list[Any]:
+            return _call(function, list(arguments), scope, scope.redefine("$none", statement.loc))
+
+        value, uses_numpy = statement.value, self._survey.uses_numpy
+        if isinstance(value, ir.Global | ir.FreeVar):
+            statement.value = ir.Global(value.name, self.checked(value.value), statement.loc)
+        if not isinstance(value, ir.Expr):
+            return [statement]
+        if value.op == "call":
+            return [
+                statement,
+                *check(_check_result if uses_numpy else _check_call, statement.target),
+            ]
+        if value.op not in ("binop", "inplace_binop"):
+            return [statement]
+        operation = value.fn if value.op == "binop" else value.immutable_fn
+        if operation is operator.pow:
+            return _call(_power, [value.lhs, value.rhs], scope, statement.target)
+        checks = _CHECKS_BEFORE_WITH_NUMPY if uses_numpy else _CHECKS_BEFORE
+        before = check(checks[operation], value.lhs, value.rhs) if operation in checks else []
+        return [*before, statement, *check(_check_result, statement.target)]
 
 
 @register_pass(mutates_CFG=False, analysis_only=False)
@@ -169,39 +262,9 @@ class _AddChecks(FunctionPass):
         FunctionPass.__init__(self)
 
     def run_pass(self, state: Any) -> bool:
-        blocks = state.func_ir.blocks
-        for block in blocks.values():
-            parts = [_with_checks(x, block.scope, state.compile_helper) for x in block.body]
-            block.body = [statement for part in parts for statement in part]
-        state.func_ir._definitions = ir_utils.build_definitions(blocks)
+        state.checker.add_checks(state.func_ir.blocks)
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
         return True
-
-
-def _with_helpers(function: Any, stand_ins: Mapping[Any, Any]) -> Any:
-    """The function under the checks, and so too the plain functions that it calls."""
-    done: dict[Any, Any] = {}
-
-    def compile_helper(value: Any) -> Any:
-        value = next(
-            (new for old, new in {pow: _power, **stand_ins}.items() if old is value), value
-        )
-        if not isinstance(value, FunctionType) or value.__module__.startswith("numpy"):
-            return value
-        if value.__code__.co_exceptiontable:
-            raise TypeError("a `try` would catch the checks' signals")
-        if value not in done:
-            done[value] = numba.njit(pipeline_class=Compiler)(value)
-        return done[value]
-
-    class Compiler(compiler.CompilerBase):
-        def define_pipelines(self) -> Any:
-            self.state.compile_helper = compile_helper
-            passes = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-            passes.add_pass_after(_AddChecks, untyped_passes.InlineClosureLikes)
-            passes.finalize()
-            return [passes]
-
-    return compile_helper(function)
 
 
 _FROM_CELL: dict[str, Callable[[int], Any]] = {
@@ -232,13 +295,17 @@ class UserCode:
 
     @staticmethod
     def of(
-        function: Any, arguments: Sequence[str], result: str, stand_ins: Mapping[Any, Any]
+        function: Any,
+        survey: Survey,
+        arguments: Sequence[str],
+        result: str,
+        stand_ins: Mapping[Any, Any],
     ) -> "UserCode":
         """Compile a user's function.
 
         `stand_ins` replace some globals. Raises whatever Numba does if it cannot compile it.
         """
-        compute, write = _with_helpers(function, stand_ins), numba.njit(_TO_CELL[result])
+        compute, write = _Checker(survey, stand_ins).checked(function), numba.njit(_TO_CELL[result])
         x, y, z = (numba.njit(_FROM_CELL[each]) for each in [*arguments, *["integer"] * 3][:3])
         by_arity = [
             lambda a, b, c: write(compute()),

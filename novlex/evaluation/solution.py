@@ -16,7 +16,7 @@ from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
 from novlex.push import Program, parse
 from novlex.push.machine.memory import Limits
-from novlex.push.own import dotted_name, find_instruction
+from novlex.push.own import as_imported, dotted_name, find_instruction
 from novlex.support.text import count_of, printable
 
 _FORMAT = 2  # written only if there are instructions of the user's own, which format 1 lacks
@@ -84,6 +84,9 @@ class Solution:
         )
         (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
         return [tuple(each) if len(each) > 1 else each[0] for each in outputs]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"instructions": tuple(map(as_imported, self.instructions))}
 
     def __str__(self) -> str:
         return self.program.indented()

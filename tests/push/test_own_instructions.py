@@ -1,7 +1,9 @@
 """Users' own instructions, against what Python gives."""
 
 import math
+import os
 import pickle
+import types
 import warnings
 
 import numpy as np
@@ -13,7 +15,7 @@ from novlex.compiled.jit import when_compiling
 from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluator
 from novlex.problems.problem import scoring_of
-from novlex.push import Char, instruction
+from novlex.push import Char, instruction, own_calls
 from novlex.push.shortcuts import ALL_SHORTCUTS, NO_SHORTCUTS
 from novlex.push.syntax import literal
 from tests.support import evolution_of, finish, programs_of
@@ -198,3 +200,117 @@ def test_mistakes_are_explained(definition, message):
     with pytest.raises(UserError, match=message):
         exec(f"@instruction\n{definition}", {"instruction": instruction})
         push.run("(1 own_bad)")
+
+
+def own_factorial(n: int) -> int:
+    return 1 if n <= 1 else n * own_factorial(n - 1)
+
+
+def own_collatz(n: int) -> int:
+    steps = 0
+    while n != 1:
+        n, steps = 3 * n + 1 if n % 2 else n // 2, steps + 1
+    return steps
+
+
+def own_in_c(n: int) -> int:
+    return sum(range(n))
+
+
+def own_tower(a: int) -> int:
+    return (a * a) ** abs(a) % 7
+
+
+def own_guarded(x: float) -> float:
+    angle = np.arcsin(x / 10)
+    return 0.0 if np.isnan(angle) else angle
+
+
+def own_cents(x: float) -> float:
+    return round(x, 2)
+
+
+def own_ramp(x: float) -> float:
+    return np.where(x > 0, x, 0.0)
+
+
+def own_inverse(x: float) -> float:
+    return min(5.0, 1 / np.sqrt(x))
+
+
+def own_cubed(x: float) -> float:
+    return x**3
+
+
+TABLE = np.arange(30)
+
+
+def own_look_up(n: int) -> int:
+    return TABLE[n]
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be compiled")
+@pytest.mark.parametrize(
+    ("function", "argument", "expected"),
+    [
+        (own_factorial, 5, 120),
+        (own_factorial, 10**7, 10**7),
+        (own_collatz, 27, 111),
+        (own_guarded, 20.0, 0.0),
+        (own_cents, 2.675, 2.67),
+        (own_ramp, 3.0, 3.0),
+        (own_inverse, 0.0, 5.0),
+        (own_cubed, 1.3, 1.3**3),
+        (own_look_up, 10**11, 10**11),
+    ],
+)
+def test_what_compiled_code_would_get_wrong_is_as_in_python(function, argument, expected):
+    stacks = push.run(f"({argument} {instruction(function).__name__})").stacks
+    assert stacks["integer"] + stacks["float"] == [expected]
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be compiled")
+@pytest.mark.parametrize(
+    ("function", "argument"), [(own_collatz, 0), (own_in_c, 10**12), (own_tower, 10**12)]
+)
+def test_a_call_that_never_ends_is_an_error_that_names_it(function, argument, monkeypatch):
+    monkeypatch.setattr(own_calls, "_SECONDS_FOR_A_CALL", 0.2)
+    name = instruction(function).__name__
+    with pytest.raises(UserError, match=rf"{name}\({argument}\) did not end"):
+        push.run(f"({argument} {name})")
+    assert push.run(f"(1 {name})").stacks["integer"] == [function(1)]
+
+
+def test_such_a_call_ends_a_run_in_any_thread(monkeypatch):
+    monkeypatch.setattr(own_calls, "_SECONDS_FOR_A_CALL", 0.2)
+    genes = {
+        "genes.add": [own_collatz],
+        "genes.initial_programs": ["(in1 in1 integer_sub own_collatz)"],
+    }
+    with pytest.raises(UserError, match="own_collatz.* did not end"):
+        evolve("gcd", population=20, generations=0, threads=2, overrides=genes)
+
+
+def test_a_crash_in_it_is_an_error():
+    @instruction
+    def own_crash(a: int) -> int:
+        return os._exit(3) if a == 99 else a
+
+    with pytest.warns(RunWarning), pytest.raises(UserError, match=r"own_crash\(99\) crashed"):
+        push.run("(99 own_crash)")
+
+
+@pytest.mark.filterwarnings("ignore:.*cannot be compiled")
+def test_a_global_that_a_comprehension_reads_takes_effect():
+    names = {"instruction": instruction, "STEP": 2}
+    exec("@instruction\ndef own_twice(a: int) -> int: return sum([a * STEP for _ in 'ab'])", names)
+    assert push.run("(5 own_twice)").stacks["integer"] == [20]
+    names["STEP"] = 3
+    assert push.run("(5 own_twice)").stacks["integer"] == [30]
+
+
+def test_a_solution_with_a_workers_copy_of_the_function_can_be_pickled():
+    copy = types.FunctionType(own_half.__code__, own_half.__globals__)
+    problem = load_problem("gcd")
+    parts = push.parse("(in1 own_half)"), "gcd", problem.signature, problem.machine_limits()
+    assert pickle.loads(pickle.dumps(Solution(*parts, (copy,))))(8, 8) == 4

@@ -26,13 +26,14 @@ from novlex.push.machine.cells import (
     BOOLEAN,
     FIRST_OWN,
     FLOAT,
+    GIVEN_UP,
     INTEGER,
     NOTHING,
     OWN_NAME,
     SCALARS,
     payload,
 )
-from novlex.push.machine.core import Machine, load, push
+from novlex.push.machine.core import INSTRUCTION_FAILED, Machine, halt, load, push
 from novlex.push.shortcuts.lockstep import pointwise
 
 # By name, the function that was last marked as an instruction. A run uses those that it was given.
@@ -67,7 +68,12 @@ def description(
 @pointwise
 def _compute(vm: Machine, a: int, b: int, c: int) -> int:
     own = vm.own_instruction
+    if vm.status == INSTRUCTION_FAILED:  # in an earlier lane
+        return NOTHING
     cell = call_user_code(load(vm, own + _COMPILED), load(vm, own + _FALLBACK), NOTHING, a, b, c)
+    if cell == GIVEN_UP:
+        halt(vm, INSTRUCTION_FAILED)
+        return NOTHING
     stack = load(vm, own + _RESULT)
     if stack == FLOAT:  # as a float, NOTHING is a NaN
         return float_result(as_float(cell)) if as_float(cell) == as_float(cell) else NOTHING

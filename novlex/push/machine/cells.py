@@ -37,6 +37,7 @@ MAX_LENGTH = 5000
 
 # No value has these bits: as a float they are a NaN, as anything else they are out of range.
 NOTHING = 0x7FFE << 48
+GIVEN_UP = NOTHING - 1  # what a user's instruction returns to end the run. It too is no value
 
 # Opcodes. LITERAL, BOXED and TAG are followed by one opcode for each stack.
 LIST, Y_LIST, RANGE_LIST = range(3)  # all three are lists; the mark says which loop built one

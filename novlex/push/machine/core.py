@@ -62,7 +62,7 @@ RECALLED = BOTTOMS + STACK_COUNT + 1  # see shortcuts/recall.py
 RECALLED_CELLS = 64 * 5
 HEADER_SIZE = RECALLED + RECALLED_CELLS
 
-RUNNING, OUT_OF_MEMORY, MISSING_INPUT, OUT_OF_BOUNDS = range(4)
+RUNNING, OUT_OF_MEMORY, MISSING_INPUT, OUT_OF_BOUNDS, INSTRUCTION_FAILED = range(5)
 
 # `copy` and `copy_reversed` may write this many cells past the end of its target.
 COPY_SLACK = 8

@@ -13,6 +13,7 @@ from novlex.push.machine.cells import MAX_LENGTH, STACK_COUNT
 from novlex.push.machine.core import (
     BOTTOMS,
     HEADER_SIZE,
+    INSTRUCTION_FAILED,
     MISSING_INPUT,
     OUT_OF_BOUNDS,
     REGISTERS,
@@ -93,6 +94,8 @@ class Memory:
     def raise_if_failed(self) -> None:
         if self.machine["status"] == OUT_OF_BOUNDS:
             raise IndexError("the Push machine went outside its memory")
+        if self.machine["status"] == INSTRUCTION_FAILED:
+            raise self._vocabulary.failure()
         if self.machine["status"] == MISSING_INPUT:
             name = f"in{self.machine['missing_input']}"
             raise UserError(f"the program runs {name}, but there is no such input. Give it one.")

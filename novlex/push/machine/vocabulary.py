@@ -27,7 +27,8 @@ from novlex.push.machine.cells import (
 )
 from novlex.push.machine.core import HEADER_SIZE
 from novlex.push.machine.text import WORDS
-from novlex.push.own import OwnInstruction, compiled_instruction, find_instruction
+from novlex.push.own import find_instruction
+from novlex.push.own_calls import OwnInstruction, compiled_instruction
 from novlex.push.syntax import NAMES, Program, blocks_of, read_atom
 from novlex.support.arrays import Indices, Ints, positions_of, starts_of
 
@@ -165,6 +166,11 @@ class Vocabulary:
     def running(self) -> contextlib.AbstractContextManager[None]:
         """Run machines in this block. A Ctrl-C in a user's instruction would otherwise be lost."""
         return keeping_interrupts() if self._compiled else contextlib.nullcontext()
+
+    def failure(self) -> BaseException:
+        """Why a user's instruction has ended a run."""
+        failures = [instruction.take_failure() for instruction in self._compiled]
+        return next(filter(None, failures), RuntimeError("an instruction of your own failed"))
 
     def ids_of(self, texts: Sequence[str]) -> Ints:
         for text in dict.fromkeys(texts):
