@@ -3,6 +3,8 @@
 import sys
 import time
 from collections import Counter
+from collections.abc import Mapping, Sequence
+from statistics import mean
 
 from rich.console import Console
 from rich.live import Live
@@ -24,18 +26,29 @@ def say(text: str) -> None:
 
 def describe_result(status: Status) -> str:
     metrics = status.metrics
+    if status.state == "failed":
+        return f"FAILED: {status.error}"
     if status.state not in COMPLETE:
-        return {"failed": f"FAILED: {status.error}", "killed": "stopped"}.get(
-            status.state, "not run"
-        )
+        return "stopped" if status.state == "killed" else "not run"
     if not metrics.get("solved_train"):
-        return "no solution" + (
-            f", last best error {status.best_error:g}" if status.best_error else ""
-        )
-    found = f"at generation {metrics['solution_generation']:g}"
+        if status.best_error:
+            return f"no solution, last best error {status.best_error:g}"
+        return "no solution"
+    found = f"at generation {describe_generation([metrics], 'g')}"
     if metrics["generalized"]:
         return f"success {found}"
     return f"solved the training set {found}, but not the test set"
+
+
+def describe_generation(successes: Sequence[Mapping[str, float]], form: str) -> str:
+    """When these runs were solved, on average. With down-sampling that has two units."""
+    taken = mean(run["solution_generation"] for run in successes)
+    spent = mean(
+        run.get("solution_budget_generation", run["solution_generation"]) for run in successes
+    )
+    if taken == spent:
+        return format(taken, form)
+    return f"{taken:{form}} ({spent:{form}} in full generations)"
 
 
 def _duration(seconds: float) -> str:

@@ -2,13 +2,12 @@
 
 import shlex
 from collections import Counter, defaultdict
-from statistics import mean
 
 from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.support.text import count_of
 from novlex.sweep.board import COMPLETE, Status
-from novlex.sweep.display import describe_result, say
+from novlex.sweep.display import describe_generation, describe_result, say
 from novlex.sweep.plan import Plan
 from novlex.tracking.delivery import describe_refusal
 from novlex.tracking.view import runs_page
@@ -74,10 +73,8 @@ def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
         cells[job.spec.cell_name].append(statuses[job.key])
     for label, runs in cells.items():
         complete = [run for run in runs if run.state in COMPLETE]
-        found = [
-            run.metrics["solution_generation"] for run in complete if run.metrics.get("generalized")
-        ]
-        when = f", at generation {mean(found):.1f} on average" if found else ""
+        found = [run.metrics for run in complete if run.metrics.get("generalized")]
+        when = f", at generation {describe_generation(found, '.1f')} on average" if found else ""
         if complete:
             say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
     failed = [job for job in plan.jobs if statuses[job.key].metrics.get("generalized") == 0]

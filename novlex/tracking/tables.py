@@ -1,6 +1,7 @@
 """The tables that observers make, as artifacts.
 
-A table is a CSV file. One with genomes is Parquet, which compresses them and can be read without.
+A table is a Parquet file, with a CSV file beside it for people to read. One with genomes has no
+CSV file, and is written in parts, since the genomes' texts are large.
 """
 
 import io
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from novlex.evolution.stored_genomes import StoredGenome, stored_genomes
+from novlex.support.spreadsheet import to_csv
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun, read_artifact_bytes
 from novlex.tracking.store import Store
@@ -21,17 +23,23 @@ _GENOMES_AT_A_TIME = 500
 
 
 def write_tables(artifacts: Path, tables: Mapping[str, Any]) -> str:
-    """Write the tables, and give the value of the tag that says which artifact each is."""
+    """Write the tables, and return the value of the tag that says which artifact each is."""
+    from novlex.tracking.frames import frame_as_parquet  # pandas is slow to import
+
     (artifacts / "tables").mkdir(parents=True, exist_ok=True)
-    files = {}
+    files: dict[str, str] = {}
     for name, table in tables.items():
-        has_genomes = "genome" in table and isinstance(next(iter(table["genome"]), 0), StoredGenome)
-        stem = re.sub(r"[^\w-]", "_", name)
-        files[name] = f"tables/{stem}.{'parquet' if has_genomes else 'csv'}"
-        if has_genomes:
+        stem = "tables/" + re.sub(r"[^\w-]", "_", name)
+        if f"{stem}.parquet" in files.values():
+            stem += f"-{len(files)}"
+        files[name] = f"{stem}.parquet"
+        if "genome" in table and isinstance(next(iter(table["genome"]), None), StoredGenome):
             _write_parquet(table, artifacts / files[name])
-        else:
-            table.to_csv(artifacts / files[name], index=table.index.name is not None)
+            continue
+        (artifacts / files[name]).write_bytes(frame_as_parquet(table))
+        if any(table.index.names):
+            table = table.reset_index(allow_duplicates=True)
+        (artifacts / f"{stem}.csv").write_text(to_csv(table), errors="replace")
     return json.dumps(files)
 
 
@@ -57,12 +65,16 @@ def read_table(store: Store, run: StoredRun, name: str, with_genomes: bool = Tru
     import pandas as pd
     import pyarrow.parquet
 
+    from novlex.tracking.frames import frame_in, is_whole_frame
+
     artifact = table_names(run)[name]
     content = io.BytesIO(read_artifact_bytes(store, run, artifact))
-    if artifact.endswith(".csv"):
+    if artifact.endswith(".csv"):  # as releases stored it
         is_empty = not content.getvalue().strip()
         return pd.DataFrame() if is_empty else pd.read_csv(content, engine="python")
     file = pyarrow.parquet.ParquetFile(content)
+    if is_whole_frame(file):
+        return frame_in(file)
     table = file.read([x for x in file.schema_arrow.names if x != "genome"]).to_pandas()
     if "parents" in table:
         table["parents"] = [tuple(each.tolist()) for each in table["parents"]]

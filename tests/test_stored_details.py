@@ -1,0 +1,77 @@
+"""What a run's parts leave behind comes back from the store as it was."""
+
+import gzip
+import io
+import warnings
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet
+import pytest
+
+from novlex import evolve
+from novlex.errors import RunWarning
+from novlex.tracking.frames import frame_as_parquet, frame_in
+from tests.analysis.test_report import analyse
+from tests.support import TINY, runs_in, store_in
+
+SMALL = {"population": 10, "generations": 1, "threads": 1}
+NAMES = ["/size", "./a", "..b", ".", "a//b", "c/", "=1+1", "d/../e"]
+FRAMES = [
+    pd.DataFrame({"g": [0, 0, 1], "kind": ["a", "b", "a"], "n": [1, 2, 3]})
+    .groupby(["g", "kind"])
+    .sum(),
+    pd.DataFrame(
+        {"text": ["007", "None", "", "NA"], "small": np.arange(4, dtype="int8")}, index=[9, 7, 7, 1]
+    ),
+    pd.DataFrame({0: [1, "1", None, (2, -np.inf)], 1.5: [{"a": {1}}, [], pd.NA, b"x"]}),
+    pd.DataFrame([[1, 2.5]], columns=pd.MultiIndex.from_tuples([("a", 1), ("a", 2)])),
+    pd.DataFrame([[True, 0.1 + 0.2]], columns=["twice", "twice"]),
+    pd.DataFrame({"kind": pd.Categorical(["b", "a"], ["b", "a"]), "gap": pd.array([1, None])}),
+    pd.DataFrame({"none": pd.Series([], dtype=float)}),
+]
+
+
+@pytest.mark.parametrize("frame", FRAMES)
+def test_a_frame_comes_back_as_it_was(frame):
+    file = pyarrow.parquet.ParquetFile(io.BytesIO(frame_as_parquet(frame)))
+    pd.testing.assert_frame_equal(frame_in(file), frame, check_exact=True)
+
+
+class Watcher:
+    def observe(self, population, context):
+        context.trace.update(dict.fromkeys(NAMES, 0.1 + 0.2))
+
+    def table(self, context):
+        return FRAMES[0]
+
+
+def stored(project):
+    with warnings.catch_warnings(action="error", category=RunWarning):
+        return evolve(observers=[Watcher()], tracking_uri=store_in(project).uri, **SMALL)
+
+
+def test_a_stored_run_has_its_table_and_its_traces_under_any_name(project):
+    first, again = stored(project), stored(project)
+    assert [run.status for run in runs_in(store_in(project))] == ["FINISHED"]
+    pd.testing.assert_frame_equal(first.tables["Watcher"], again.tables["Watcher"])
+    pd.testing.assert_frame_equal(first.history, again.history, check_exact=True)
+
+
+def test_a_traces_name_is_no_formula_in_an_archive(project, tmp_path):
+    stored(project)
+    analyse(
+        tmp_path / "out",
+        f"source={project / 'mlflow.db'}",
+        f"archive={tmp_path / 'ar'}",
+        "figures=false",
+    )
+    (histories,) = tmp_path.glob("ar/added/*/histories.csv.gz")
+    assert ",'=1+1," in gzip.decompress(histories.read_bytes()).decode()
+
+
+def test_a_down_sampled_run_says_its_generation_in_both_units(run_here):
+    output = run_here("preset=tuned", "problem=smallest", TINY[0], "budget.generations=99")
+    (run,) = runs_in(store_in("."))
+    taken, spent = run.metrics["solution_generation"], run.metrics["solution_budget_generation"]
+    assert f"at generation {taken:g} ({spent:g} in full generations)" in output
