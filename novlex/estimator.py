@@ -17,6 +17,7 @@ from novlex.api import evolve
 from novlex.errors import require
 from novlex.evaluation.rows import is_unnamed
 from novlex.problems import load_problem
+from novlex.push.own import as_imported
 from novlex.support.arrays import Array
 from novlex.support.components import as_list
 from novlex.support.text import count_of, listed, match_names
@@ -30,10 +31,25 @@ class _Evolver(BaseEstimator):
     """What the estimators share: a table made from X and y, and a run on it."""
 
     _names: list[str] | None = None  # of X's columns in that table; None if they are numbered
+    preset = sampler = observers = overrides = config_dir = None  # for those pickled without
 
     def _keep(self, keywords: dict[str, Any]) -> None:
         for name in self._get_param_names():  # scikit-learn wants each as an attribute
             setattr(self, name, keywords[name])
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "fallback_")  # the last thing that `fit` sets
+
+    def _forget_fit(self) -> None:
+        """A fit that fails must not leave the last one's program beside the new columns."""
+        for name in [name for name in vars(self) if name.endswith("_") and name[0] != "_"]:
+            delattr(self, name)
+
+    def __getstate__(self) -> dict[str, Any]:
+        state = dict(super().__getstate__())
+        if isinstance(state.get("overrides"), dict):
+            state["overrides"] = _with_imported_functions(state["overrides"])
+        return state
 
     def _evolve(
         self, X: Any, target: pd.Series, output_type: str, keywords: dict[str, Any]
@@ -107,6 +123,7 @@ class PushEstimator(_Evolver):
         tracking_uri: An MLflow store to keep the run in.
         experiment: The experiment in that store.
         overrides: Any keys of the config, with their values.
+        config_dir: A folder with options of your own.
         problem_settings: Settings of `FileProblem`. There a column goes by its own name, or by its
             place as `input1`, `input2` and so on.
 
@@ -116,8 +133,6 @@ class PushEstimator(_Evolver):
         fallback_: What is predicted where the program gives no output: y's mean or commonest class.
         n_features_in_: How many columns X had.
     """
-
-    preset = sampler = observers = overrides = None  # for those that were pickled without
 
     def __init__(
         self,
@@ -142,6 +157,7 @@ class PushEstimator(_Evolver):
         tracking_uri: str | os.PathLike[str] | None = None,
         experiment: str | None = None,
         overrides: dict[str, Any] | None = None,
+        config_dir: str | os.PathLike[str] | None = None,
         problem_settings: dict[str, Any] | None = None,
     ) -> None:
         self._keep(locals())
@@ -160,6 +176,7 @@ class PushEstimator(_Evolver):
         Raises:
             ValueError: If the data or a setting cannot be used.
         """
+        self._forget_fit()
         rows, targets = len(_frame(X)), _frame(y)
         require(
             targets.shape == (rows, 1),
@@ -232,6 +249,7 @@ class _Conventional(_Evolver):
         tracking_uri: str | os.PathLike[str] | None = None,
         experiment: str | None = None,
         overrides: dict[str, Any] | None = None,
+        config_dir: str | os.PathLike[str] | None = None,
         problem_settings: dict[str, Any] | None = None,
     ) -> None:
         self._keep(locals())
@@ -290,6 +308,7 @@ class PushRegressor(RegressorMixin, _Conventional):
         tracking_uri: An MLflow store to keep the run in.
         experiment: The experiment in that store.
         overrides: Any keys of the config, with their values.
+        config_dir: A folder with options of your own.
         problem_settings: Settings of `FileProblem`. There a column goes by its own name, or by its
             place as `input1`, `input2` and so on.
 
@@ -322,6 +341,7 @@ class PushRegressor(RegressorMixin, _Conventional):
         Raises:
             ValueError: If the data or a setting cannot be used.
         """
+        self._forget_fit()
         X = self._checked(X, reset=True)
         y = self._checked_target(X, y)
         target = pd.Series(y.astype(float))
@@ -370,6 +390,7 @@ class PushClassifier(ClassifierMixin, _Conventional):
         tracking_uri: An MLflow store to keep the run in.
         experiment: The experiment in that store.
         overrides: Any keys of the config, with their values.
+        config_dir: A folder with options of your own.
         problem_settings: Settings of `FileProblem`. There a column goes by its own name, or by its
             place as `input1`, `input2` and so on.
 
@@ -396,6 +417,7 @@ class PushClassifier(ClassifierMixin, _Conventional):
         Raises:
             ValueError: If the data or a setting cannot be used.
         """
+        self._forget_fit()
         X = self._checked(X, reset=True)
         y = self._checked_target(X, y)
         check_classification_targets(y)
@@ -438,6 +460,14 @@ class PushClassifier(ClassifierMixin, _Conventional):
 
 def _numbered(count: int) -> list[str]:
     return [f"input{number + 1}" for number in range(count)]
+
+
+def _with_imported_functions(value: Any) -> Any:
+    if type(value) is dict:
+        return {key: _with_imported_functions(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(_with_imported_functions, value))
+    return as_imported(value)
 
 
 def _frame(values: Any) -> pd.DataFrame:

@@ -100,3 +100,24 @@ def test_they_work_in_ensembles():
                 pd.DataFrame(X, columns=["a", "b"])
             )
             assert predicted.shape == (30,) and (role == "Regressor" or set(predicted) <= set(y))
+
+
+def test_a_column_of_rounding_noise_does_not_stop_a_fit():
+    X = np.c_[np.arange(9.0), np.full(9, 1e-17)]
+    assert PushRegressor(population=20, generations=0).fit(X, X[:, 0]).predict(X).shape == (9,)
+
+
+def test_every_input_of_a_wide_table_can_be_weighted():
+    X = np.random.default_rng(0).normal(size=(4, 1300))
+    model = PushRegressor(
+        preset="tuned", population=30, generations=0, overrides={"genes.weights": {"in1200": 1e6}}
+    )
+    assert "in1200" in model.fit(X, X[:, 1199]).solution_.program.tokens
+
+
+def test_after_a_failed_fit_it_is_not_fitted():
+    model = PushRegressor(population=9, generations=0).fit([[1.0], [2.0]], [1, 2])
+    with pytest.raises(ValueError, match="population"):
+        model.set_params(population=0).fit([[1.0], [2.0]], [1, 2])
+    with pytest.raises(NotFittedError):
+        model.predict([[1.0]])

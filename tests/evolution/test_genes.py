@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from novlex import UserError, evolve, load_problem, push
+from novlex.errors import RunWarning
 from novlex.evolution.variation.gene_settings import GeneSettings
 from novlex.evolution.variation.genes import GeneSource
 from novlex.push.machine.vocabulary import Vocabulary
@@ -86,3 +87,8 @@ def test_given_programs_replace_the_first_random_ones():
 def test_mistakes_are_explained(key, value, message):
     with pytest.raises(UserError, match=message):
         evolve(population=10, generations=0, overrides={f"genes.{key}": value})
+
+
+def test_a_share_of_inputs_that_are_all_banned_is_warned_of():
+    with pytest.warns(RunWarning, match="genes.input_share does nothing"):
+        evolution_of(genes={"input_share": 0.2, "ban": ["in1", "in2"]})

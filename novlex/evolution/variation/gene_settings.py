@@ -18,7 +18,7 @@ from novlex.support.text import count_of, shorten
 
 # The two makers of tags can be banned and weighted under these names.
 TAG_NAMES = ("tag", "tagged")
-_MOST_INPUTS = 1000
+_MOST_INPUTS = 10_000  # as many as a table can have
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,9 @@ class GeneSettings:
         for key, patterns in [("ban", self.ban), ("weights", self.weights)]:
             for pattern in patterns or ():
                 if not self._matches(pattern):
-                    raise unknown(f"instruction in genes.{key}", pattern, self._names)
+                    raise unknown(
+                        f"instruction in genes.{key}", pattern, _all_names(self._own_names)
+                    )
         for name, weight in (self.weights or {}).items():
             require(
                 0 <= weight <= 10**9, f"genes.weights.{name} must be from 0 to 10^9, not {weight}."
@@ -104,13 +106,22 @@ class GeneSettings:
             raise UserError(f"{atom} is not among this run's instructions. Name it in genes.add.")
 
     @functools.cached_property
-    def _names(self) -> list[str]:
-        inputs = [f"in{number + 1}" for number in range(_MOST_INPUTS)]
-        return [*INSTRUCTIONS, *(each.__name__ for each in self.functions), *TAG_NAMES, *inputs]
+    def _own_names(self) -> tuple[str, ...]:
+        return tuple(function.__name__ for function in self.functions)
 
     def _matches(self, pattern: str) -> list[str]:
-        # Some names have a star in them, such as exec_do*range.
-        if pattern in self._names:
-            return [pattern]
-        tags = [name for name in TAG_NAMES if pattern == f"{name}_*"]
-        return tags + fnmatch.filter(self._names, pattern)
+        return _names_matching(pattern, self._own_names)
+
+
+@functools.cache
+def _all_names(own: tuple[str, ...]) -> list[str]:
+    inputs = [f"in{number + 1}" for number in range(_MOST_INPUTS)]
+    return [*INSTRUCTIONS, *own, *TAG_NAMES, *inputs]
+
+
+@functools.cache
+def _names_matching(pattern: str, own: tuple[str, ...]) -> list[str]:
+    if pattern in _all_names(own):  # some names have a star in them, such as exec_do*range
+        return [pattern]
+    tags = [name for name in TAG_NAMES if pattern == f"{name}_*"]
+    return tags + fnmatch.filter(_all_names(own), pattern)

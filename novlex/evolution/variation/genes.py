@@ -2,13 +2,14 @@
 
 import bisect
 import itertools
+import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from novlex.errors import require
+from novlex.errors import RunWarning, require
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.variation.gene_settings import TAG_NAMES, GeneSettings
 from novlex.problems import Problem
@@ -57,6 +58,10 @@ class GeneSource:
         sizes = list(map(len, [instructions, inputs, constants, tags, makers]))
         kinds = np.repeat(["other", "input", "constant", "other", "constant"], sizes)
         weights = _weights(names, kinds, genes)
+        has_no_input = not any(genes.weight_by_name.get(name, 1) for name in inputs)
+        if genes.input_share and problem.input_atoms() and has_no_input:
+            message = "genes.input_share does nothing, since every input is banned or weighs 0."
+            warnings.warn(f"{message} Allow one, or set it to null.", RunWarning, stacklevel=2)
         require(weights.sum() > 0, "the genes.* keys leave no gene to draw. Ban or weight fewer.")
         self._ends = np.cumsum(weights) / np.cumsum(weights)[-1]
         self._end_list = self._ends.tolist()

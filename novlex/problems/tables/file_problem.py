@@ -25,7 +25,7 @@ from novlex.problems.tables.constants import USUAL_CONSTANTS, read_constant
 from novlex.problems.tables.dataset import Dataset, Reading
 from novlex.problems.tables.header import Layout
 from novlex.problems.tables.reading import is_frame, read_table
-from novlex.problems.tables.scale import check_magnitudes, fitting_decimals
+from novlex.problems.tables.scale import fitting_decimals, is_too_small
 from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.cells import TYPE_NAMES
 from novlex.push.syntax import literal
@@ -45,6 +45,11 @@ _FITS = {
     "levenshtein": ("string", "print", "vector_integer", "vector_float"),
 }
 _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx")
+
+_TOO_SMALL = (
+    "its numbers are all under 10^-10, which Push's arithmetic takes to zero. Rescale the column, "
+    "as by using a smaller unit."
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -129,9 +134,7 @@ class FileProblem(Problem):
         }.items():
             object.__setattr__(self, key, value)
         super().__post_init__()
-        for name, (key, kind) in zip(signature.names, signature.columns.items(), strict=True):
-            if "float" in kind:
-                check_magnitudes(f"{self._data.tables[0].source}, column {name}", self._column(key))
+        self._refuse_tiny_numbers()
         # Fail now, before a run is started.
         self.instruction_set(), self.literals(), self.measures()
 
@@ -187,6 +190,24 @@ class FileProblem(Problem):
 
     def _column(self, key: str) -> list[Any]:
         return [case[key] for cases in self._data.inspected for case in cases]
+
+    @functools.cached_property
+    def _tiny_columns(self) -> list[str]:
+        signature = self.signature
+        columns = zip(signature.names, signature.columns.items(), strict=True)
+        return [
+            x for x, (key, kind) in columns if "float" in kind and is_too_small(self._column(key))
+        ]
+
+    def _refuse_tiny_numbers(self) -> None:
+        """Such an input may be only rounding noise, so it passes if there is a usable one."""
+        inputs = self.signature.input_names
+        has_usable_input = not set(inputs) <= set(self._tiny_columns)
+        for name in self._tiny_columns:
+            require(
+                name in inputs and has_usable_input,
+                f"{self._data.tables[0].source}, column {name}: {_TOO_SMALL}",
+            )
 
     @functools.cached_property
     def _decimals(self) -> list[int]:
@@ -251,6 +272,7 @@ class FileProblem(Problem):
                     f"{name} holds classes. For the program {listed(coded)}. "
                     "To evolve text instead, set string in problem.output_types."
                 )
+        notes += [f"column {name}: {_TOO_SMALL}" for name in self._tiny_columns]
         for table, cases in zip(self._data.tables, self._data.inspected, strict=True):
             own = list(table.notes)
             if table.delimiter and not self.newline_escapes and _has_escapes(cases):

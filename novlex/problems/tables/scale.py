@@ -6,19 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from novlex.errors import require
 from novlex.evaluation.measures import USUAL_DECIMALS
 from novlex.push.machine.cells import MIN_FLOAT
 
 
-def check_magnitudes(place: str, values: Sequence[Any]) -> None:
-    """Check the sizes of a column's floats, or vectors of them, against what Push can hold."""
-    largest = np.abs(np.hstack([0.0, *values]) if isinstance(values[0], list) else values).max()
-    require(
-        not 0 < largest < MIN_FLOAT,
-        f"{place}: its numbers are all under 10^-10, which Push's arithmetic takes to zero. "
-        "Rescale the column, as by using a smaller unit.",
-    )
+def is_too_small(values: Sequence[Any]) -> bool:
+    """Whether Push's arithmetic takes all of a column's floats, or vectors of them, to zero."""
+    numbers = np.hstack([0.0, *values]) if isinstance(values[0], list) else values
+    return bool(0 < np.abs(numbers).max() < MIN_FLOAT)
 
 
 def fitting_decimals(targets: Sequence[float]) -> int:
