@@ -8,7 +8,7 @@ from pathlib import Path
 from rich.console import Console
 
 from novlex.analysis.data.archiving import add_to_archive, rivals_in
-from novlex.analysis.data.cells import Cell, cells_of, narrowed
+from novlex.analysis.data.groups import Cell, cells_of, narrowed
 from novlex.analysis.data.loading import count, read
 from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.runs import Runs

@@ -20,7 +20,7 @@ from benchmarks.workloads import TEN
 from novlex.analysis.data.settings import built_in
 from novlex.sweep import worker
 from novlex.sweep.board import Board
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from novlex.tracking.reading import experiment_to_read, read_history, stored_run, stored_runs
 from novlex.tracking.store import Store
 
@@ -92,7 +92,7 @@ def tracking() -> None:
 
 def planning() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        script = "import sys, novlex.sweep.plan as p; p.plan_from(sys.argv[1:])"
+        script = "import sys, novlex.sweep.jobs as p; p.plan_from(sys.argv[1:])"
         (Path(folder) / "plan.py").write_text(script)
         rows = {
             f"{2 * seeds:,} jobs": _command(

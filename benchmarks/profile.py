@@ -14,7 +14,7 @@ from novlex.evolution.loop import Evolution
 from novlex.push.machine.cells import EXEC, FIRST_NAMED, opcode
 from novlex.push.machine.core import TOPS
 from novlex.push.syntax import NAMES
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 
 _SECONDS_BETWEEN_LOOKS = 0.0005
 _NAMES = {code: f"`{name}`" for code, name in NAMES.items() if code >= FIRST_NAMED}

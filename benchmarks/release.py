@@ -19,7 +19,7 @@ _ROOT = Path(__file__).resolve().parent.parent
 _STEPPER = """
 import sys, time
 from novlex.evolution.loop import Evolution
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 
 evolution = Evolution(plan_from(sys.argv[1:]).jobs[0].spec.settings)
 for _ in sys.stdin:

@@ -14,7 +14,7 @@ from benchmarks.measuring import best_times, peak_megabytes, print_table, timed
 from benchmarks.workloads import Workload
 from novlex import load_problem
 from novlex.evaluation.evaluator import Evaluator
-from novlex.evolution.simplification import simplify
+from novlex.evaluation.simplification import simplify
 from novlex.problems.problem import scoring_of
 from novlex.selection import Scored
 from novlex.support.components import build, option

@@ -10,8 +10,8 @@ from novlex.support.text import count_of, printable
 
 if TYPE_CHECKING:
     from novlex.config.spec import ResolvedConfig
-    from novlex.planning.costs import Cost
-    from novlex.sweep.plan import Plan
+    from novlex.estimating.costs import Cost
+    from novlex.sweep.jobs import Plan
 
 _SECONDS_TO_START = 5, 25  # importing, opening the store, and starting the workers
 _EMPTY_STORE_BYTES = 1.2e6
@@ -27,9 +27,9 @@ def main(arguments: list[str]) -> int:
         print(f"{__doc__}\n\nIt takes the arguments of python -m novlex.run, and stores nothing.")
         return 0
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
-    from novlex.planning.costs import costs_of
+    from novlex.estimating.costs import costs_of
     from novlex.sweep.compiling import compiling_as_needed
-    from novlex.sweep.plan import plan_from
+    from novlex.sweep.jobs import plan_from
 
     plan = plan_from(arguments)
     stored = _stored_keys(plan)

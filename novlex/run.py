@@ -5,7 +5,7 @@ from novlex.support.commands import run_command
 
 def main(arguments: list[str]) -> int:
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
-    from novlex.sweep.plan import plan_from
+    from novlex.sweep.jobs import plan_from
     from novlex.sweep.supervisor import supervise
 
     return supervise(plan_from(arguments))

@@ -22,7 +22,7 @@ from novlex.evolution.settings import Budget, Sampling, Settings
 from novlex.evolution.variation.gene_settings import GeneSettings
 from novlex.push.plush import translate_all
 from novlex.support.components import build, option, options
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from novlex.tracking.reading import experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 

@@ -15,7 +15,7 @@ from novlex import UserError, evolve, load_problem, load_solution, push, verify
 from novlex.analysis import load_runs
 from novlex.evolution import Umad
 from novlex.selection import Lexicase, Tournament
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from tests.support import (
     EASY,
     EXAMPLE,

@@ -7,7 +7,7 @@ from novlex.config.keywords import compose
 from novlex.evolution import Lineage
 from novlex.selection import Tournament
 from novlex.support.components import options, read_conf
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 
 
 def resolved(overrides, **keywords):

@@ -14,7 +14,7 @@ from novlex.analysis import load_runs
 from novlex.config.keywords import compose
 from novlex.errors import RunWarning
 from novlex.evolution import InformedSample, RandomSample, Umad
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from tests.support import ROOT, TINY, runs_in, store_in
 
 SMALL = {"budget": "quick", "population": 30, "generations": 6}

@@ -12,7 +12,7 @@ from novlex import load_problem
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.data.settings import differences_from_paper
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from tests.support import ROOT, code_blocks
 
 RESULTS = ROOT / "results"

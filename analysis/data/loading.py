@@ -10,7 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from novlex.analysis.data import archive, observers, sources
-from novlex.analysis.data.cells import narrowed
+from novlex.analysis.data.groups import narrowed
 from novlex.analysis.data.run_ids import make_ids_unique
 from novlex.analysis.data.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
 from novlex.analysis.data.spellings import spell_alike

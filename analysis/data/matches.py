@@ -10,7 +10,7 @@ from enum import Enum
 
 import numpy as np
 
-from novlex.analysis.data.cells import Cell, by_row, column_labels, pairs_in, tested_pairs
+from novlex.analysis.data.groups import Cell, by_row, column_labels, pairs_in, tested_pairs
 from novlex.analysis.statistics import significance
 from novlex.analysis.statistics.significance import ALPHA, Comparison
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell
+from novlex.analysis.data.groups import Cell
 from novlex.analysis.data.runs import Runs
 
 _POINTS = 50  # in a run, at which the use of instructions is kept

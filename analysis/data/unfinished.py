@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell
+from novlex.analysis.data.groups import Cell
 from novlex.support.text import count_of
 
 

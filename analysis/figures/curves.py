@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from novlex.analysis.data.artifacts import CURVES, History
-from novlex.analysis.data.cells import Cell, budget_title
+from novlex.analysis.data.groups import Cell, budget_title
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import (
     MOST_LINES,

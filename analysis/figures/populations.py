@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from novlex.analysis.data.cells import Cell, budget_title
+from novlex.analysis.data.groups import Cell, budget_title
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import Picture, file_name, finish, line, new_figure

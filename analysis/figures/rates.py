@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.cells import Cell, budget_title, by_row, column_labels
+from novlex.analysis.data.groups import Cell, budget_title, by_row, column_labels
 from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.figures import drawing

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.budgets import Budget
-from novlex.analysis.data.cells import Cell, by_budget
+from novlex.analysis.data.groups import Cell, by_budget
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.data.rankings import Ranking, rankings_of
 from novlex.analysis.data.runs import Runs

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from novlex.analysis.data.cells import budget_title
+from novlex.analysis.data.groups import budget_title
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.report.findings import Findings
 from novlex.analysis.report.verdict import Name, verdict_on

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import matplotlib
 
-from novlex.analysis.data.cells import PAPER_SELECTORS, Cell, by_budget, by_row, column_labels
+from novlex.analysis.data.groups import PAPER_SELECTORS, Cell, by_budget, by_row, column_labels
 from novlex.analysis.figures import drawing, rates
 from novlex.analysis.figures.curves import curve_figures
 from novlex.analysis.figures.drawing import Picture

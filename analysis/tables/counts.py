@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, by_row, pairs_in
+from novlex.analysis.data.groups import Cell, by_row, pairs_in
 from novlex.analysis.statistics.intervals import wilson_interval
 from novlex.analysis.statistics.significance import (
     Count,

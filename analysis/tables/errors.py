@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, by_row, pairs_in
+from novlex.analysis.data.groups import Cell, by_row, pairs_in
 from novlex.analysis.data.sources import ERRORS
 from novlex.analysis.statistics.intervals import median_interval
 from novlex.analysis.statistics.significance import compare_samples, wins_all

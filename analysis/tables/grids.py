@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, budget_title, by_budget, by_row, column_labels
+from novlex.analysis.data.groups import Cell, budget_title, by_budget, by_row, column_labels
 from novlex.analysis.tables.formats import Grid
 
 NONE = "–"

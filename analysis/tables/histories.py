@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.cells import Cell
+from novlex.analysis.data.groups import Cell
 from novlex.analysis.statistics.intervals import mean_curve
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.grids import NONE, Record, number, problems_by_selectors

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.cells import Cell
+from novlex.analysis.data.groups import Cell
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.grids import Record, listing

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, by_budget, column_labels, tested_pairs
+from novlex.analysis.data.groups import Cell, by_budget, column_labels, tested_pairs
 from novlex.analysis.statistics.significance import ALPHA, Count, expected_successes, holm, pooled_p
 from novlex.analysis.tables.formats import Bold, ReportTable
 from novlex.analysis.tables.grids import Record, listing, p_value, tested_against

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from novlex.analysis.data.cells import Cell, budget_title, by_budget, column_labels
+from novlex.analysis.data.groups import Cell, budget_title, by_budget, column_labels
 from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.rankings import Ranking, Standing
 from novlex.analysis.tables.formats import Grid, ReportTable

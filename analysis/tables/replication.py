@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from novlex.analysis.data.budgets import Budget
-from novlex.analysis.data.cells import PAPER_SELECTORS, Cell, column_labels
+from novlex.analysis.data.groups import PAPER_SELECTORS, Cell, column_labels
 from novlex.analysis.data.labels import Labels
 from novlex.analysis.data.sources import published_counts
 from novlex.analysis.statistics.significance import ALPHA, fisher_p, holm, pooled_p

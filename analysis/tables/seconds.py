@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.cells import Cell, by_budget, column_labels, tested_pairs
+from novlex.analysis.data.groups import Cell, by_budget, column_labels, tested_pairs
 from novlex.analysis.statistics.rates import Yield, rate_ratio
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.grids import Record, listing, number, problems_by_selectors

@@ -2,8 +2,8 @@
 
 import math
 
+from novlex.evolution.charging import Scorer
 from novlex.evolution.generation import ScoredGeneration
-from novlex.evolution.scoring import Scorer
 from novlex.evolution.state import RunState
 from novlex.push.machine.vocabulary import Vocabulary
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 from novlex.errors import require
 from novlex.evaluation.evaluator import Evaluator, as_rows
 from novlex.evaluation.signature import Case
+from novlex.evaluation.simplification import simplify
 from novlex.evaluation.solution import Solution
 from novlex.evolution.checks import calling, method_name
 from novlex.evolution.loop import Evolution
 from novlex.evolution.parts import TabulatingObserver
 from novlex.evolution.settings import Settings
-from novlex.evolution.simplification import simplify
 from novlex.evolution.state import RESULT_COLUMNS, HistoryRow
 from novlex.problems.problem import solves
 from novlex.push import Program

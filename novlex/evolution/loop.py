@@ -14,6 +14,7 @@ from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import Case
 from novlex.evolution import selecting
 from novlex.evolution.best import BestKeeper
+from novlex.evolution.charging import Scorer
 from novlex.evolution.checks import (
     add_trace,
     calling,
@@ -26,7 +27,6 @@ from novlex.evolution.generation import ScoredGeneration, behaviors_of
 from novlex.evolution.hidden_state import HiddenStateWatch
 from novlex.evolution.parts import Sampler
 from novlex.evolution.population import Population
-from novlex.evolution.scoring import Scorer
 from novlex.evolution.settings import Settings
 from novlex.evolution.state import HistoryRow, Members, RunState
 from novlex.evolution.stopping import stop_early

@@ -14,7 +14,7 @@ from rich.text import Text
 
 from novlex.support.text import printable
 from novlex.sweep.board import ACTIVE, COMPLETE, Status
-from novlex.sweep.plan import Plan
+from novlex.sweep.jobs import Plan
 
 _SECONDS_BETWEEN_LINES = 15
 _MOST_BARS = 12

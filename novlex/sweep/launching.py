@@ -20,7 +20,7 @@ from novlex.errors import require
 from novlex.support.cores import available_cores
 from novlex.sweep.board import ACTIVE, Board, Order, Status
 from novlex.sweep.display import say
-from novlex.sweep.plan import Job, Plan
+from novlex.sweep.jobs import Job, Plan
 from novlex.sweep.worker import Task
 from novlex.tracking.recording import describe_failure
 

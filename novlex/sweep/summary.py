@@ -8,7 +8,7 @@ from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.support.text import count_of
 from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_generation, describe_result, say
-from novlex.sweep.plan import Plan
+from novlex.sweep.jobs import Plan
 from novlex.tracking.delivery import describe_refusal
 from novlex.tracking.view import runs_page
 

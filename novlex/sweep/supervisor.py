@@ -19,8 +19,8 @@ from novlex.support.text import count_of
 from novlex.sweep.board import ACTIVE, COMPLETE, Board, Status
 from novlex.sweep.compiling import compiling_as_needed
 from novlex.sweep.display import Display, say
+from novlex.sweep.jobs import Job, Plan
 from novlex.sweep.launching import Launch, check_launcher
-from novlex.sweep.plan import Job, Plan
 from novlex.sweep.summary import summarize
 from novlex.sweep.worker import skipped
 from novlex.tracking import names

@@ -19,7 +19,7 @@ from novlex.analysis.statistics.intervals import mean_curve
 from novlex.errors import UserError
 from novlex.support import components
 from novlex.sweep.board import Board
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from novlex.sweep.worker import Task
 from tests.support import EASY, TINY, runs_in, store_in
 

@@ -10,7 +10,7 @@ import pytest
 from novlex import UserError, evolve
 from novlex.analysis import load_runs
 from novlex.analysis.data import sources
-from novlex.analysis.data.cells import cells_of
+from novlex.analysis.data.groups import cells_of
 from novlex.analysis.data.rankings import rankings_of
 from novlex.analysis.report.verdict import verdict_on
 from novlex.analysis.statistics.intervals import mean_rate_interval

@@ -8,7 +8,7 @@ from novlex import load_problem
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION
 from novlex.support.components import options
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from tests.support import DATA, EXAMPLE, PROBLEMS, evolution_of, finish
 
 # By problem, selector, variation and sampling rate.

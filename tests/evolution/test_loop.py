@@ -4,10 +4,10 @@ import pytest
 from novlex import load_problem, push
 from novlex.errors import UserError
 from novlex.evaluation.evaluator import Evaluator
+from novlex.evaluation.simplification import simplify
+from novlex.evolution.charging import find_solution
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.conclusion import results_in
-from novlex.evolution.scoring import find_solution
-from novlex.evolution.simplification import simplify
 from novlex.problems.problem import scoring_of
 from novlex.selection import Lexicase
 from tests.support import EXAMPLE, component, evolution_of, finish, programs_of

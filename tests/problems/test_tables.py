@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from novlex import UserError, evolve, load_problem, load_solution, verify
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from novlex.tracking.reading import read_artifact
 from tests.support import DATA, EXAMPLE, runs_in, store_in
 

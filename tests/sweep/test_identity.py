@@ -10,7 +10,7 @@ import pytest
 from novlex.analysis import load_runs
 from novlex.config.sources import sources_of
 from novlex.errors import UserError
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from tests.support import (
     DATA,
     ROOT,

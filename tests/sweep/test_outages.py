@@ -16,7 +16,7 @@ from novlex import ui
 from novlex.analysis.__main__ import main as analyse
 from novlex.errors import UserError
 from novlex.sweep.board import Board
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from novlex.sweep.worker import Task
 from novlex.tracking.delivery import deliver_leftovers
 from novlex.tracking.record import RunFolder

@@ -5,7 +5,7 @@ import pytest
 from novlex.errors import UserError
 from novlex.run import main
 from novlex.support.passwords import masked_uri, without_password
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from novlex.tracking.server import free_port
 from novlex.tracking.store import Store
 

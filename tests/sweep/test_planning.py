@@ -8,8 +8,8 @@ import pytest
 
 from novlex import plan
 from novlex.__main__ import main as novlex
-from novlex.planning import costs
-from novlex.sweep.plan import plan_from
+from novlex.estimating import costs
+from novlex.sweep.jobs import plan_from
 from tests.support import TINY
 
 

@@ -49,7 +49,7 @@ class Trapped:
 if list(Path().glob("die-while-*")):
     from mlflow import MlflowClient
 
-    from novlex.evolution import simplification
+    from novlex.evaluation import simplification
 
     _die_after(MlflowClient, "log_artifacts", "die-while-logging")
     _die_after(simplification, "_cut", "die-while-simplifying")

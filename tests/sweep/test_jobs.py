@@ -9,7 +9,7 @@ from novlex import load_problem
 from novlex.config.keywords import compose
 from novlex.errors import UserError
 from novlex.run import main
-from novlex.sweep.plan import plan_from
+from novlex.sweep.jobs import plan_from
 from tests.support import EXAMPLE, PROBLEMS, PSB2, ROOT, TEN, command
 
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from novlex.config.spec import ResolvedConfig
-from novlex.planning.baseline import BaselineTimes
-from novlex.planning.trials import Trial, try_out
+from novlex.estimating.baseline import BaselineTimes
+from novlex.estimating.rehearsal import Trial, try_out
 from novlex.support.arrays import Floats
 
 _TRIAL_SECONDS = 20  # for all trials together
