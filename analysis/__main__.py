@@ -8,7 +8,7 @@ from pathlib import Path
 from rich.console import Console
 
 from novlex.analysis.data.archiving import add_to_archive, rivals_in
-from novlex.analysis.data.groups import Cell, cells_of, narrowed
+from novlex.analysis.data.groups import RunGroup, groups_of, narrowed
 from novlex.analysis.data.loading import count, read
 from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.runs import Runs
@@ -48,7 +48,7 @@ def _listed(source: str | None) -> list[str] | None:
     return [item.strip().strip("'\"") for item in items if item.strip()]
 
 
-def _cells(runs: Runs, values: dict[str, str]) -> list[Cell]:
+def _groups(runs: Runs, values: dict[str, str]) -> list[RunGroup]:
     """Narrow the runs to those that were asked for, and group them."""
     problems, selectors = (_listed(values.get(key)) for key in ("problems", "selectors"))
     runs.table = narrowed(runs.table, problems, selectors)
@@ -57,7 +57,7 @@ def _cells(runs: Runs, values: dict[str, str]) -> list[Cell]:
     if selectors is not None:
         kept = runs.unfinished.selector.isin([*selectors, *runs.table.selector])
         runs.unfinished = runs.unfinished[kept]
-    return cells_of(runs.table, values.get("against"))
+    return groups_of(runs.table, values.get("against"))
 
 
 def main(arguments: list[str]) -> int:
@@ -70,19 +70,19 @@ def main(arguments: list[str]) -> int:
     at_generation = whole_number(values, "at_generation")
     parts = read(source, values.get("tracking.uri"), experiment)
     runs = count(parts, at_generation)
-    cells = _cells(runs, values)
+    groups = _groups(runs, values)
     print(printable(f"{count_of(len(runs.table), 'run')}, from {runs.origin}."), flush=True)
     if folder := values.get("archive"):
         archived = add_to_archive(parts, Path(folder).expanduser())
         if len((rivals := rivals_in(archived, parts)).table):
             runs = count([*parts, rivals], at_generation)
-            cells = _cells(runs, values)
+            groups = _groups(runs, values)
         runs.notes += [note for note in archived.notes if note not in runs.notes]
         print(printable(f"The archive {folder} has {count_of(len(archived.table), 'run')}."))
 
     from novlex.analysis.report.writing import write_report  # bad input need not wait for this
 
-    findings = Findings.of(runs, cells, figures == "true")
+    findings = Findings.of(runs, groups, figures == "true")
     tables = write_report(findings, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)
     criteria = {ranking.criterion for ranking in findings.headlines}
@@ -96,7 +96,7 @@ def main(arguments: list[str]) -> int:
     for table in shown:
         print(printable(table.explanation.replace("Bold:", "*:")), end="\n\n")
     for ranking in findings.headlines:
-        print(printable(f"{ranking.cell.budget.title}: {verdict_on(ranking)}"))
+        print(printable(f"{ranking.group.budget.title}: {verdict_on(ranking)}"))
     for note in runs.notes:
         print(printable(note))
     print(f"The report is {out / 'index.html'}")

@@ -20,7 +20,7 @@ from benchmarks.workloads import TEN
 from novlex.analysis.data.settings import built_in
 from novlex.sweep import worker
 from novlex.sweep.board import Board
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from novlex.tracking.reading import experiment_to_read, read_history, stored_run, stored_runs
 from novlex.tracking.store import Store
 
@@ -66,12 +66,12 @@ def tracking() -> None:
         board = Board(Path(folder) / "board")
         board.open()
         store = f"tracking.uri=sqlite:///{folder}/mlflow.db"
-        first = plan_from([store, *_TINY])
+        first = sweep_from([store, *_TINY])
         first.store.prepare()
         task = worker.Task(board, first.store)
         task.run(first.jobs[0].spec, 1)  # loads MLflow and the kernels, which a worker does once
 
-        spec = plan_from([store, "problem=double-letters"]).jobs[0].spec
+        spec = sweep_from([store, "problem=double-letters"]).jobs[0].spec
         started = _clock_and_other_threads()
         run = stored_run(first.store, task.run(spec, 1).run_id)
         whole = _clock_and_other_threads() - started
@@ -92,7 +92,7 @@ def tracking() -> None:
 
 def planning() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        script = "import sys, novlex.sweep.jobs as p; p.plan_from(sys.argv[1:])"
+        script = "import sys, novlex.sweep.jobs as p; p.sweep_from(sys.argv[1:])"
         (Path(folder) / "plan.py").write_text(script)
         rows = {
             f"{2 * seeds:,} jobs": _command(

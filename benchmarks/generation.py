@@ -8,7 +8,7 @@ from typing import Any
 from benchmarks.measuring import best_times, print_table, timed
 from benchmarks.workloads import Endless, Workload
 from novlex.evaluation.evaluator import Evaluator
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.push.shortcuts import ALL_SHORTCUTS, LOCKSTEP, NO_SHORTCUTS, RECALL, UNROLLING
 from novlex.support.components import options
 
@@ -33,8 +33,8 @@ class Repeatable:
             history=[*state.history],
             memories={role: dict(each) for role, each in state.memories.items()},
         )
-        twin.scorer = copy.copy(twin.scorer)
-        twin.scorer.reusing = copy.copy(twin.scorer.reusing)
+        twin.charging = copy.copy(twin.charging)
+        twin.charging.reusing = copy.copy(twin.charging.reusing)
         return twin
 
     def __call__(self) -> None:
@@ -56,7 +56,7 @@ class Interpretation:
 
     def __init__(self, workload: Workload, shortcuts: int) -> None:
         self._evaluator = Evaluator(
-            scoring_of(workload.problem()), workload.cases, shortcuts=shortcuts
+            rules_of(workload.problem()), workload.cases, shortcuts=shortcuts
         )
         self._programs = self._evaluator.vocabulary.encode(workload.programs)
         self.running = float("inf")  # without the errors

@@ -15,7 +15,7 @@ from novlex import load_problem, push
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evolution.conclusion import conclude
 from novlex.evolution.state import Members
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.push.plush import Genomes
 from novlex.support.components import build, option, options
 
@@ -88,7 +88,7 @@ def _instructions() -> None:
         return a * b
 
     problem = load_problem("gcd")
-    evaluator = Evaluator(scoring_of(problem), problem.cases()[0], shortcuts=0)
+    evaluator = Evaluator(rules_of(problem), problem.cases()[0], shortcuts=0)
     push.run("()")
     rows = {}
     for function, built_in, start in [

@@ -14,7 +14,7 @@ from novlex.evolution.loop import Evolution
 from novlex.push.machine.cells import EXEC, FIRST_NAMED, opcode
 from novlex.push.machine.core import TOPS
 from novlex.push.syntax import NAMES
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 
 _SECONDS_BETWEEN_LOOKS = 0.0005
 _NAMES = {code: f"`{name}`" for code, name in NAMES.items() if code >= FIRST_NAMED}
@@ -23,7 +23,7 @@ _NAMES = {code: f"`{name}`" for code, name in NAMES.items() if code >= FIRST_NAM
 def _profile(problem: str) -> tuple[Counter[str], float]:
     """How often each instruction was running, and the share of the time that errors took."""
     arguments = [f"problem={problem}", "preset=best", "budget.generations=12", "seed=1000"]
-    evolution = Evolution(plan_from(arguments).jobs[0].spec.settings)
+    evolution = Evolution(sweep_from(arguments).jobs[0].spec.settings)
     evolution.step()
     runner = evolution.training._runners.get()
     evolution.training._runners.put(runner)

@@ -10,18 +10,21 @@ from benchmarks.measuring import print_table
 from benchmarks.workloads import PROBLEMS, TEN
 from novlex.support.folders import cache_folder
 
-RELEASE = "856aa43"
+RELEASE = "2794656"
 STRINGS = [
     "twitter", "middle-character", "substitution-cipher", "spin-words", "even-squares", "word-stats"
 ]  # fmt: skip
 _ROOT = Path(__file__).resolve().parent.parent
 # It takes a step for each line that it reads, and works with either version.
 _STEPPER = """
-import sys, time
+import os, sys, time
 from novlex.evolution.loop import Evolution
-from novlex.sweep.jobs import plan_from
+if os.path.exists("novlex/sweep/jobs.py"):
+    from novlex.sweep.jobs import sweep_from
+else:
+    from novlex.sweep.plan import plan_from as sweep_from
 
-evolution = Evolution(plan_from(sys.argv[1:]).jobs[0].spec.settings)
+evolution = Evolution(sweep_from(sys.argv[1:]).jobs[0].spec.settings)
 for _ in sys.stdin:
     started = time.perf_counter()
     row = evolution.step()

@@ -15,7 +15,7 @@ from benchmarks.workloads import Workload
 from novlex import load_problem
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.simplification import simplify
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.selection import Scored
 from novlex.support.components import build, option
 
@@ -125,7 +125,7 @@ def simplification(workloads: list[Workload]) -> None:
         totals = problem.evaluate(workload.programs, workload.cases).errors.sum(axis=1)
         best, training = (
             workload.programs[totals.argmin()],
-            Evaluator(scoring_of(problem), workload.cases),
+            Evaluator(rules_of(problem), workload.cases),
         )
         work = functools.partial(simplify, best, training, 5000, np.random.default_rng(0))
         rows[workload.name] = {"points": best.points, "seconds": timed(work)}

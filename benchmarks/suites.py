@@ -7,12 +7,12 @@ from benchmarks import workloads
 from benchmarks.generation import Repeatable
 from benchmarks.measuring import peak_megabytes, print_table
 from novlex.evaluation.evaluator import Evaluator
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 
 
 def _measure(name: str) -> dict[str, float]:
     (workload,) = workloads.load(None, [name])
-    evaluator = Evaluator(scoring_of(workload.problem()), workload.cases)
+    evaluator = Evaluator(rules_of(workload.problem()), workload.cases)
     programs = evaluator.vocabulary.encode(workload.programs)
     evaluations = [evaluator.evaluate(programs) for _ in range(3)]
     run, errors = (min(each.seconds[part] for each in evaluations) for part in ("run", "errors"))

@@ -14,7 +14,7 @@ import numpy as np
 from novlex import load_problem, push
 from novlex.errors import require
 from novlex.evaluation.signature import Case
-from novlex.evolution.generation import ScoredGeneration
+from novlex.evolution.generation import Generation
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
 from novlex.evolution.state import HistoryRow, Members, RunState
@@ -41,7 +41,7 @@ class Endless(Evolution):
         self.seconds["breed"] -= self.seconds["select"]
         return row
 
-    def evaluate(self, *arguments: Any) -> ScoredGeneration:
+    def evaluate(self, *arguments: Any) -> Generation:
         generation = self._timed("evaluate", super().evaluate, *arguments)
         self.seconds |= generation.evaluation.seconds
         return dataclasses.replace(generation, solution=None)

@@ -11,7 +11,7 @@ from novlex.support.text import count_of, printable
 if TYPE_CHECKING:
     from novlex.config.spec import ResolvedConfig
     from novlex.estimating.costs import Cost
-    from novlex.sweep.jobs import Plan
+    from novlex.sweep.jobs import Sweep
 
 _SECONDS_TO_START = 5, 25  # importing, opening the store, and starting the workers
 _EMPTY_STORE_BYTES = 1.2e6
@@ -29,50 +29,51 @@ def main(arguments: list[str]) -> int:
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
     from novlex.estimating.costs import costs_of
     from novlex.sweep.compiling import compiling_as_needed
-    from novlex.sweep.jobs import plan_from
+    from novlex.sweep.jobs import sweep_from
 
-    plan = plan_from(arguments)
-    stored = _stored_keys(plan)
-    to_run = [job.spec for job in plan.jobs if job.key not in stored]
-    jobs, has = count_of(len(plan.jobs), "job"), f"{len(stored):,} in the store already"
-    print(printable(f"Jobs:  {jobs}; {has} ({plan.store}), {len(to_run):,} to run."), flush=True)
+    sweep = sweep_from(arguments)
+    stored = _stored_keys(sweep)
+    to_run = [job.spec for job in sweep.jobs if job.key not in stored]
+    jobs, has = count_of(len(sweep.jobs), "job"), f"{len(stored):,} in the store already"
+    print(printable(f"Jobs:  {jobs}; {has} ({sweep.store}), {len(to_run):,} to run."), flush=True)
     if to_run:
         with compiling_as_needed():
             costs = costs_of(_cells(to_run))
-        print(f"Time:  {_time(plan, costs)}")
+        print(f"Time:  {_time(sweep, costs)}")
         size = sum(each.runs * each.bytes for each in costs) + _EMPTY_STORE_BYTES
         print(f"Disk:  up to about {_size(size)}. A run that is solved early takes less.")
-    print(f"Power: {_power(_cells([job.spec for job in plan.jobs]))}")
+    print(f"Power: {_power(_cells([job.spec for job in sweep.jobs]))}")
     return 0
 
 
-def _stored_keys(plan: "Plan") -> set[str]:
+def _stored_keys(sweep: "Sweep") -> set[str]:
     from novlex.tracking.reading import finished_runs
 
-    store = plan.store
+    store = sweep.store
     with store.explaining_failure():
-        experiment = store.exists() and store.find_experiment(plan.jobs[0].spec.experiment)
-        keys = {job.spec.keys for job in plan.jobs if not job.spec.config["force"]}
+        experiment = store.exists() and store.find_experiment(sweep.jobs[0].spec.experiment)
+        keys = {job.spec.keys for job in sweep.jobs if not job.spec.config["force"]}
         return set(finished_runs(store, experiment.experiment_id, keys)) if experiment else set()
 
 
 def _cells(specs: list["ResolvedConfig"]) -> list[list["ResolvedConfig"]]:
     cells = defaultdict(list)
     for spec in specs:
-        cells[spec.cell_name, spec.config["problem"]["_target_"]].append(spec)
+        cells[spec.group_name, spec.config["problem"]["_target_"]].append(spec)
     return list(cells.values())
 
 
-def _time(plan: "Plan", costs: list["Cost"]) -> str:
+def _time(sweep: "Sweep", costs: list["Cost"]) -> str:
     from novlex.sweep.launching import launcher_kind
 
-    kind, cores, runs = launcher_kind(plan), available_cores(), sum(each.runs for each in costs)
+    kind, cores, runs = launcher_kind(sweep), available_cores(), sum(each.runs for each in costs)
     wanted = (
-        plan.config.hydra.launcher.n_jobs if kind == "joblib" else 1 if kind == "basic" else cores
+        sweep.config.hydra.launcher.n_jobs if kind == "joblib" else 1 if kind == "basic" else cores
     )
     workers = max(1, min(runs, cores, wanted if wanted > 0 else cores + 1 + wanted))
     threads = min(
-        cores // workers, plan.jobs[0].spec.config["threads"] or (1 if plan.is_sweep else cores)
+        cores // workers,
+        sweep.jobs[0].spec.config["threads"] or (1 if sweep.is_multirun else cores),
     )
     ends = []
     for end, speed_up in enumerate([threads, 1 + (threads - 1) / 2]):

@@ -5,10 +5,10 @@ from novlex.support.commands import run_command
 
 def main(arguments: list[str]) -> int:
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
-    from novlex.sweep.jobs import plan_from
+    from novlex.sweep.jobs import sweep_from
     from novlex.sweep.supervisor import supervise
 
-    return supervise(plan_from(arguments))
+    return supervise(sweep_from(arguments))
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from novlex.evolution.settings import Budget, Sampling, Settings
 from novlex.evolution.variation.gene_settings import GeneSettings
 from novlex.push.plush import translate_all
 from novlex.support.components import build, option, options
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from novlex.tracking.reading import experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 
@@ -103,7 +103,7 @@ def finish(evolution):
 
 def expected_digests(*arguments):
     """By seed, from uninterrupted runs in this process."""
-    settings = [job.spec.settings for job in plan_from(list(arguments)).jobs]
+    settings = [job.spec.settings for job in sweep_from(list(arguments)).jobs]
     return {each.seed: finish(Evolution(each)).digest for each in settings}
 
 

@@ -15,7 +15,7 @@ from novlex import UserError, evolve, load_problem, load_solution, push, verify
 from novlex.analysis import load_runs
 from novlex.evolution import Umad
 from novlex.selection import Lexicase, Tournament
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import (
     EASY,
     EXAMPLE,
@@ -51,7 +51,7 @@ def test_names_and_objects_give_the_commands_digest_and_key(project):
     ]
     assert {run.digest for run in runs} == {expected_digests(*command)[1]}
     (stored,) = runs_in(store)  # the second is found there
-    assert stored.params == plan_from([*command, f"tracking.uri={store.uri}"]).jobs[
+    assert stored.params == sweep_from([*command, f"tracking.uri={store.uri}"]).jobs[
         0
     ].spec.params | {"threads": stored.params["threads"]}
     made, found = runs[2:]

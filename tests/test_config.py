@@ -7,7 +7,7 @@ from novlex.config.keywords import compose
 from novlex.evolution import Lineage
 from novlex.selection import Tournament
 from novlex.support.components import options, read_conf
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 
 
 def resolved(overrides, **keywords):
@@ -15,7 +15,7 @@ def resolved(overrides, **keywords):
 
 
 def typed(*arguments):
-    return plan_from(list(arguments)).jobs[0].spec
+    return sweep_from(list(arguments)).jobs[0].spec
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ def typed(*arguments):
 )
 def test_both_agree_on_every_option(group):
     names = [x for x in options(group) if x != "file" and "hydra" not in read_conf(f"{group}/{x}")]
-    jobs = plan_from(["-m", f"{group}={','.join(names)}", "sampling.rate=0.5"]).jobs
+    jobs = sweep_from(["-m", f"{group}={','.join(names)}", "sampling.rate=0.5"]).jobs
     assert [job.spec.params for job in jobs] == [
         resolved({group: name, "sampling.rate": 0.5}).params for name in names
     ]

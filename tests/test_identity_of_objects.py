@@ -14,7 +14,7 @@ from novlex.analysis import load_runs
 from novlex.config.keywords import compose
 from novlex.errors import RunWarning
 from novlex.evolution import InformedSample, RandomSample, Umad
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import ROOT, TINY, runs_in, store_in
 
 SMALL = {"budget": "quick", "population": 30, "generations": 6}
@@ -27,7 +27,7 @@ def identity(config_dir=None, **keywords):
 
 
 def typed(*arguments):
-    return plan_from(list(arguments)).jobs[0].spec.identity
+    return sweep_from(list(arguments)).jobs[0].spec.identity
 
 
 @dataclass

@@ -12,7 +12,7 @@ from novlex import load_problem
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.data.settings import differences_from_paper
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import ROOT, code_blocks
 
 RESULTS = ROOT / "results"
@@ -27,7 +27,7 @@ def runs():
 
 
 def rows_of(*arguments):
-    for job in plan_from(list(arguments)).jobs:
+    for job in sweep_from(list(arguments)).jobs:
         spec, settings = job.spec, job.spec.settings
         differences = differences_from_paper(SimpleNamespace(params=spec.params, tags={}))
         yield (

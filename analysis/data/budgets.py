@@ -7,7 +7,7 @@ from typing import NamedTuple
 from novlex.support.text import count_of
 
 
-class Budget(NamedTuple):
+class TableBudget(NamedTuple):
     seconds: float  # 0 without a time limit
     generations: int
 
@@ -23,7 +23,7 @@ class Budget(NamedTuple):
         return f"{self.seconds:g} seconds, or {generations}" if self.seconds else generations
 
 
-class Allowance(NamedTuple):
+class RunBudget(NamedTuple):
     """What one kind of run may spend."""
 
     population: int
@@ -31,25 +31,25 @@ class Allowance(NamedTuple):
     seconds: float
 
 
-def budgets_of(allowances: Sequence[Allowance]) -> list[tuple[Budget, float]]:
+def budgets_of(run_budgets: Sequence[RunBudget]) -> list[tuple[TableBudget, float]]:
     """For each, its table, and how many of that table's generations one of its own is worth.
 
     Runs with the same time limit share a table. So do runs with the same generations, unless
     another run spends as many executions on a larger population: then they join that one.
     """
     largest: dict[object, int] = defaultdict(int)
-    groups = [x.seconds or x.population * x.generations for x in allowances]
-    for group, each in zip(groups, allowances, strict=True):
+    groups = [x.seconds or x.population * x.generations for x in run_budgets]
+    for group, each in zip(groups, run_budgets, strict=True):
         largest[group] = max(largest[group], each.population)
     scales = [
         each.population / largest[group] if each.generations else 1.0
-        for group, each in zip(groups, allowances, strict=True)
+        for group, each in zip(groups, run_budgets, strict=True)
     ]
-    lengths = [round(x.generations * scale) for x, scale in zip(allowances, scales, strict=True)]
+    lengths = [round(x.generations * scale) for x, scale in zip(run_budgets, scales, strict=True)]
     longest: dict[float, int] = defaultdict(int)
-    for each, length in zip(allowances, lengths, strict=True):
+    for each, length in zip(run_budgets, lengths, strict=True):
         longest[each.seconds] = max(longest[each.seconds], length)
     return [
-        (Budget(each.seconds, longest[each.seconds] if each.seconds else length), scale)
-        for each, length, scale in zip(allowances, lengths, scales, strict=True)
+        (TableBudget(each.seconds, longest[each.seconds] if each.seconds else length), scale)
+        for each, length, scale in zip(run_budgets, lengths, scales, strict=True)
     ]

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.budgets import Allowance, Budget, budgets_of
+from novlex.analysis.data.budgets import RunBudget, TableBudget, budgets_of
 from novlex.analysis.data.labels import Labels, Setup, labels_for
 from novlex.analysis.data.runs import CELL
 from novlex.analysis.data.settings import NamedSettings, paper_settings, released_presets
@@ -24,10 +24,10 @@ PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
 
 
 @dataclass
-class Cell:
+class RunGroup:
     """The runs of one column on one problem."""
 
-    budget: Budget
+    budget: TableBudget
     problem: str
     selector: str
     settings: dict[str, str]  # those that differ from the paper's
@@ -111,17 +111,17 @@ class _Kind(NamedTuple):
     results_version: int
 
 
-def cells_of(runs: pd.DataFrame, against: str | None = None) -> list[Cell]:
+def groups_of(runs: pd.DataFrame, against: str | None = None) -> list[RunGroup]:
     """Group the runs into labelled cells, ordered by budget, problem and column."""
-    groups = {_Kind(*key): group for key, group in runs.groupby(CELL, dropna=False)}
+    rows_by_kind = {_Kind(*key): rows for key, rows in runs.groupby(CELL, dropna=False)}
     # A runs.csv that was made by hand may not state its version.
-    without_versions = {kind._replace(results_version=0) for kind in groups}
-    has_versions = runs.results_version.nunique() > 1 or len(without_versions) < len(groups)
-    lengths = Counter(kind._replace(generations=0) for kind in groups)
+    without_versions = {kind._replace(results_version=0) for kind in rows_by_kind}
+    has_versions = runs.results_version.nunique() > 1 or len(without_versions) < len(rows_by_kind)
+    lengths = Counter(kind._replace(generations=0) for kind in rows_by_kind)
 
-    cells = []
-    placings = budgets_of([_allowance_of(kind) for kind in groups])
-    for (kind, group), (budget, scale) in zip(groups.items(), placings, strict=True):
+    groups = []
+    placings = budgets_of([_run_budget_of(kind) for kind in rows_by_kind])
+    for (kind, rows), (budget, scale) in zip(rows_by_kind.items(), placings, strict=True):
         settings = json.loads(kind.settings or "{}")
         settings.pop("budget.seconds", None)  # the table's title has it
         if has_versions:
@@ -133,19 +133,19 @@ def cells_of(runs: pd.DataFrame, against: str | None = None) -> list[Cell]:
         )
         if kind.generations != budget.generations and not is_usual:
             settings["budget.generations"] = str(kind.generations)
-        cells.append(Cell(budget, kind.problem, kind.selector, settings, group, scale))
+        groups.append(RunGroup(budget, kind.problem, kind.selector, settings, rows, scale))
 
-    cells.sort(key=lambda cell: cell.budget)
-    _label(cells)
+    groups.sort(key=lambda group: group.budget)
+    _label(groups)
     if against is not None:
-        _set_against(cells, against)
-    return sorted(cells, key=lambda cell: (cell.budget, cell.problem, _column_order(cell)))
+        _set_against(groups, against)
+    return sorted(groups, key=lambda group: (group.budget, group.problem, _column_order(group)))
 
 
-def _allowance_of(kind: _Kind) -> Allowance:
+def _run_budget_of(kind: _Kind) -> RunBudget:
     settings = json.loads(kind.settings or "{}")
     usual_population = paper_settings()["budget"]["paper"]["population"]
-    return Allowance(
+    return RunBudget(
         population=int(settings.get("budget.population", usual_population)),
         generations=int(kind.generations),
         seconds=float(settings.get("budget.seconds", 0)),
@@ -166,32 +166,34 @@ def _own_budget(problem: str) -> int | None:
     return paper_settings()["adjusted"].get(problem, {}).get("budget", {}).get("generations")
 
 
-def _label(cells: list[Cell]) -> None:
-    budgets = {cell.budget for cell in cells}
-    for budget, own in by_budget(cells):
+def _label(groups: list[RunGroup]) -> None:
+    budgets = {group.budget for group in groups}
+    for budget, own in by_budget(groups):
         # The CSV files tell budgets apart by their generations alone.
         has_namesake = sum(each.generations == budget.generations for each in budgets) > 1
         ending = f", {budget.seconds:g} s" if budget.seconds and has_namesake else ""
         setups = [Setup(x.problem, x.selector, x.settings, _stored_preset(x.runs)) for x in own]
-        for cell, labels in zip(own, labels_for(setups, ending), strict=True):
-            cell.labels = labels
+        for group, labels in zip(own, labels_for(setups, ending), strict=True):
+            group.labels = labels
 
 
-def _names_of(cell: Cell) -> set[str]:
+def _names_of(group: RunGroup) -> set[str]:
     """What a user may call its column. `lex` does not mean a preset that has that selector."""
-    preset = {f"preset={cell.labels.head}"} if cell.labels.head != cell.selector else set()
-    return {cell.label, cell.labels.head} | preset
+    preset = {f"preset={group.labels.head}"} if group.labels.head != group.selector else set()
+    return {group.label, group.labels.head} | preset
 
 
-def _set_against(cells: list[Cell], name: str) -> None:
-    require_choice("column for against", name, set().union(*map(_names_of, cells)))
-    for _, budget in by_budget(cells):
-        labels = column_labels([cell for cell in budget if name in _names_of(cell)])
-        plain = [cell.label for cell in budget if cell.label in labels and not cell.labels.variant]
+def _set_against(groups: list[RunGroup], name: str) -> None:
+    require_choice("column for against", name, set().union(*map(_names_of, groups)))
+    for _, budget in by_budget(groups):
+        labels = column_labels([group for group in budget if name in _names_of(group)])
+        plain = [
+            group.label for group in budget if group.label in labels and not group.labels.variant
+        ]
         if len(labels) > 1 and not plain:
             raise UserError(f"against={name} could mean {listed(labels)}. Write one of those.")
-        for cell in budget:
-            cell.against = (plain or labels or [""])[0]
+        for group in budget:
+            group.against = (plain or labels or [""])[0]
 
 
 def narrowed(
@@ -200,37 +202,37 @@ def narrowed(
     """The runs on these problems and in these columns. None stands for all."""
     if problems is None and selectors is None:
         return runs
-    cells = cells_of(runs)
+    groups = groups_of(runs)
     for name in problems or ():
         require_choice("problem", name, set(runs.problem))
     for name in selectors or ():
         require_choice(
-            "selector", name, {cell.selector for cell in cells}.union(*map(_names_of, cells))
+            "selector", name, {group.selector for group in groups}.union(*map(_names_of, groups))
         )
-    named = set().union(*map(_names_of, cells))
+    named = set().union(*map(_names_of, groups))
     kept = [
-        cell.runs
-        for cell in cells
-        if (problems is None or cell.problem in problems)
-        and (selectors is None or {*_names_of(cell), *{cell.selector} - named} & set(selectors))
+        group.runs
+        for group in groups
+        if (problems is None or group.problem in problems)
+        and (selectors is None or {*_names_of(group), *{group.selector} - named} & set(selectors))
     ]
     require(kept, "no run is on one of those problems and has one of those selectors. Name more.")
     return pd.concat(kept).sort_index().reset_index(drop=True)
 
 
-def by_budget(cells: Sequence[Cell]) -> Iterator[tuple[Budget, list[Cell]]]:
-    for budget, group in itertools.groupby(cells, lambda cell: cell.budget):
-        yield budget, list(group)
+def by_budget(groups: Sequence[RunGroup]) -> Iterator[tuple[TableBudget, list[RunGroup]]]:
+    for budget, rows in itertools.groupby(groups, lambda group: group.budget):
+        yield budget, list(rows)
 
 
-def by_row(cells: Sequence[Cell]) -> Iterator[list[Cell]]:
+def by_row(groups: Sequence[RunGroup]) -> Iterator[list[RunGroup]]:
     """The cells of one budget and problem, which are compared with each other."""
-    for _, group in itertools.groupby(cells, lambda cell: (cell.budget, cell.problem)):
-        yield list(group)
+    for _, rows in itertools.groupby(groups, lambda group: (group.budget, group.problem)):
+        yield list(rows)
 
 
-def column_labels(cells: Sequence[Cell]) -> list[str]:
-    return list(dict.fromkeys(cell.label for cell in sorted(cells, key=_column_order)))
+def column_labels(groups: Sequence[RunGroup]) -> list[str]:
+    return list(dict.fromkeys(group.label for group in sorted(groups, key=_column_order)))
 
 
 def tested_pairs(labels: Sequence[str], against: str | None) -> Pairs:
@@ -242,13 +244,13 @@ def tested_pairs(labels: Sequence[str], against: str | None) -> Pairs:
     return [(place, labels.index(against)) for place, x in enumerate(labels) if x != against]
 
 
-def pairs_in(row: Sequence[Cell]) -> Pairs:
-    return tested_pairs([cell.label for cell in row], row[0].against)
+def pairs_in(row: Sequence[RunGroup]) -> Pairs:
+    return tested_pairs([group.label for group in row], row[0].against)
 
 
-def budget_title(cell: Cell) -> str:
-    return cell.budget.title + (f", {cell.labels.shared}" if cell.labels.shared else "")
+def budget_title(group: RunGroup) -> str:
+    return group.budget.title + (f", {group.labels.shared}" if group.labels.shared else "")
 
 
-def _column_order(cell: Cell) -> tuple[int, str]:
-    return (*PAPER_SELECTORS, cell.labels.head).index(cell.labels.head), cell.label
+def _column_order(group: RunGroup) -> tuple[int, str]:
+    return (*PAPER_SELECTORS, group.labels.head).index(group.labels.head), group.label

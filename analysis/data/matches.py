@@ -10,7 +10,7 @@ from enum import Enum
 
 import numpy as np
 
-from novlex.analysis.data.groups import Cell, by_row, column_labels, pairs_in, tested_pairs
+from novlex.analysis.data.groups import RunGroup, by_row, column_labels, pairs_in, tested_pairs
 from novlex.analysis.statistics import significance
 from novlex.analysis.statistics.significance import ALPHA, Comparison
 
@@ -42,17 +42,19 @@ class Match:
         return replace(self, first=label, second=self.first, lead=-self.lead, excess=-self.excess)
 
 
-def matches_of(cells: Sequence[Cell], criterion: Criterion) -> list[Match]:
+def matches_of(groups: Sequence[RunGroup], criterion: Criterion) -> list[Match]:
     """The matches of one budget's cells."""
     if criterion is Criterion.ERROR:
-        cells = [cell for cell in cells if cell.test_errors]
-    if not cells:
+        groups = [group for group in groups if group.test_errors]
+    if not groups:
         return []
-    labels = column_labels(cells)
-    columns = [{cell.problem: cell for cell in cells if cell.label == label} for label in labels]
-    within_problems = _tests_within_problems(cells, criterion)
+    labels = column_labels(groups)
+    columns = [
+        {group.problem: group for group in groups if group.label == label} for label in labels
+    ]
+    within_problems = _tests_within_problems(groups, criterion)
     tests, meetings = [], []
-    for first, second in tested_pairs(labels, cells[0].against):
+    for first, second in tested_pairs(labels, groups[0].against):
         one, other = columns[first], columns[second]
         if pairs := [(one[problem], other[problem]) for problem in one if problem in other]:
             tests.append(Comparison(first, second, *_test(pairs, criterion)))
@@ -67,35 +69,35 @@ def matches_of(cells: Sequence[Cell], criterion: Criterion) -> list[Match]:
     return matches
 
 
-def lead_of(one: Cell, other: Cell, criterion: Criterion) -> float:
+def lead_of(one: RunGroup, other: RunGroup, criterion: Criterion) -> float:
     """The chance that a run of one cell beats a run of the other, less the chance that it loses."""
     if criterion is Criterion.SUCCESS:
         return one.success_rate - other.success_rate
     return 2 * significance.chance_of_lower(one.test_errors, other.test_errors) - 1
 
 
-def tests_in(row: Sequence[Cell], criterion: Criterion) -> list[Comparison]:
+def tests_in(row: Sequence[RunGroup], criterion: Criterion) -> list[Comparison]:
     """The tests of one problem's cells, as the report's tables have them."""
     if criterion is Criterion.SUCCESS:
-        return significance.compare_pairs([cell.successes for cell in row], pairs_in(row))
-    return significance.compare_samples([cell.test_errors for cell in row], pairs_in(row))
+        return significance.compare_pairs([group.successes for group in row], pairs_in(row))
+    return significance.compare_samples([group.test_errors for group in row], pairs_in(row))
 
 
 def _tests_within_problems(
-    cells: Sequence[Cell], criterion: Criterion
+    groups: Sequence[RunGroup], criterion: Criterion
 ) -> dict[tuple[str, frozenset[str]], float]:
     adjusted = {}
-    for row in by_row(cells):
+    for row in by_row(groups):
         for test in tests_in(row, criterion):
             names = frozenset([row[test.first].label, row[test.second].label])
             adjusted[row[0].problem, names] = test.adjusted_p
     return adjusted
 
 
-def _test(pairs: list[tuple[Cell, Cell]], criterion: Criterion) -> tuple[float, float]:
+def _test(pairs: list[tuple[RunGroup, RunGroup]], criterion: Criterion) -> tuple[float, float]:
     """By how much the test favours the first cells, and its p."""
     if len(pairs) == 1:
-        (test,) = tests_in([replace(cell, against=None) for cell in pairs[0]], criterion)
+        (test,) = tests_in([replace(group, against=None) for group in pairs[0]], criterion)
         is_small = not math.isnan(test.fisher_p)  # then chi-square alone can be far too sure
         return test.difference, max(test.p, test.fisher_p) if is_small else test.p
     if criterion is Criterion.ERROR:

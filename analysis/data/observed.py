@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell
+from novlex.analysis.data.groups import RunGroup
 from novlex.analysis.data.runs import Runs
 
 _POINTS = 50  # in a run, at which the use of instructions is kept
@@ -25,16 +25,16 @@ class Observed:
         )
         return Observed(lineages, runs.observed("instruction-use", _shares))
 
-    def lineages_of(self, cell: Cell) -> dict[int, pd.DataFrame]:
+    def lineages_of(self, group: RunGroup) -> dict[int, pd.DataFrame]:
         """A cell's lineages by seed, those of successes first."""
-        runs = cell.runs.sort_values("generalized", ascending=False, kind="stable")
+        runs = group.runs.sort_values("generalized", ascending=False, kind="stable")
         return {
             x.seed: self.lineages[x.run_id] for x in runs.itertuples() if x.run_id in self.lineages
         }
 
-    def use_in(self, cell: Cell) -> tuple[pd.DataFrame, int]:
+    def use_in(self, group: RunGroup) -> tuple[pd.DataFrame, int]:
         """The mean over its runs, with the instructions that end commonest first, and the runs."""
-        own = [self.uses[run_id] for run_id in cell.runs.run_id if run_id in self.uses]
+        own = [self.uses[run_id] for run_id in group.runs.run_id if run_id in self.uses]
         if not own:
             return pd.DataFrame(), 0
         mean = pd.concat(own).fillna(0).groupby(level=0).mean()

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from novlex.analysis.data.groups import Cell, by_row, column_labels
+from novlex.analysis.data.lineups import RunGroup, by_row, column_labels
 from novlex.analysis.data.matches import Criterion, Match, lead_of, matches_of, tests_in
 from novlex.analysis.data.unfinished import Shortfall
 from novlex.analysis.statistics.intervals import mean_rate_interval
@@ -17,7 +17,7 @@ from novlex.analysis.statistics.intervals import mean_rate_interval
 @dataclass(frozen=True)
 class Standing:
     label: str
-    cells: list[Cell]  # one for each problem
+    groups: list[RunGroup]  # one for each problem
     # For each problem: its success rate, or the chance that its test error is below another's.
     scores: list[float]
     mean_rank: float
@@ -32,11 +32,11 @@ class Standing:
     @property
     def rate(self) -> float:
         """The mean of its success rates."""
-        return float(np.mean([cell.success_rate for cell in self.cells]))
+        return float(np.mean([group.success_rate for group in self.groups]))
 
     @functools.cached_property
     def interval(self) -> tuple[float, float]:
-        return mean_rate_interval([cell.successes for cell in self.cells])
+        return mean_rate_interval([group.successes for group in self.groups])
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,9 @@ class Ranking:
     shortfalls: Mapping[str, Shortfall]  # by label
 
     @property
-    def cell(self) -> Cell:
+    def group(self) -> RunGroup:
         """One of its cells, to read what they all have in common."""
-        return self.standings[0].cells[0]
+        return self.standings[0].groups[0]
 
     def match(self, label: str, other: str) -> Match | None:
         """Two columns' match as the first sees it, or None if they were not tested."""
@@ -62,72 +62,77 @@ class Ranking:
 
 
 def rankings_of(
-    cells: Sequence[Cell],
+    groups: Sequence[RunGroup],
     baseline_ids: Collection[str] = (),
     shortfalls: Mapping[str, Shortfall] | None = None,
 ) -> list[Ranking]:
     """Rank the cells of one budget. Columns that lack the first ranking's problems get another."""
-    labels, rows = column_labels(cells), list(by_row(cells))
-    own = {x.label for x in cells if baseline_ids and not x.runs.run_id.isin(baseline_ids).all()}
-    tables = {group: _table_of(group, rows) for group in _groups_of_columns(rows)}
-    matches = functools.cache(functools.partial(matches_of, cells))
+    labels, rows = column_labels(groups), list(by_row(groups))
+    own = {x.label for x in groups if baseline_ids and not x.runs.run_id.isin(baseline_ids).all()}
+    tables = {lineup: _table_of(lineup, rows) for lineup in _lineups(rows)}
+    matches = functools.cache(functools.partial(matches_of, groups))
 
-    def merit(group: frozenset[str]) -> tuple[float, ...]:
+    def merit(lineup: frozenset[str]) -> tuple[float, ...]:
         """The user's own columns come first, and then whatever rests on the most runs."""
-        table = tables[group]
-        runs = sum(len(cell.runs) for row in table for cell in row)
-        best_rate = np.mean([[cell.success_rate for cell in row] for row in table], axis=0).max()
-        return len(group) > 1, bool(group & own & unranked), runs, len(group), best_rate
+        table = tables[lineup]
+        runs = sum(len(group.runs) for row in table for group in row)
+        best_rate = np.mean([[group.success_rate for group in row] for row in table], axis=0).max()
+        return len(lineup) > 1, bool(lineup & own & unranked), runs, len(lineup), best_rate
 
     unranked, rankings = set(labels), []
-    while candidates := [group for group in tables if group & unranked]:
-        group = max(candidates, key=merit)
-        criterion = _criterion_for(tables[group])
+    while candidates := [lineup for lineup in tables if lineup & unranked]:
+        lineup = max(candidates, key=merit)
+        criterion = _criterion_for(tables[lineup])
         rankings.append(
             Ranking(
-                problems=[row[0].problem for row in tables[group]],
+                problems=[row[0].problem for row in tables[lineup]],
                 criterion=criterion,
-                standings=_standings(tables[group], rows, criterion, own),
-                others=[label for label in labels if label not in group],
+                standings=_standings(tables[lineup], rows, criterion, own),
+                others=[label for label in labels if label not in lineup],
                 matches=matches(criterion),
                 shortfalls=shortfalls or {},
             )
         )
-        unranked -= group
+        unranked -= lineup
     return rankings
 
 
-def _groups_of_columns(rows: list[list[Cell]]) -> list[frozenset[str]]:
+def _lineups(rows: list[list[RunGroup]]) -> list[frozenset[str]]:
     """The columns that some problem has, and those that two problems have in common."""
-    groups = list(dict.fromkeys(frozenset(cell.label for cell in row) for row in rows))
-    common = [one & other for one, other in itertools.combinations(groups, 2)]
-    return list(dict.fromkeys(groups + [group for group in common if len(group) > 1]))
+    lineups = list(dict.fromkeys(frozenset(group.label for group in row) for row in rows))
+    common = [one & other for one, other in itertools.combinations(lineups, 2)]
+    return list(dict.fromkeys(lineups + [lineup for lineup in common if len(lineup) > 1]))
 
 
-def _table_of(group: frozenset[str], rows: list[list[Cell]]) -> list[list[Cell]]:
+def _table_of(lineup: frozenset[str], rows: list[list[RunGroup]]) -> list[list[RunGroup]]:
     """The cells of these columns, on the problems that have them all."""
-    table = [[cell for cell in row if cell.label in group] for row in rows]
-    return [row for row in table if len(row) == len(group)]
+    table = [[group for group in row if group.label in lineup] for row in rows]
+    return [row for row in table if len(row) == len(lineup)]
 
 
-def _criterion_for(table: list[list[Cell]]) -> Criterion:
-    cells = [cell for row in table for cell in row]
-    if not any(cell.success_rate for cell in cells) and all(cell.test_errors for cell in cells):
+def _criterion_for(table: list[list[RunGroup]]) -> Criterion:
+    groups = [group for row in table for group in row]
+    if not any(group.success_rate for group in groups) and all(
+        group.test_errors for group in groups
+    ):
         return Criterion.ERROR
     return Criterion.SUCCESS
 
 
 def _standings(
-    table: list[list[Cell]], rows: list[list[Cell]], criterion: Criterion, own: Collection[str]
+    table: list[list[RunGroup]],
+    rows: list[list[RunGroup]],
+    criterion: Criterion,
+    own: Collection[str],
 ) -> list[Standing]:
-    scores = np.array([[_score(cell, row, criterion) for cell in row] for row in table])
+    scores = np.array([[_score(group, row, criterion) for group in row] for row in table])
     ranks = stats.rankdata(-scores, axis=1).mean(axis=0)
-    labels, problems = [cell.label for cell in table[0]], {row[0].problem for row in table}
+    labels, problems = [group.label for group in table[0]], {row[0].problem for row in table}
     outcomes = [_outcomes(row, labels, criterion) for row in rows if row[0].problem in problems]
     standings = [
         Standing(
             label=label,
-            cells=[row[place] for row in table],
+            groups=[row[place] for row in table],
             scores=scores[:, place].tolist(),
             mean_rank=float(ranks[place]),
             won=sum(set(outcome[label]) == {"won"} for outcome in outcomes),
@@ -139,14 +144,14 @@ def _standings(
     return sorted(standings, key=lambda each: (-round(each.score, 12), each.mean_rank))
 
 
-def _score(cell: Cell, row: list[Cell], criterion: Criterion) -> float:
+def _score(group: RunGroup, row: list[RunGroup], criterion: Criterion) -> float:
     if criterion is Criterion.SUCCESS:
-        return cell.success_rate
-    leads = [lead_of(cell, other, criterion) for other in row if other is not cell]
+        return group.success_rate
+    leads = [lead_of(group, other, criterion) for other in row if other is not group]
     return (1 + float(np.mean(leads or [0]))) / 2
 
 
-def _outcomes(row: list[Cell], labels: list[str], criterion: Criterion) -> dict[str, list[str]]:
+def _outcomes(row: list[RunGroup], labels: list[str], criterion: Criterion) -> dict[str, list[str]]:
     """For each of these columns, how its tests against the others ended on one problem."""
     outcomes: dict[str, list[str]] = {label: [] for label in labels}
     for test in tests_in(row, criterion):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell
+from novlex.analysis.data.groups import RunGroup
 from novlex.support.text import count_of
 
 
@@ -29,11 +29,11 @@ class Shortfall(NamedTuple):
         return " and ".join(count_of(count, kind) for count, kind in counts if count)
 
 
-def shortfalls_of(cells: Sequence[Cell], unfinished: pd.DataFrame) -> dict[str, Shortfall]:
+def shortfalls_of(groups: Sequence[RunGroup], unfinished: pd.DataFrame) -> dict[str, Shortfall]:
     """By label, the shortfalls of one budget's columns, and of methods with no finished run."""
-    labels = {_method_of(cell.runs.iloc[0]): cell.label for cell in cells}
-    lengths = {cell.runs.generations.iloc[0] for cell in cells}
-    problems = {cell.problem for cell in cells}
+    labels = {_method_of(group.runs.iloc[0]): group.label for group in groups}
+    lengths = {group.runs.generations.iloc[0] for group in groups}
+    problems = {group.problem for group in groups}
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for _, run in unfinished.iterrows():
         if label := labels.get(_method_of(run)):

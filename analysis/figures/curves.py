@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from novlex.analysis.data.artifacts import CURVES, History
-from novlex.analysis.data.groups import Cell, budget_title
+from novlex.analysis.data.groups import RunGroup, budget_title
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import (
     MOST_LINES,
@@ -54,9 +54,9 @@ _PANELS_A_ROW, _MOST_PANELS = 3, 24
 
 
 def curve_figures(
-    row: list[Cell], histories: Mapping[str, History], styles: Styles
+    row: list[RunGroup], histories: Mapping[str, History], styles: Styles
 ) -> Iterator[Picture]:
-    known = {cell.label: cell.histories(histories) for cell in row}
+    known = {group.label: group.histories(histories) for group in row}
 
     def curves(column: str) -> Curves:
         found = {k: [each[column] for each in v if column in each] for k, v in known.items()}
@@ -104,17 +104,17 @@ def curve_figures(
 
 
 def _by_selector(
-    row: list[Cell], quantity: str, curves: Curves, plot: Callable[..., None]
+    row: list[RunGroup], quantity: str, curves: Curves, plot: Callable[..., None]
 ) -> tuple[Any, Styles]:
     """Too many curves for one panel get one for each selector, and a colour for each variant."""
-    cells = [cell for cell in row if cell.label in curves]
-    looks = styles_for(cell.labels.variant for cell in cells)
-    styles = {cell.label: looks[cell.labels.variant] for cell in cells}
-    selectors = list(dict.fromkeys(cell.labels.head for cell in cells))
+    groups = [group for group in row if group.label in curves]
+    looks = styles_for(group.labels.variant for group in groups)
+    styles = {group.label: looks[group.labels.variant] for group in groups}
+    selectors = list(dict.fromkeys(group.labels.head for group in groups))
     sheet, all_axes = drawing.panels(2.5, selectors, sharex=True, sharey=True)
     middles = []
     for axes, selector in zip(all_axes, selectors, strict=True):
-        plot(axes, {c.label: curves[c.label] for c in cells if c.labels.head == selector}, styles)
+        plot(axes, {c.label: curves[c.label] for c in groups if c.labels.head == selector}, styles)
         middles += [each.get_ydata() for each in axes.lines]
     for axes in all_axes[-4:]:
         axes.set_xlabel("generation")
@@ -126,10 +126,10 @@ def _by_selector(
     return sheet, {variant or "plain": line(look) for variant, look in looks.items()}
 
 
-def _whole_errors(cell: Cell, curves: list[Floats]) -> list[Floats]:
+def _whole_errors(group: RunGroup, curves: list[Floats]) -> list[Floats]:
     """The error curves, scaled up to all cases and continued to the last generation."""
-    rate = float(json.loads(cell.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
-    last = 0 if cell.budget.seconds else cell.generations
+    rate = float(json.loads(group.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
+    last = 0 if group.budget.seconds else group.generations
     return [np.pad(each, (0, max(0, last + 1 - len(each))), "edge") / rate for each in curves]
 
 

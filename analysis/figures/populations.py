@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import PercentFormatter
 
-from novlex.analysis.data.groups import Cell, budget_title
+from novlex.analysis.data.groups import RunGroup, budget_title
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import Picture, file_name, finish, line, new_figure
@@ -18,34 +18,36 @@ _MOST_INSTRUCTIONS = 7
 
 
 def population_figures(
-    row: list[Cell], grids: Mapping[str, Floats], observed: Observed
+    row: list[RunGroup], grids: Mapping[str, Floats], observed: Observed
 ) -> Iterator[Picture]:
-    if cells := [cell for cell in row if grids.keys() & set(cell.runs.run_id)]:
-        yield _grids(cells, grids)
-    if cells := [cell for cell in row if observed.lineages_of(cell)]:
-        yield _lineages(cells, observed)
-    if cells := [cell for cell in row if observed.uses.keys() & set(cell.runs.run_id)]:
-        yield _instruction_use(cells, observed)
+    if groups := [group for group in row if grids.keys() & set(group.runs.run_id)]:
+        yield _grids(groups, grids)
+    if groups := [group for group in row if observed.lineages_of(group)]:
+        yield _lineages(groups, observed)
+    if groups := [group for group in row if observed.uses.keys() & set(group.runs.run_id)]:
+        yield _instruction_use(groups, observed)
 
 
-def _panels(cells: list[Cell], margin: float) -> tuple[Any, list[Any]]:
-    columns, rows = min(3, len(cells)), math.ceil(len(cells) / 3)
+def _panels(groups: list[RunGroup], margin: float) -> tuple[Any, list[Any]]:
+    columns, rows = min(3, len(groups)), math.ceil(len(groups) / 3)
     figure = new_figure(margin + 3.6 * columns, 1.1 + 2.9 * rows)
     return figure, [
-        figure.add_subplot(rows, columns, number, title=drawing.wrap(cell.label, 30))
-        for number, cell in enumerate(cells, 1)
+        figure.add_subplot(rows, columns, number, title=drawing.wrap(group.label, 30))
+        for number, group in enumerate(groups, 1)
     ]
 
 
-def _finish(figure: Any, cell: Cell, prefix: str, title: str, legend: Any, caption: str) -> Picture:
-    name = file_name(prefix, cell.problem, cell.budget.name)
-    return finish(figure, name, f"{title}: {cell.problem}, {budget_title(cell)}", legend, caption)
+def _finish(
+    figure: Any, group: RunGroup, prefix: str, title: str, legend: Any, caption: str
+) -> Picture:
+    name = file_name(prefix, group.problem, group.budget.name)
+    return finish(figure, name, f"{title}: {group.problem}, {budget_title(group)}", legend, caption)
 
 
-def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
-    figure, panels = _panels(cells, 1)
-    for axes, cell in zip(panels, cells, strict=True):
-        own = np.ma.masked_invalid([grids[x] for x in cell.runs.run_id if x in grids])
+def _grids(groups: list[RunGroup], grids: Mapping[str, Floats]) -> Picture:
+    figure, panels = _panels(groups, 1)
+    for axes, group in zip(panels, groups, strict=True):
+        own = np.ma.masked_invalid([grids[x] for x in group.runs.run_id if x in grids])
         errors = np.ma.median(own, axis=0).T
         is_wide = errors.count() and errors.max() > 100 * max(1, errors.min())
         norm = "symlog" if is_wide else "linear"
@@ -57,25 +59,25 @@ def _grids(cells: list[Cell], grids: Mapping[str, Floats]) -> Picture:
         "Each cell's lowest error at the end of a run, with down-sampling on the last sample: the "
         "median over the runs that filled it. Both axes are shares of the most possible."
     )
-    return _finish(figure, cells[0], "grid", "Final grids", {}, caption)
+    return _finish(figure, groups[0], "grid", "Final grids", {}, caption)
 
 
-def _lineages(cells: list[Cell], observed: Observed) -> Picture:
-    figure, panels = _panels(cells, 2)
-    for axes, cell in zip(panels, cells, strict=True):
-        seed, lineage = next(iter(observed.lineages_of(cell).items()))
+def _lineages(groups: list[RunGroup], observed: Observed) -> Picture:
+    figure, panels = _panels(groups, 2)
+    for axes, group in zip(panels, groups, strict=True):
+        seed, lineage = next(iter(observed.lineages_of(group).items()))
         draw_lineage(axes, lineage)
-        axes.set_title(drawing.wrap(f"{cell.label}, seed {seed}", 30))
+        axes.set_title(drawing.wrap(f"{group.label}, seed {seed}", 30))
     caption = (
         "The ancestors of one run's best program, with a line from each parent to its child: the "
         "first success, or else the first run. With down-sampling, errors are on each sample."
     )
-    return _finish(figure, cells[0], "lineage", "Lineage", {}, caption)
+    return _finish(figure, groups[0], "lineage", "Lineage", {}, caption)
 
 
-def _instruction_use(cells: list[Cell], observed: Observed) -> Picture:
-    figure, panels = _panels(cells, 3)
-    uses = [observed.use_in(cell)[0] for cell in cells]
+def _instruction_use(groups: list[RunGroup], observed: Observed) -> Picture:
+    figure, panels = _panels(groups, 3)
+    uses = [observed.use_in(group)[0] for group in groups]
     at_end = sorted(((x[name].iloc[-1], name) for x in uses for name in x), reverse=True)
     styles = drawing.styles_for(list(dict.fromkeys(x for _, x in at_end))[:_MOST_INSTRUCTIONS])
     for axes, use in zip(panels, uses, strict=True):
@@ -86,4 +88,4 @@ def _instruction_use(cells: list[Cell], observed: Observed) -> Picture:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     caption = "The instructions that end commonest, as means over the runs, each from start to end."
     legend = {name: line(style) for name, style in styles.items()}
-    return _finish(figure, cells[0], "instruction-use", "Instruction use", legend, caption)
+    return _finish(figure, groups[0], "instruction-use", "Instruction use", legend, caption)

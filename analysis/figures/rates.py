@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.groups import Cell, budget_title, by_row, column_labels
+from novlex.analysis.data.groups import RunGroup, budget_title, by_row, column_labels
 from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.figures import drawing
@@ -41,7 +41,7 @@ def ranking_figure(ranking: Ranking, styles: Styles) -> Picture:
     axes.set_yticks(range(len(standings)), [drawing.wrap(each.label, 42) for each in standings])
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False, axis="y")
-    budget, problems = ranking.cell.budget, count_of(len(ranking.problems), "problem")
+    budget, problems = ranking.group.budget, count_of(len(ranking.problems), "problem")
     caption = "The mean with its 95% interval. Each grey tick is one problem."
     title = f"Success rate: {budget.title}, {problems}"
     if ranking.criterion is Criterion.ERROR:
@@ -62,7 +62,7 @@ def successes_by_seconds(
     figure, legend = new_figure(7, 3.8, is_plain=True), {}
     axes = figure.add_subplot(xlabel="seconds of evolving", ylabel="runs that have succeeded")
     for each in ranking.standings:
-        times = [cell.times(histories) for cell in each.cells]
+        times = [group.times(histories) for group in each.groups]
         if all(map(len, times)):
             shares = [own.success / len(own) / len(times) for own in times]
             runs = pd.concat(times).assign(share=pd.concat(shares)).sort_values("seconds")
@@ -80,7 +80,7 @@ def successes_by_seconds(
         f"The mean over {count_of(len(ranking.problems), 'problem')}. A line ends with its "
         "longest run. Seconds depend on the machine and the threads that a run had."
     )
-    name, title = file_name("seconds", ranking.cell.budget.name), budget_title(ranking.cell)
+    name, title = file_name("seconds", ranking.group.budget.name), budget_title(ranking.group)
     return finish(figure, name, f"Successes by time: {title}", legend, caption)
 
 
@@ -88,9 +88,9 @@ def _twos_and_fives(value: float, _: float) -> str:
     return f"{value:g}" if f"{value:e}"[0] in "25" else ""
 
 
-def accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Picture:
-    labels, last = column_labels(cells), cells[0].generations
-    problems = list(dict.fromkeys(cell.problem for cell in cells))
+def accumulated_successes(groups: list[RunGroup], selector_styles: Styles) -> Picture:
+    labels, last = column_labels(groups), groups[0].generations
+    problems = list(dict.fromkeys(group.problem for group in groups))
     # The paper has a panel for each selector and a line for each problem, unless those are many.
     by_problem = len(problems) > max(_PAPERS_PROBLEMS, len(labels))
     titles, lines = (problems, labels) if by_problem else (labels, problems)
@@ -105,10 +105,10 @@ def accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Picture
             for n, title in enumerate(titles, 1)
         ]
     panels = dict(zip(titles, all_axes, strict=True))
-    for cell in cells:
-        found = np.sort(cell.discoveries.dropna().to_numpy())
-        shares = np.array([*range(len(found) + 1), len(found)]) / len(cell.runs)
-        title, curve = (cell.problem, cell.label) if by_problem else (cell.label, cell.problem)
+    for group in groups:
+        found = np.sort(group.discoveries.dropna().to_numpy())
+        shares = np.array([*range(len(found) + 1), len(found)]) / len(group.runs)
+        title, curve = (group.problem, group.label) if by_problem else (group.label, group.problem)
         panels[title].step([0, *found, last], shares, where="post", **line(styles[curve]))
     for axes in all_axes:
         axes.set(xlabel="generation" if axes.get_xticklabels() else "", ylim=(-0.02, 1.02))
@@ -119,8 +119,8 @@ def accumulated_successes(cells: list[Cell], selector_styles: Styles) -> Picture
         "The share of runs that have found a solution which, simplified, solves the test set. With "
         "down-sampling, generations are counted as the full ones that take as many executions."
     )
-    title = f"{section}: {budget_title(cells[0])}"
-    return finish(figure, file_name("accumulated", cells[0].budget.name), title, legend, caption)
+    title = f"{section}: {budget_title(groups[0])}"
+    return finish(figure, file_name("accumulated", groups[0].budget.name), title, legend, caption)
 
 
 def _error_bar(count: Count) -> tuple[float, list[list[float]]]:
@@ -128,22 +128,22 @@ def _error_bar(count: Count) -> tuple[float, list[list[float]]]:
     return rate, [[max(0, rate - low)], [max(0, high - rate)]]
 
 
-def generalization_rates(cells: list[Cell], styles: Styles) -> Picture:
-    solved = [cell for cell in cells if cell.generalizing()[1]]
+def generalization_rates(groups: list[RunGroup], styles: Styles) -> Picture:
+    solved = [group for group in groups if group.generalizing()[1]]
     rows = list(by_row(solved))
     figure = new_figure(8, 1.9 + 0.2 * (len(solved) + len(rows)))
     axes = figure.add_subplot()
     place, middles, places = 0, [], []
     for row in rows:
         middles.append(place + (len(row) - 1) / 2)
-        for cell in row:
-            rate, bar = _error_bar(cell.generalizing())
-            before, total = cell.generalizing("generalized_unsimplified")
-            axes.errorbar(rate, place, xerr=bar, **points(styles[cell.label]), markersize=5)
+        for group in row:
+            rate, bar = _error_bar(group.generalizing())
+            before, total = group.generalizing("generalized_unsimplified")
+            axes.errorbar(rate, place, xerr=bar, **points(styles[group.label]), markersize=5)
             axes.plot(
-                before / total, place, **points(styles[cell.label]), fillstyle="none", markersize=9
+                before / total, place, **points(styles[group.label]), fillstyle="none", markersize=9
             )
-            axes.text(1.04, place, f"{cell.generalizing()[0]}/{total}", va="center", fontsize=7.5)
+            axes.text(1.04, place, f"{group.generalizing()[0]}/{total}", va="center", fontsize=7.5)
             places.append(place)
             place += 1
         place += 1
@@ -157,13 +157,15 @@ def generalization_rates(cells: list[Cell], styles: Styles) -> Picture:
     axes.grid(False, axis="y")
     legend = {label: points(styles[label]) for label in column_labels(solved)}
     if len(legend) > drawing.MOST_LINES:
-        axes.set_yticks(places, [f"{cell.problem}: {cell.label}" for cell in solved], fontsize=7.5)
+        axes.set_yticks(
+            places, [f"{group.problem}: {group.label}" for group in solved], fontsize=7.5
+        )
         figure.set_figwidth(11)
         legend = {}
     caption = (
         "Filled: after simplifying, with the 95% Wilson interval and the count. Hollow: before."
     )
-    name, title = file_name("generalization", cells[0].budget.name), budget_title(cells[0])
+    name, title = file_name("generalization", groups[0].budget.name), budget_title(groups[0])
     return finish(figure, name, f"Generalization: {title}", legend, caption)
 
 
@@ -175,12 +177,12 @@ def against_published(name: str, title: str, data: pd.DataFrame, styles: Styles)
     figure = new_figure(3.5 + 4 * len(budgets), 1.5 + len(problems) * (0.1 + 0.11 * len(labels)))
     panels = figure.subplots(1, len(budgets), squeeze=False, sharey=True)[0]
     for axes, (generations, budget) in zip(panels, budgets, strict=True):
-        for cell in budget.itertuples():
-            offset = (labels.index(cell.selector) + 1) / (len(labels) + 1) - 0.5
-            place, style = problems.index(cell.problem) + offset, points(styles[cell.selector])
-            rate, bar = _error_bar((cell.successes, cell.runs))
+        for group in budget.itertuples():
+            offset = (labels.index(group.selector) + 1) / (len(labels) + 1) - 0.5
+            place, style = problems.index(group.problem) + offset, points(styles[group.selector])
+            rate, bar = _error_bar((group.successes, group.runs))
             axes.errorbar(rate, place, xerr=bar, **style, elinewidth=0.7, markersize=4)
-            published = cell.published_successes / cell.published_runs
+            published = group.published_successes / group.published_runs
             axes.plot(published, place, "k|", markersize=7, zorder=3)
         axes.set(title=f"{generations:,} generations", xlabel="success rate", xlim=(-0.03, 1.03))
         axes.xaxis.set_major_formatter(PercentFormatter(1))

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.budgets import Budget
-from novlex.analysis.data.groups import Cell, by_budget
+from novlex.analysis.data.budgets import TableBudget
+from novlex.analysis.data.groups import RunGroup, by_budget
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.data.rankings import Ranking, rankings_of
 from novlex.analysis.data.runs import Runs
@@ -14,13 +14,13 @@ from novlex.analysis.data.unfinished import shortfalls_of
 @dataclass(frozen=True)
 class Findings:
     runs: Runs
-    cells: list[Cell]
-    rankings: dict[Budget, list[Ranking]]
+    groups: list[RunGroup]
+    rankings: dict[TableBudget, list[Ranking]]
     histories: dict[str, History]  # by run ID
     observed: Observed
 
     @staticmethod
-    def of(runs: Runs, cells: list[Cell], figures: bool) -> "Findings":
+    def of(runs: Runs, groups: list[RunGroup], figures: bool) -> "Findings":
         """Gather what the tables and figures need.
 
         Without figures, a store's histories are fetched only for an observer's table.
@@ -29,9 +29,9 @@ class Findings:
         histories = runs.histories() if is_wanted else {}
         rankings = {
             budget: rankings_of(own, runs.baseline_ids, shortfalls_of(own, runs.unfinished))
-            for budget, own in by_budget(cells)
+            for budget, own in by_budget(groups)
         }
-        return Findings(runs, cells, rankings, histories, Observed.of(runs))
+        return Findings(runs, groups, rankings, histories, Observed.of(runs))
 
     @property
     def headlines(self) -> list[Ranking]:

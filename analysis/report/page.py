@@ -78,7 +78,7 @@ def _sections(
     sections |= {tables[x].title: _table(tables[x], _LONG_TABLE) for x in _OBSERVERS if x in tables}
     others = [x for name, x in tables.items() if name not in (*_OPEN, *_ELSEWHERE, *_OBSERVERS)]
     sections["More tables"] = [x for each in others for x in _folded(each, pictures["", each.name])]
-    problems = sorted({cell.problem for cell in findings.cells})
+    problems = sorted({group.problem for group in findings.groups})
     folds = [
         x for each in problems for x in _fold(each, _problem(each, findings, tables, pictures))
     ]
@@ -97,10 +97,10 @@ def _answer(ranking: Ranking, figures: Iterable["Picture"]) -> str:
         for x in verdict_on(ranking).pieces
     )
     title, table = (
-        escape(budget_title(ranking.cell)),
+        escape(budget_title(ranking.group)),
         html_table(replace(ranking_grid(ranking), caption="")),
     )
-    own = _images(x for x in figures if x.name == f"ranking-{ranking.cell.budget.name}")
+    own = _images(x for x in figures if x.name == f"ranking-{ranking.group.budget.name}")
     text = f"<div><h2>{title}</h2><p>{words}</p></div>"
     return f'<section class="answer">{text}{table}{"".join(own)}</section>'
 

@@ -9,7 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import matplotlib
 
-from novlex.analysis.data.groups import PAPER_SELECTORS, Cell, by_budget, by_row, column_labels
+from novlex.analysis.data.groups import PAPER_SELECTORS, RunGroup, by_budget, by_row, column_labels
 from novlex.analysis.figures import drawing, rates
 from novlex.analysis.figures.curves import curve_figures
 from novlex.analysis.figures.drawing import Picture
@@ -32,21 +32,21 @@ _tasks: list[Task] = []  # forked processes inherit them, so nothing needs pickl
 def draw_all(
     findings: Findings, replications: Sequence[ReportTable]
 ) -> list[tuple[Place, Picture]]:
-    cells, histories, runs = findings.cells, findings.histories, findings.runs
-    styles = drawing.styles_for([*PAPER_SELECTORS, *column_labels(cells)])
+    groups, histories, runs = findings.groups, findings.histories, findings.runs
+    styles = drawing.styles_for([*PAPER_SELECTORS, *column_labels(groups)])
     planned: list[tuple[Place, Task]] = []
 
     def plan(place: Place, draw: Callable[..., object], *arguments: object) -> None:
         planned.append((place, functools.partial(draw, *arguments)))  # type: ignore[arg-type]
 
-    for key, budget in by_budget(cells):
+    for key, budget in by_budget(groups):
         ranking = findings.rankings[key][0]
         plan(("", "ranking"), rates.ranking_figure, ranking, styles)
         plan(("", "time"), rates.successes_by_seconds, ranking, histories, styles)
         budget = _worth_drawing(budget)
         if not runs.are_published:  # those only stand in for counts, and have no generations
             plan(("", "generations"), rates.accumulated_successes, budget, styles)
-        if any(cell.generalizing()[1] for cell in budget):
+        if any(group.generalizing()[1] for group in budget):
             plan(("", "generalization"), rates.generalization_rates, budget, styles)
     for table in replications:
         if table.grids:
@@ -59,7 +59,7 @@ def draw_all(
                 styles,
             )
     grids, observed = runs.grids(), findings.observed
-    for _, budget in by_budget(cells):
+    for _, budget in by_budget(groups):
         for row in by_row(_worth_drawing(budget)) if histories else ():
             plan((row[0].problem, "curves"), curve_figures, row, histories, styles)
         for row in by_row(budget) if grids or observed.lineages or observed.uses else ():
@@ -69,12 +69,12 @@ def draw_all(
     return [(place, x) for (place, _), own in zip(planned, drawn, strict=True) for x in own]
 
 
-def _worth_drawing(cells: list[Cell]) -> list[Cell]:
+def _worth_drawing(groups: list[RunGroup]) -> list[RunGroup]:
     """In a report on many problems, leave out those that have hardly been run."""
-    rows = list(by_row(cells))
-    well_run = [row for row in rows if sum(len(cell.runs) for cell in row) > _FEW_RUNS]
+    rows = list(by_row(groups))
+    well_run = [row for row in rows if sum(len(group.runs) for group in row) > _FEW_RUNS]
     return (
-        [x for row in well_run for x in row] if len(rows) > _MANY_PROBLEMS and well_run else cells
+        [x for row in well_run for x in row] if len(rows) > _MANY_PROBLEMS and well_run else groups
     )
 
 

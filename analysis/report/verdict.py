@@ -73,7 +73,7 @@ def _on_one_column(ranking: Ranking) -> Pieces:
 def _on_the_leader(ranking: Ranking) -> Verdict:
     leader = ranking.standings[0]
     rivals = ranking.standings[1:]
-    if reference := [each for each in rivals if each.label == ranking.cell.against]:
+    if reference := [each for each in rivals if each.label == ranking.group.against]:
         rivals = reference
     for label in [*(rival.label for rival in rivals), *ranking.others]:
         match = ranking.match(leader.label, label)
@@ -149,7 +149,7 @@ def _on_a_contradiction(ranking: Ranking, match: Match) -> Pieces:
 def _on_the_users_column(ranking: Ranking, mentioned: list[Standing]) -> Pieces:
     """Where the user's own column stands beside the baseline's, if that has not been said."""
     labels = [each.label for each in ranking.standings]
-    reference = ranking.cell.against if ranking.cell.against in labels else labels[0]
+    reference = ranking.group.against if ranking.group.against in labels else labels[0]
     own = [each.label for each in ranking.standings if each.is_own and each.label != reference]
     if not own or own[0] in [each.label for each in mentioned]:
         return []
@@ -166,7 +166,7 @@ def _on_other_columns(ranking: Ranking) -> Pieces:
     if ranking.others:
         pieces.append(" Not ranked, for lack of some of these problems: ")
     for label in ranking.others[:_MOST_OTHERS]:
-        match = ranking.match(label, leader) or ranking.match(label, ranking.cell.against or "")
+        match = ranking.match(label, leader) or ranking.match(label, ranking.group.against or "")
         if label in ranking.shortfalls:
             pieces += [Name(label), f" has {ranking.shortfalls[label]}", "; "]
         elif match:
@@ -213,7 +213,7 @@ def _rate(ranking: Ranking, standing: Standing) -> str:
 
 
 def _median(standing: Standing) -> str:
-    return f"{np.median(standing.cells[0].test_errors):.4g}"
+    return f"{np.median(standing.groups[0].test_errors):.4g}"
 
 
 def _points(gap: float) -> str:
@@ -237,14 +237,14 @@ def _advice(ranking: Ranking, one: Standing, other: Standing) -> str:
         return ""
     # Holm's adjustment divides the level among the pairs that are still open.
     alpha = ALPHA / max(1, sum(match.adjusted_p >= ALPHA for match in ranking.matches))
-    cells = list(zip(one.cells, other.cells, strict=True))
-    needed = seeds_for([(a.success_rate, b.success_rate) for a, b in cells], alpha=alpha)
+    groups = list(zip(one.groups, other.groups, strict=True))
+    needed = seeds_for([(a.success_rate, b.success_rate) for a, b in groups], alpha=alpha)
     condition = "if the true rates are those seen"
     if math.isinf(needed):
         condition = "to find a difference of 15 points"
-        needed = seeds_for([(0.425, 0.575)] * len(cells), alpha=alpha)
+        needed = seeds_for([(0.425, 0.575)] * len(groups), alpha=alpha)
     if needed > _HOPELESS:
         return f": {condition}, it would take thousands more seeds"
-    more = max(1, math.ceil(needed) - min(len(cell.runs) for pair in cells for cell in pair))
+    more = max(1, math.ceil(needed) - min(len(group.runs) for pair in groups for group in pair))
     more = round(more, 2 - len(str(more)))  # two digits are all that is known
     return f": {condition}, it would take about {count_of(more, 'more seed')} for each of the two"

@@ -59,24 +59,26 @@ def write_report(
 
 
 def _tables(findings: Findings) -> dict[str, ReportTable]:
-    cells, histories = findings.cells, findings.histories
+    groups, histories = findings.groups, findings.histories
     tables = [
         ranking_table([each for own in findings.rankings.values() for each in own]),
-        legend(cells),
-        counts.successes(cells),
-        counts.significance(cells),
-        counts.discovery(cells),
-        counts.generalization(cells),
-        counts.generalization_significance(cells),
-        *pooled_tables(cells),
-        *error_tables(cells),
-        *history_tables(cells, histories),
-        *seconds_tables(cells, histories),
-        *observer_tables(cells, histories, findings.observed),
-        *replication.replication(cells),
-        *replication.psb2_replication(cells),
-        replication.against_the_papers_best(cells),
-        setup.problems({cell.problem for cell in cells if "problem._target_" not in cell.settings}),
+        legend(groups),
+        counts.successes(groups),
+        counts.significance(groups),
+        counts.discovery(groups),
+        counts.generalization(groups),
+        counts.generalization_significance(groups),
+        *pooled_tables(groups),
+        *error_tables(groups),
+        *history_tables(groups, histories),
+        *seconds_tables(groups, histories),
+        *observer_tables(groups, histories, findings.observed),
+        *replication.replication(groups),
+        *replication.psb2_replication(groups),
+        replication.against_the_papers_best(groups),
+        setup.problems(
+            {group.problem for group in groups if "problem._target_" not in group.settings}
+        ),
         setup.parameters(),
     ]
     return {table.name: table for table in tables}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell, by_row, pairs_in
+from novlex.analysis.data.groups import RunGroup, by_row, pairs_in
 from novlex.analysis.statistics.intervals import wilson_interval
 from novlex.analysis.statistics.significance import (
     Count,
@@ -37,14 +37,14 @@ def _interval(record: Record, name: str) -> str:
     return f"({100 * record[f'{name}_low']:.0f}–{record[f'{name}_high']:.0%})"
 
 
-def successes(cells: Sequence[Cell]) -> ReportTable:
+def successes(groups: Sequence[RunGroup]) -> ReportTable:
     records = [
-        cell.identity
-        | {"runs": len(cell.runs), "successes": cell.successes[0], "bold": best}
-        | _rate("rate", cell.successes)
-        | {"settings": cell.runs.settings.iloc[0]}
-        for row in by_row(cells)
-        for cell, best in zip(
+        group.identity
+        | {"runs": len(group.runs), "successes": group.successes[0], "bold": best}
+        | _rate("rate", group.successes)
+        | {"settings": group.runs.settings.iloc[0]}
+        for row in by_row(groups)
+        for group, best in zip(
             row, significantly_best([each.successes for each in row], pairs_in(row)), strict=True
         )
     ]
@@ -56,21 +56,21 @@ def successes(cells: Sequence[Cell]) -> ReportTable:
     explanation = (
         "Runs whose simplified solution also solves the test set, with the 95% Wilson interval of "
         "their share. Bold: significantly better than every other in its row."
-    ) + tested_against(cells)
-    grids = problems_by_selectors(cells, records, show)
+    ) + tested_against(groups)
+    grids = problems_by_selectors(groups, records, show)
     return ReportTable("successes", "Successes", explanation, pd.DataFrame(records), grids)
 
 
 def _pairs(
-    cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str
+    groups: Sequence[RunGroup], count: Callable[[RunGroup], Count], name: str, title: str
 ) -> ReportTable:
     columns = (
         "generations problem selector_a selector_b rate_difference p p_holm significant "
         "expected_under_5 p_fisher"
     ).split()
     records = []
-    for row in by_row(cells):
-        for pair in compare_pairs([count(cell) for cell in row], pairs_in(row)):
+    for row in by_row(groups):
+        for pair in compare_pairs([count(group) for group in row], pairs_in(row)):
             a, b = row[pair.first], row[pair.second]
             values = [a.generations, a.problem, a.label, b.label, pair.difference, pair.p]
             values += [
@@ -96,25 +96,25 @@ def _pairs(
         "0.05. If neither column has a success, or neither has a failure, the pair is not tested. "
         "Where an expected count is under 5 chi-square is unreliable, so Fisher's exact p, "
         "unadjusted, stands beside it."
-    ) + tested_against(cells)
-    grids = listing(cells, records, header, show, 3)
+    ) + tested_against(groups)
+    grids = listing(groups, records, header, show, 3)
     if not grids:
         explanation = "No problem has two columns with such runs to compare."
     return ReportTable(name, title, explanation, pd.DataFrame(records, columns=columns), grids)
 
 
-def significance(cells: Sequence[Cell]) -> ReportTable:
-    return _pairs(cells, lambda cell: cell.successes, "significance", "Differences in success")
+def significance(groups: Sequence[RunGroup]) -> ReportTable:
+    return _pairs(groups, lambda group: group.successes, "significance", "Differences in success")
 
 
-def discovery(cells: Sequence[Cell]) -> ReportTable:
+def discovery(groups: Sequence[RunGroup]) -> ReportTable:
     records = [
-        cell.identity
+        group.identity
         | {
-            "successes": cell.successes[0],
-            "mean_generation": mean_of(cell.discoveries),
+            "successes": group.successes[0],
+            "mean_generation": mean_of(group.discoveries),
         }
-        for cell in cells
+        for group in groups
     ]
 
     def show(record: Record) -> str:
@@ -125,27 +125,27 @@ def discovery(cells: Sequence[Cell]) -> ReportTable:
         "The mean over successes, with their number. With down-sampling or a smaller population, "
         "generations are counted as the full ones that take as many executions."
     )
-    grids = problems_by_selectors(cells, records, show)
+    grids = problems_by_selectors(groups, records, show)
     return ReportTable(
         "discovery", "Generation of discovery", explanation, pd.DataFrame(records), grids
     )
 
 
-def generalization(cells: Sequence[Cell]) -> ReportTable:
-    known = [cell for cell in cells if cell.runs.solved_train.notna().all()]
+def generalization(groups: Sequence[RunGroup]) -> ReportTable:
+    known = [group for group in groups if group.runs.solved_train.notna().all()]
     records = []
     for row in by_row(known):
-        bold = significantly_best(list(map(Cell.generalizing, row)), pairs_in(row))
-        for cell, best in zip(row, bold, strict=True):
-            before, after = cell.generalizing("generalized_unsimplified"), cell.generalizing()
+        bold = significantly_best(list(map(RunGroup.generalizing, row)), pairs_in(row))
+        for group, best in zip(row, bold, strict=True):
+            before, after = group.generalizing("generalized_unsimplified"), group.generalizing()
             records.append(
-                cell.identity
-                | {"runs": len(cell.runs), "solved_train": after[1]}
+                group.identity
+                | {"runs": len(group.runs), "solved_train": after[1]}
                 | {"generalized_unsimplified": before[0], "generalized": after[0], "bold": best}
                 | _rate("rate_unsimplified", before)
                 | _rate("rate", after)
                 | {
-                    f"mean_{name}": mean_of(cell.runs[name])
+                    f"mean_{name}": mean_of(group.runs[name])
                     for name in ("program_size", "simplified_size")
                 }
             )
@@ -170,7 +170,7 @@ def generalization(cells: Sequence[Cell]) -> ReportTable:
         if known
         else "This source does not say how many runs solved the training set."
     )
-    data = pd.DataFrame(records or None, columns=None if records else list(cells[0].identity))
+    data = pd.DataFrame(records or None, columns=None if records else list(groups[0].identity))
     return ReportTable(
         "generalization",
         "Generalization",
@@ -180,6 +180,6 @@ def generalization(cells: Sequence[Cell]) -> ReportTable:
     )
 
 
-def generalization_significance(cells: Sequence[Cell]) -> ReportTable:
+def generalization_significance(groups: Sequence[RunGroup]) -> ReportTable:
     title = "Differences in generalization after simplifying"
-    return _pairs(cells, Cell.generalizing, "generalization_significance", title)
+    return _pairs(groups, RunGroup.generalizing, "generalization_significance", title)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell, by_row, pairs_in
+from novlex.analysis.data.groups import RunGroup, by_row, pairs_in
 from novlex.analysis.data.sources import ERRORS
 from novlex.analysis.statistics.intervals import median_interval
 from novlex.analysis.statistics.significance import compare_samples, wins_all
@@ -20,15 +20,15 @@ _PAIR_COLUMNS = "generations problem selector_a selector_b a_is_lower p p_holm s
 _UNKNOWN = "No run has its errors. They are unknown for older runs, and with at_generation."
 
 
-def error_tables(cells: Sequence[Cell]) -> list[ReportTable]:
-    known = [cell for cell in cells if cell.runs.test_error.notna().any()]
+def error_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
+    known = [group for group in groups if group.runs.test_error.notna().any()]
     medians, pairs = [], []
     for row in by_row(known):
         comparisons = compare_samples(
-            [cell.runs.test_error.dropna().tolist() for cell in row], pairs_in(row)
+            [group.runs.test_error.dropna().tolist() for group in row], pairs_in(row)
         )
-        for cell, is_best in zip(row, wins_all(comparisons, len(row)), strict=True):
-            medians.append(cell.identity | _medians(cell) | {"bold": is_best})
+        for group, is_best in zip(row, wins_all(comparisons, len(row)), strict=True):
+            medians.append(group.identity | _medians(group) | {"bold": is_best})
         for each in comparisons:
             a, b = row[each.first], row[each.second]
             values = [a.generations, a.problem, a.label, b.label, (1 + each.difference) / 2]
@@ -37,16 +37,16 @@ def error_tables(cells: Sequence[Cell]) -> list[ReportTable]:
     return [_median_table(known, medians), _pair_table(known, pairs)]
 
 
-def _medians(cell: Cell) -> dict[str, object]:
-    record: dict[str, object] = {"runs": int(cell.runs.test_error.count())}
+def _medians(group: RunGroup) -> dict[str, object]:
+    record: dict[str, object] = {"runs": int(group.runs.test_error.count())}
     for name in ERRORS:
-        errors = cell.runs[name].dropna()
+        errors = group.runs[name].dropna()
         low, high = median_interval(errors.tolist())
         record |= {name: errors.median(), f"{name}_low": low, f"{name}_high": high}
     return record
 
 
-def _median_table(cells: list[Cell], records: Sequence[Record]) -> ReportTable:
+def _median_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTable:
     def with_interval(record: Record, name: str) -> str:
         median, low, high = (record[name + part] for part in ("", "_low", "_high"))
         return number(median, ".4g") + ("" if math.isnan(low) else f" ({low:.4g}–{high:.4g})")
@@ -61,12 +61,12 @@ def _median_table(cells: list[Cell], records: Sequence[Record]) -> ReportTable:
         "with its 95% interval from six runs on. Bold: significantly lower than every other on its "
         "problem, by Mann-Whitney tests adjusted by Holm."
     )
-    grids = listing(cells, records, ["problem", "selector", "runs", "training", "test"], show, 2)
+    grids = listing(groups, records, ["problem", "selector", "runs", "training", "test"], show, 2)
     data = pd.DataFrame(records, columns=_COLUMNS)
-    return ReportTable("errors", "Errors", explanation if cells else _UNKNOWN, data, grids)
+    return ReportTable("errors", "Errors", explanation if groups else _UNKNOWN, data, grids)
 
 
-def _pair_table(cells: list[Cell], records: Sequence[Record]) -> ReportTable:
+def _pair_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTable:
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
         return [
@@ -82,6 +82,6 @@ def _pair_table(cells: list[Cell], records: Sequence[Record]) -> ReportTable:
         if records
         else "No problem has two columns with errors to compare."
     )
-    grids = listing(cells, records, ["problem", "A", "B", "A is lower", "p", "Holm p"], show, 3)
+    grids = listing(groups, records, ["problem", "A", "B", "A is lower", "p", "Holm p"], show, 3)
     data = pd.DataFrame(records, columns=_PAIR_COLUMNS)
     return ReportTable("errors_significance", "Differences in test error", explanation, data, grids)

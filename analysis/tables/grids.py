@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell, budget_title, by_budget, by_row, column_labels
+from novlex.analysis.data.blocks import RunGroup, budget_title, by_budget, by_row, column_labels
 from novlex.analysis.tables.formats import Grid
 
 NONE = "–"
@@ -22,12 +22,12 @@ def p_value(value: float) -> str:
 
 
 def problems_by_selectors(
-    cells: Sequence[Cell], records: Sequence[Record], show: Callable[[Record], str]
+    groups: Sequence[RunGroup], records: Sequence[Record], show: Callable[[Record], str]
 ) -> list[Grid]:
     shown = {(r["budget"], r["problem"], r["selector"]): show(r) for r in records}
     grids = []
-    for own in (each for _, budget in by_budget(cells) for each in _alike_rows(budget)):
-        labels, problems = column_labels(own), dict.fromkeys(cell.problem for cell in own)
+    for own in (each for _, budget in by_budget(groups) for each in _alike_rows(budget)):
+        labels, problems = column_labels(own), dict.fromkeys(group.problem for group in own)
         rows = [[p, *(shown.get((own[0].budget, p, x), NONE) for x in labels)] for p in problems]
         lines = [["problem", *labels], *rows]
         if len(labels) > max(_MOST_COLUMNS, len(problems)):
@@ -39,24 +39,24 @@ def problems_by_selectors(
     return grids
 
 
-def _alike_rows(cells: list[Cell]) -> list[list[Cell]]:
+def _alike_rows(groups: list[RunGroup]) -> list[list[RunGroup]]:
     """If the columns are too many, problems that have mostly others get a grid of their own."""
-    if len(column_labels(cells)) <= _MOST_COLUMNS:
-        return [cells]
-    groups: list[list[Cell]] = []
-    for row in sorted(by_row(cells), key=len, reverse=True):
-        for group in groups:
-            labels = set(column_labels(group))
+    if len(column_labels(groups)) <= _MOST_COLUMNS:
+        return [groups]
+    blocks: list[list[RunGroup]] = []
+    for row in sorted(by_row(groups), key=len, reverse=True):
+        for block in blocks:
+            labels = set(column_labels(block))
             if 2 * len(labels.intersection(column_labels(row))) >= len(labels):
-                group += row
+                block += row
                 break
         else:
-            groups.append(row)
-    return [sorted(group, key=lambda cell: cell.problem) for group in groups]
+            blocks.append(row)
+    return [sorted(block, key=lambda group: group.problem) for block in blocks]
 
 
 def listing(
-    cells: Sequence[Cell],
+    groups: Sequence[RunGroup],
     records: Sequence[Record],
     header: list[str],
     show: Callable[[Record], list[str]],
@@ -70,12 +70,12 @@ def listing(
             [show(record) for record in records if record["budget"] == key],
             text_columns,
         )
-        for key, budget in by_budget(cells)
+        for key, budget in by_budget(groups)
     ]
     return [grid for grid in grids if grid.rows]
 
 
-def tested_against(cells: Sequence[Cell]) -> str:
+def tested_against(groups: Sequence[RunGroup]) -> str:
     """The end of an explanation, if each column is tested against one alone."""
-    names = list(dict.fromkeys(cell.against for cell in cells if cell.against))
+    names = list(dict.fromkeys(group.against for group in groups if group.against))
     return f" Each column is tested against {' or '.join(names)} alone." * bool(names)

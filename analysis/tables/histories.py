@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.groups import Cell
+from novlex.analysis.data.groups import RunGroup
 from novlex.analysis.statistics.intervals import mean_curve
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.grids import NONE, Record, number, problems_by_selectors
@@ -20,19 +20,21 @@ _TIME = (
 )
 
 
-def history_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[ReportTable]:
+def history_tables(
+    groups: Sequence[RunGroup], histories: Mapping[str, History]
+) -> list[ReportTable]:
     known, diversities, times = [], [], []
-    for cell in cells:
-        if own := cell.histories(histories):
+    for group in groups:
+        if own := group.histories(histories):
             mean, _, counts = mean_curve([each["behavioral_diversity"] for each in own])
-            first = cell.generations // 3
+            first = group.generations // 3
             runs = int(counts[first:].max(initial=0))
             minutes = pd.Series([each["seconds_so_far"][-1] / 60 for each in own])
-            known.append(cell)
+            known.append(group)
             diversities.append(
-                cell.identity | {"runs": runs, "mean": pd.Series(mean[first:]).mean()}
+                group.identity | {"runs": runs, "mean": pd.Series(mean[first:]).mean()}
             )
-            times.append(cell.identity | {"runs": len(own), "mean": minutes.mean()})
+            times.append(group.identity | {"runs": len(own), "mean": minutes.mean()})
 
     def table(name: str, title: str, explanation: str, records: Sequence[Record]) -> ReportTable:
         def show(record: Record) -> str:

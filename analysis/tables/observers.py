@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.groups import Cell
+from novlex.analysis.data.groups import RunGroup
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.grids import Record, listing
@@ -15,10 +15,14 @@ _COMMONEST = 5
 
 
 def observer_tables(
-    cells: Sequence[Cell], histories: Mapping[str, History], observed: Observed
+    groups: Sequence[RunGroup], histories: Mapping[str, History], observed: Observed
 ) -> list[ReportTable]:
     """A table for each built-in observer that some run had."""
-    tables = [_lineage(cells, observed), _hyperselection(cells, histories), _use(cells, observed)]
+    tables = [
+        _lineage(groups, observed),
+        _hyperselection(groups, histories),
+        _use(groups, observed),
+    ]
     return [table for table in tables if table.grids]
 
 
@@ -26,17 +30,17 @@ def _start(record: Record) -> list[str]:
     return [record["problem"], record["selector"]]
 
 
-def _lineage(cells: Sequence[Cell], observed: Observed) -> ReportTable:
+def _lineage(groups: Sequence[RunGroup], observed: Observed) -> ReportTable:
     records = []
-    for cell in cells:
-        if own := list(observed.lineages_of(cell).values()):
+    for group in groups:
+        if own := list(observed.lineages_of(group).values()):
             means = {
                 "best_generation": [each.generation.max() for each in own],
                 "ancestors": [len(each) - 1 for each in own],
                 "founders": [sum(not parents for parents in each.parents) for each in own],
             }
             records.append(
-                cell.identity | {"runs": len(own)} | {k: np.mean(v) for k, v in means.items()}
+                group.identity | {"runs": len(own)} | {k: np.mean(v) for k, v in means.items()}
             )
 
     def show(record: Record) -> list[str]:
@@ -48,20 +52,20 @@ def _lineage(cells: Sequence[Cell], observed: Observed) -> ReportTable:
         "The ancestors of each run's best program, as means over the runs. Founders are those "
         "without parents: random or given genomes. Generations are counted as they were taken."
     )
-    grids = listing(cells, records, header, show, 2)
+    grids = listing(groups, records, header, show, 2)
     return ReportTable("lineage", "Lineages", explanation, pd.DataFrame(records), grids)
 
 
-def _hyperselection(cells: Sequence[Cell], histories: Mapping[str, History]) -> ReportTable:
+def _hyperselection(groups: Sequence[RunGroup], histories: Mapping[str, History]) -> ReportTable:
     records = []
-    for cell in cells:
-        own = [histories[x] for x in cell.runs.run_id if "hyperselection" in histories.get(x, ())]
+    for group in groups:
+        own = [histories[x] for x in group.runs.run_id if "hyperselection" in histories.get(x, ())]
         if own:
             means = {
                 name: pd.Series([pd.Series(each[name]).mean() for each in own]).mean()
                 for name in ("hyperselection", "parent_share")
             }
-            records.append(cell.identity | {"runs": len(own)} | means)
+            records.append(group.identity | {"runs": len(own)} | means)
 
     def show(record: Record) -> list[str]:
         shares = [f"{record[name]:.1%}" for name in ("hyperselection", "parent_share")]
@@ -72,18 +76,18 @@ def _hyperselection(cells: Sequence[Cell], histories: Mapping[str, History]) -> 
         "The largest share of a generation's selections that went to one individual, and the share "
         "of individuals with any child: means over a run's generations, and then over the runs."
     )
-    grids = listing(cells, records, header, show, 2)
+    grids = listing(groups, records, header, show, 2)
     return ReportTable(
         "hyperselection", "Hyperselection", explanation, pd.DataFrame(records), grids
     )
 
 
-def _use(cells: Sequence[Cell], observed: Observed) -> ReportTable:
+def _use(groups: Sequence[RunGroup], observed: Observed) -> ReportTable:
     records, shown = [], []
-    for cell in cells:
-        shares, runs = observed.use_in(cell)
+    for group in groups:
+        shares, runs = observed.use_in(group)
         own = [
-            cell.identity
+            group.identity
             | {
                 "instruction": x,
                 "runs": runs,
@@ -108,7 +112,7 @@ def _use(cells: Sequence[Cell], observed: Observed) -> ReportTable:
         f"The {_COMMONEST} instructions with the largest share of all genes in a run's "
         "last generation, as means over the runs. instruction_use.csv has them all."
     )
-    grids = listing(cells, shown, header, show, 3)
+    grids = listing(groups, shown, header, show, 3)
     return ReportTable(
         "instruction_use", "Instruction use", explanation, pd.DataFrame(records), grids
     )

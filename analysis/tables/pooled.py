@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell, by_budget, column_labels, tested_pairs
+from novlex.analysis.data.groups import RunGroup, by_budget, column_labels, tested_pairs
 from novlex.analysis.statistics.significance import ALPHA, Count, expected_successes, holm, pooled_p
 from novlex.analysis.tables.formats import Bold, ReportTable
 from novlex.analysis.tables.grids import Record, listing, p_value, tested_against
@@ -20,18 +20,18 @@ _TEST = (
 )
 
 
-def pooled_tables(cells: Sequence[Cell]) -> list[ReportTable]:
+def pooled_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
     return [
         _pooled(
-            cells,
-            lambda cell: cell.successes,
+            groups,
+            lambda group: group.successes,
             "significance_totals",
             "Differences in success, pooled",
             "Successes of all runs",
         ),
         _pooled(
-            cells,
-            Cell.generalizing,
+            groups,
+            RunGroup.generalizing,
             "generalization_totals",
             "Differences in generalization, pooled",
             "Successes of the runs that solved the training set",
@@ -40,7 +40,11 @@ def pooled_tables(cells: Sequence[Cell]) -> list[ReportTable]:
 
 
 def _pooled(
-    cells: Sequence[Cell], count: Callable[[Cell], Count], name: str, title: str, counted: str
+    groups: Sequence[RunGroup],
+    count: Callable[[RunGroup], Count],
+    name: str,
+    title: str,
+    counted: str,
 ) -> ReportTable:
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
@@ -51,25 +55,25 @@ def _pooled(
             Bold(adjusted) if record["p_holm"] < ALPHA else adjusted,
         ]  # fmt: skip
 
-    records = [record for _, budget in by_budget(cells) for record in _compare(budget, count)]
-    grids = listing(cells, records, _HEADER, show, 2)
+    records = [record for _, budget in by_budget(groups) for record in _compare(budget, count)]
+    grids = listing(groups, records, _HEADER, show, 2)
     explanation = (
-        counted + _TEST + tested_against(cells)
+        counted + _TEST + tested_against(groups)
         if records
         else "No two columns have several problems in common."
     )
     return ReportTable(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
 
 
-def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Record]:
+def _compare(groups: Sequence[RunGroup], count: Callable[[RunGroup], Count]) -> list[Record]:
     """The cells are of one budget."""
-    columns: dict[str, dict[str, Count]] = {label: {} for label in column_labels(cells)}
-    for cell in cells:
-        if (own := count(cell))[1]:
-            columns[cell.label][cell.problem] = own
+    columns: dict[str, dict[str, Count]] = {label: {} for label in column_labels(groups)}
+    for group in groups:
+        if (own := count(group))[1]:
+            columns[group.label][group.problem] = own
     records: list[Record] = []
     items = list(columns.items())
-    for first, second in tested_pairs(list(columns), cells[0].against):
+    for first, second in tested_pairs(list(columns), groups[0].against):
         (label_a, a), (label_b, b) = items[first], items[second]
         if len(pairs := [(a[problem], b[problem]) for problem in a if problem in b]) > 1:
             totals = map(sum, zip(*(x + y for x, y in pairs), strict=True))
@@ -81,9 +85,9 @@ def _compare(cells: Sequence[Cell], count: Callable[[Cell], Count]) -> list[Reco
                 expected_successes(pairs),
                 pooled_p(pairs),
             ]
-            records.append(dict(zip(_COLUMNS[:-1], [cells[0].generations, *values], strict=True)))
+            records.append(dict(zip(_COLUMNS[:-1], [groups[0].generations, *values], strict=True)))
     adjusted = holm([record["p"] for record in records])
     return [
-        {**record, "p_holm": p, "budget": cells[0].budget}
+        {**record, "p_holm": p, "budget": groups[0].budget}
         for record, p in zip(records, adjusted, strict=True)
     ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from novlex.analysis.data.groups import Cell, budget_title, by_budget, column_labels
+from novlex.analysis.data.groups import RunGroup, budget_title, by_budget, column_labels
 from novlex.analysis.data.matches import Criterion
 from novlex.analysis.data.rankings import Ranking, Standing
 from novlex.analysis.tables.formats import Grid, ReportTable
@@ -28,7 +28,7 @@ def ranking_table(rankings: Sequence[Ranking]) -> ReportTable:
     records = [
         {
             "selector": standing.label,
-            "generations": ranking.cell.generations,
+            "generations": ranking.group.generations,
             "problems": len(ranking.problems),
             "rate": standing.rate,
             "rate_low": standing.interval[0],
@@ -45,7 +45,7 @@ def ranking_table(rankings: Sequence[Ranking]) -> ReportTable:
     ]
     criteria = {ranking.criterion for ranking in rankings}
     explanation = "".join(text for each, text in _EXPLANATIONS.items() if each in criteria)
-    explanation += _OUTCOMES + tested_against([ranking.cell for ranking in rankings])
+    explanation += _OUTCOMES + tested_against([ranking.group for ranking in rankings])
     grids = list(map(ranking_grid, rankings))
     return ReportTable("ranking", "Ranking", explanation, pd.DataFrame(records), grids)
 
@@ -56,7 +56,7 @@ def ranking_grid(ranking: Ranking) -> Grid:
         heading, score = _score(ranking, standing)
         outcomes = [f"{standing.mean_rank:.1f}", str(standing.won), str(standing.lost)]
         rows.append([standing.label, score, *outcomes])
-    caption = f"{budget_title(ranking.cell)}, {count_of(len(ranking.problems), 'problem')}"
+    caption = f"{budget_title(ranking.group)}, {count_of(len(ranking.problems), 'problem')}"
     return Grid(caption, ["selector", heading, "mean rank", "won", "lost"], rows)
 
 
@@ -67,15 +67,15 @@ def _score(ranking: Ranking, standing: Standing) -> tuple[str, str]:
         return "success rate", f"{standing.rate:.0%} ({100 * low:.0f}–{high:.0%})"
     if len(ranking.problems) > 1:
         return "has the lower error", f"{standing.score:.0%}"
-    median = np.median(standing.cells[0].test_errors)
+    median = np.median(standing.groups[0].test_errors)
     return "has the lower error (median)", f"{standing.score:.0%} ({median:.4g})"
 
 
-def legend(cells: Sequence[Cell]) -> ReportTable:
+def legend(groups: Sequence[RunGroup]) -> ReportTable:
     """What each label stands for. Only those that leave something out are shown."""
     records = []
-    for key, budget in by_budget(cells):
-        meanings = {cell.label: cell.labels.full for cell in budget}
+    for key, budget in by_budget(groups):
+        meanings = {group.label: group.labels.full for group in budget}
         records += [
             {
                 "budget": key,
@@ -87,7 +87,7 @@ def legend(cells: Sequence[Cell]) -> ReportTable:
         ]
     unclear = [each for each in records if each["selector"] != each["stands_for"]]
     grids = listing(
-        cells, unclear, ["label", "stands for"], lambda x: [x["selector"], x["stands_for"]], 2
+        groups, unclear, ["label", "stands for"], lambda x: [x["selector"], x["stands_for"]], 2
     )
     explanation = (
         "The selector behind each short label, and how its settings differ from the others'."

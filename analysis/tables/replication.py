@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from novlex.analysis.data.budgets import Budget
-from novlex.analysis.data.groups import PAPER_SELECTORS, Cell, column_labels
+from novlex.analysis.data.budgets import TableBudget
+from novlex.analysis.data.groups import PAPER_SELECTORS, RunGroup, column_labels
 from novlex.analysis.data.labels import Labels
 from novlex.analysis.data.sources import published_counts
 from novlex.analysis.statistics.significance import ALPHA, fisher_p, holm, pooled_p
@@ -23,7 +23,7 @@ _COLUMNS = (
     "generations problem selector runs successes published_runs published_successes expected "
     "mean_generation published_mean_generation p p_holm differs"
 ).split()
-_PAPERS_BUDGET, _PAPERS_EXECUTIONS = Budget(0, 300), 300 * 1000
+_PAPERS_BUDGET, _PAPERS_EXECUTIONS = TableBudget(0, 300), 300 * 1000
 _BEST_COLUMNS = "generations selector problems runs observed expected p".split()
 _PSB2_DOUBTS = (
     " The 2021 counts come from transcriptions of that paper, and twitter's is unconfirmed, as are "
@@ -39,16 +39,16 @@ _PSB2_STUDIES = {
 }
 
 
-def replication(cells: Sequence[Cell]) -> list[ReportTable]:
+def replication(groups: Sequence[RunGroup]) -> list[ReportTable]:
     """Cell by cell, and pooled."""
     counts = published_counts().to_dict("records")
     published = {(row["generations"], row["problem"], row["selector"]): row for row in counts}
     pairs = [
-        (cell, published[key])
-        for cell in cells
-        if (key := (cell.generations, cell.problem, cell.selector)) in published
-        and cell.at_paper_settings
-        and cell.scale == 1
+        (group, published[key])
+        for group in groups
+        if (key := (group.generations, group.problem, group.selector)) in published
+        and group.at_paper_settings
+        and group.scale == 1
     ]
     by_cell, pooled = _compare(pairs)
     if not pairs:
@@ -56,14 +56,14 @@ def replication(cells: Sequence[Cell]) -> list[ReportTable]:
     return [by_cell, pooled]
 
 
-def psb2_replication(cells: Sequence[Cell]) -> list[ReportTable]:
+def psb2_replication(groups: Sequence[RunGroup]) -> list[ReportTable]:
     pairs = [
-        (replace(cell, labels=Labels(f"lex ({row['study']})")), row)
+        (replace(group, labels=Labels(f"lex ({row['study']})")), row)
         for row in published_counts("published-psb2.csv").to_dict("records")
-        for cell in cells
-        if (cell.generations, cell.problem, cell.selector) == (300, row["problem"], "lex")
-        and _apart_from_data(cell) == _PSB2_STUDIES[row["study"]]
-        and cell.scale == 1
+        for group in groups
+        if (group.generations, group.problem, group.selector) == (300, row["problem"], "lex")
+        and _apart_from_data(group) == _PSB2_STUDIES[row["study"]]
+        and group.scale == 1
     ]
     tables = _compare(pairs)
     for table in tables:
@@ -73,18 +73,20 @@ def psb2_replication(cells: Sequence[Cell]) -> list[ReportTable]:
     return tables
 
 
-def against_the_papers_best(cells: Sequence[Cell]) -> ReportTable:
+def against_the_papers_best(groups: Sequence[RunGroup]) -> ReportTable:
     """Each column of 300 generations, over the paper's problems on which it has the same budget."""
     counts = published_counts().query("generations == 300").sort_values("successes")
     best = {row["problem"]: (row["successes"], row["runs"]) for row in counts.to_dict("records")}
     comparable = [
-        cell
-        for cell in cells
-        if cell.budget == _PAPERS_BUDGET and cell.problem in best and _has_the_papers_task(cell)
+        group
+        for group in groups
+        if group.budget == _PAPERS_BUDGET and group.problem in best and _has_the_papers_task(group)
     ]
     records = []
     for label in column_labels(comparable):
-        pairs = [(cell.successes, best[cell.problem]) for cell in comparable if cell.label == label]
+        pairs = [
+            (group.successes, best[group.problem]) for group in comparable if group.label == label
+        ]
         observed, runs = map(sum, zip(*(ours for ours, _ in pairs), strict=True))
         expected = sum(ours[1] * theirs[0] / theirs[1] for ours, theirs in pairs)
         values = [300, label, len(pairs), runs, observed, expected, pooled_p(pairs)]
@@ -103,9 +105,9 @@ def against_the_papers_best(cells: Sequence[Cell]) -> ReportTable:
     return ReportTable("against_best", "Against the paper's best", explanation, data, grids)
 
 
-def _has_the_papers_task(cell: Cell) -> bool:
+def _has_the_papers_task(group: RunGroup) -> bool:
     """The same problem and as many executions, however they are spread over generations."""
-    others = dict(cell.settings)
+    others = dict(group.settings)
     executions = int(others.pop("budget.population", 1000)) * int(
         others.pop("budget.generations", 300)
     )
@@ -114,35 +116,35 @@ def _has_the_papers_task(cell: Cell) -> bool:
     )
 
 
-def _apart_from_data(cell: Cell) -> dict[str, str]:
+def _apart_from_data(group: RunGroup) -> dict[str, str]:
     """Official and drawn cases are alike enough to stand beside the same counts."""
-    settings = json.loads(cell.runs.settings.iloc[0] or "{}")
+    settings = json.loads(group.runs.settings.iloc[0] or "{}")
     return {name: value for name, value in settings.items() if name != "problem.data_digest"}
 
 
-def _compare(pairs: Sequence[tuple[Cell, Record]]) -> list[ReportTable]:
+def _compare(pairs: Sequence[tuple[RunGroup, Record]]) -> list[ReportTable]:
     records = [
-        cell.identity
+        group.identity
         | {
-            "runs": len(cell.runs),
-            "successes": cell.successes[0],
+            "runs": len(group.runs),
+            "successes": group.successes[0],
             "published_runs": paper["runs"],
             "published_successes": paper["successes"],
-            "expected": len(cell.runs) * paper["successes"] / paper["runs"],
-            "mean_generation": mean_of(cell.successful.solution_budget_generation),
+            "expected": len(group.runs) * paper["successes"] / paper["runs"],
+            "mean_generation": mean_of(group.successful.solution_budget_generation),
             "published_mean_generation": paper.get("mean_generation"),
-            "p": fisher_p(cell.successes, (paper["successes"], paper["runs"])),
+            "p": fisher_p(group.successes, (paper["successes"], paper["runs"])),
         }
-        for cell, paper in pairs
+        for group, paper in pairs
     ]
     data = pd.DataFrame(records, columns=_COLUMNS)
     data["p_holm"] = holm(data.p.tolist())
     data["differs"] = data.p_holm < ALPHA
-    cells = [replace(cell, labels=Labels(cell.label)) for cell, _ in pairs]
-    return [_by_cell(cells, data), _pooled(cells, data)]
+    groups = [replace(group, labels=Labels(group.label)) for group, _ in pairs]
+    return [_by_cell(groups, data), _pooled(groups, data)]
 
 
-def _by_cell(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
+def _by_cell(groups: list[RunGroup], data: pd.DataFrame) -> ReportTable:
     def show(record: Record) -> list[str]:
         adjusted = p_value(record["p_holm"])
         return [
@@ -157,11 +159,11 @@ def _by_cell(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
         "Successes at the paper's settings, beside the paper's. Fisher's exact test of whether "
         "they differ, adjusted by Holm over all cells; bold is under 0.05. Generations are means."
     )
-    grids = listing(cells, _with_budgets(data.to_dict("records")), header, show, 2)
+    grids = listing(groups, _with_budgets(data.to_dict("records")), header, show, 2)
     return ReportTable("replication", "Replication", explanation, data, grids)
 
 
-def _pooled(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
+def _pooled(groups: list[RunGroup], data: pd.DataFrame) -> ReportTable:
     columns = ["generations", "selector", "runs", "observed", "expected", "p"]
     records = []
     for generations, budget in data.groupby("generations"):
@@ -189,9 +191,9 @@ def _pooled(cells: list[Cell], data: pd.DataFrame) -> ReportTable:
         "Replication, pooled",
         explanation,
         pd.DataFrame(records, columns=columns),
-        listing(cells, _with_budgets(records), columns[1:], show, 1),
+        listing(groups, _with_budgets(records), columns[1:], show, 1),
     )
 
 
 def _with_budgets(records: Sequence[Record]) -> list[Record]:
-    return [{**record, "budget": Budget(0, record["generations"])} for record in records]
+    return [{**record, "budget": TableBudget(0, record["generations"])} for record in records]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 
 from novlex.analysis.data.artifacts import History
-from novlex.analysis.data.groups import Cell, by_budget, column_labels, tested_pairs
+from novlex.analysis.data.groups import RunGroup, by_budget, column_labels, tested_pairs
 from novlex.analysis.statistics.rates import Yield, rate_ratio
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.grids import Record, listing, number, problems_by_selectors
@@ -25,19 +25,21 @@ _RATIOS = (
 )
 
 
-def seconds_tables(cells: Sequence[Cell], histories: Mapping[str, History]) -> list[ReportTable]:
+def seconds_tables(
+    groups: Sequence[RunGroup], histories: Mapping[str, History]
+) -> list[ReportTable]:
     known, records = [], []
-    for cell in cells:
-        if len(times := cell.times(histories)):
+    for group in groups:
+        if len(times := group.times(histories)):
             successes, seconds = int(times.success.sum()), float(times.seconds.sum())
-            known.append(cell)
+            known.append(group)
             values = [
                 len(times),
                 successes,
                 seconds,
                 seconds / successes if successes else math.nan,
             ]
-            records.append(cell.identity | dict(zip(_COLUMNS[3:], values, strict=True)))
+            records.append(group.identity | dict(zip(_COLUMNS[3:], values, strict=True)))
 
     def show(record: Record) -> str:
         if not record["successes"]:
@@ -69,18 +71,18 @@ def _brief(value: float) -> str:
     return number(value, ".2g" if value < 1 else ".1f" if value < 10 else ",.0f")
 
 
-def _ratios(cells: list[Cell], records: Sequence[Record]) -> list[Record]:
-    budget, labels = cells[0].budget, column_labels(cells)
+def _ratios(groups: list[RunGroup], records: Sequence[Record]) -> list[Record]:
+    budget, labels = groups[0].budget, column_labels(groups)
     yields: dict[str, dict[str, Yield]] = {label: {} for label in labels}
     for each in records:
         if each["budget"] == budget:
             yields[each["selector"]][each["problem"]] = each["successes"], each["seconds"]
     ratios: list[Record] = []
-    for places in tested_pairs(labels, cells[0].against):
+    for places in tested_pairs(labels, groups[0].against):
         names = [labels[place] for place in places]
         a, b = map(yields.__getitem__, names)
         if pairs := [(a[problem], b[problem]) for problem in a if problem in b]:
-            if cells[0].against is None and rate_ratio(pairs)[0] < 1:  # the quicker one first
+            if groups[0].against is None and rate_ratio(pairs)[0] < 1:  # the quicker one first
                 names, pairs = names[::-1], [pair[::-1] for pair in pairs]
             values = [budget.generations, *names, len(pairs), *rate_ratio(pairs)]
             ratios.append(dict(zip(_RATIO_COLUMNS, values, strict=True)) | {"budget": budget})

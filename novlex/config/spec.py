@@ -116,13 +116,13 @@ class ResolvedConfig:
         return str(self.config["selector"]["name"])
 
     @property
-    def cell_name(self) -> str:
+    def group_name(self) -> str:
         """The name that it shares with the runs that differ only in their seed."""
         return f"{self.settings.problem.name} {self.selector_name} {self.swept}".rstrip()
 
     @property
     def name(self) -> str:
-        return f"{self.cell_name} seed {self.settings.seed}"
+        return f"{self.group_name} seed {self.settings.seed}"
 
     @property
     def experiment(self) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from novlex.config.spec import ResolvedConfig
 from novlex.estimating.baseline import BaselineTimes
-from novlex.estimating.rehearsal import Trial, try_out
+from novlex.estimating.rehearsal import Rehearsal, try_out
 from novlex.support.arrays import Floats
 
 _TRIAL_SECONDS = 20  # for all trials together
@@ -38,7 +38,7 @@ def costs_of(cells: Sequence[Sequence[ResolvedConfig]]) -> list[Cost]:
     """Each cell is tried for a moment. If they are too many, some stand for the others."""
     baseline, deadline = BaselineTimes(), time.perf_counter() + 1.5 * _TRIAL_SECONDS
     share = min(_LONGEST_TRIAL, max(_SHORTEST_TRIAL, _TRIAL_SECONDS / len(cells)))
-    trials: dict[int, list[Trial]] = {}
+    trials: dict[int, list[Rehearsal]] = {}
     replayed = []  # the seconds here, and those that the baseline took for the same generations
     for number in np.random.default_rng(0).permutation(len(cells)).tolist():
         if trials and time.perf_counter() > deadline:
@@ -59,9 +59,9 @@ def costs_of(cells: Sequence[Sequence[ResolvedConfig]]) -> list[Cost]:
     ]
 
 
-def _try_seeds(specs: Sequence[ResolvedConfig], seconds: float) -> list[Trial]:
+def _try_seeds(specs: Sequence[ResolvedConfig], seconds: float) -> list[Rehearsal]:
     """Try one seed after another, for as long as they finish in time."""
-    trials: list[Trial] = []
+    trials: list[Rehearsal] = []
     for spec in specs[:_MOST_TRIALS_A_CELL]:
         trials.append(trial := try_out(spec, seconds))
         seconds -= trial.seconds + trial.setup_seconds
@@ -70,7 +70,7 @@ def _try_seeds(specs: Sequence[ResolvedConfig], seconds: float) -> list[Trial]:
     return trials
 
 
-def _beside(trial: Trial, curve: Floats) -> list[tuple[float, float]]:
+def _beside(trial: Rehearsal, curve: Floats) -> list[tuple[float, float]]:
     """The seconds that the same generations took here and in the baseline.
 
     Generation 0 is left out, since the baseline's may include loading the compiled code.
@@ -81,7 +81,7 @@ def _beside(trial: Trial, curve: Floats) -> list[tuple[float, float]]:
 
 
 def _cost(
-    specs: Sequence[ResolvedConfig], trials: list[Trial], baseline: BaselineTimes, speed: float
+    specs: Sequence[ResolvedConfig], trials: list[Rehearsal], baseline: BaselineTimes, speed: float
 ) -> Cost:
     spec, trial = specs[0], trials[-1]
     known = _from_baseline(specs, baseline, speed)
@@ -122,7 +122,7 @@ def _around(seconds: list[float], runs: int) -> tuple[float, float]:
 
 
 def _extrapolated(
-    spec: ResolvedConfig, trials: list[Trial], baseline: BaselineTimes
+    spec: ResolvedConfig, trials: list[Rehearsal], baseline: BaselineTimes
 ) -> tuple[float, float]:
     """The least and the most seconds of a whole run.
 

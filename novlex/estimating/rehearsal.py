@@ -14,7 +14,7 @@ from novlex.evolution.state import HistoryRow
 
 
 @dataclass(frozen=True)
-class Trial:
+class Rehearsal:
     history: list[HistoryRow]
     is_finished: bool
     spent: float  # the executions, in generations of the budget
@@ -27,7 +27,7 @@ class Trial:
         return sum(row["seconds"] for row in self.history)
 
 
-def try_out(spec: ResolvedConfig, seconds: float) -> Trial:
+def try_out(spec: ResolvedConfig, seconds: float) -> Rehearsal:
     """Take a run's first generations: on one thread, for about so long, and at least one."""
     started = time.perf_counter()
     with warnings.catch_warnings(action="ignore", category=RunWarning):
@@ -37,7 +37,7 @@ def try_out(spec: ResolvedConfig, seconds: float) -> Trial:
         while not evolution.finished and (not state.history or state.seconds < seconds):
             evolution.step()
     train, test = (json.dumps(each).encode() for each in cases)
-    return Trial(
+    return Rehearsal(
         state.history,
         evolution.finished,
         state.executions / (spec.settings.budget.population * len(evolution.train)),

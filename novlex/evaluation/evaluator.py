@@ -26,7 +26,7 @@ from novlex.support.arrays import Array, Floats, Indices, Ints
 
 
 @dataclass(frozen=True)
-class Scoring:
+class Rules:
     """How programs are run, and how their outputs are judged: by `case_errors`, else `measures`."""
 
     signature: Signature
@@ -65,15 +65,15 @@ class Evaluator:
 
     def __init__(
         self,
-        scoring: Scoring,
+        rules: Rules,
         cases: Sequence[Case],
         vocabulary: Vocabulary | None = None,
         threads: int = 1,
         shortcuts: int = ALL_SHORTCUTS,
     ) -> None:
         self.cases = cases
-        self.vocabulary = vocabulary = vocabulary or Vocabulary(scoring.instructions)
-        signature = self._signature = scoring.signature
+        self.vocabulary = vocabulary = vocabulary or Vocabulary(rules.instructions)
+        signature = self._signature = rules.signature
         self._stacks = [STRING if stack == PRINT else stack for stack in signature.output_stacks]
         self._inputs, self._expected = signature.encode(cases, vocabulary)
         self._heap = np.concatenate([np.zeros(HEADER_SIZE, np.int64), vocabulary.constants])
@@ -83,7 +83,7 @@ class Evaluator:
                 column = self._expected[:, output].copy()
                 self._expected_ids[:, output] = sequence_ids(column, self._heap)
 
-        self._measures, self._case_errors = scoring.measures, scoring.case_errors
+        self._measures, self._case_errors = rules.measures, rules.case_errors
         self._errors_a_case = len(self._measures)
         if self._case_errors and cases:
             right = [cases[0].get(f"output{n + 1}") for n in range(len(self._stacks))]
@@ -100,7 +100,7 @@ class Evaluator:
         self._in_order = self._inputs[:, order].copy()  # as in1, in2, ...
         stacks = signature.input_stacks[order], signature.output_places
         for _ in range(threads):
-            self._runners.put(Runner(vocabulary, *stacks, scoring.limits, shortcuts))
+            self._runners.put(Runner(vocabulary, *stacks, rules.limits, shortcuts))
 
     def evaluate(
         self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
@@ -144,7 +144,7 @@ class Evaluator:
         self, programs: Programs, cases: Indices, result: Evaluation, part: tuple[range, Indices]
     ) -> dict[str, float]:
         rows, columns = part
-        started, scoring = time.perf_counter(), 0.0
+        started, measuring = time.perf_counter(), 0.0
         runner = self._runners.get()
         try:
             for outputs in runner.run(programs, rows, self._in_order[cases[columns]]):
@@ -159,10 +159,10 @@ class Evaluator:
                 _scatter(result.steps[own, :, None], columns, outputs.steps[:, :, None])
                 if result.outputs is not None:
                     result.outputs[own, columns] = self._values(outputs)
-                scoring += time.perf_counter() - ran
+                measuring += time.perf_counter() - ran
         finally:
             self._runners.put(runner)
-        return {"run": time.perf_counter() - started - scoring, "errors": scoring}
+        return {"run": time.perf_counter() - started - measuring, "errors": measuring}
 
     def _errors(self, outputs: Outputs, cases: Indices) -> Floats:
         errors = np.empty((*outputs.steps.shape, self._errors_a_case))

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from novlex.errors import RunWarning, require
-from novlex.evaluation.evaluator import Evaluator, Scoring
+from novlex.evaluation.evaluator import Evaluator, Rules
 from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
 from novlex.push import Program, parse
@@ -79,9 +79,7 @@ class Solution:
         """
         signature = dataclasses.replace(self.signature, labels_are_optional=True)
         cases = cases_from(rows, signature)
-        evaluator = Evaluator(
-            Scoring(signature, self.limits, instructions=self.instructions), cases
-        )
+        evaluator = Evaluator(Rules(signature, self.limits, instructions=self.instructions), cases)
         (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
         return [tuple(each) if len(each) > 1 else each[0] for each in outputs]
 

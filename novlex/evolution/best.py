@@ -2,8 +2,8 @@
 
 import math
 
-from novlex.evolution.charging import Scorer
-from novlex.evolution.generation import ScoredGeneration
+from novlex.evolution.charging import ChargingEvaluator
+from novlex.evolution.generation import Generation
 from novlex.evolution.state import RunState
 from novlex.push.machine.vocabulary import Vocabulary
 
@@ -11,19 +11,21 @@ from novlex.push.machine.vocabulary import Vocabulary
 class BestKeeper:
     """Keeps `best`, `best_generation` and `leader` of a run's state up to date."""
 
-    def __init__(self, state: RunState, scorer: Scorer, vocabulary: Vocabulary) -> None:
-        self._state, self._scorer, self._vocabulary = state, scorer, vocabulary
+    def __init__(
+        self, state: RunState, charging: ChargingEvaluator, vocabulary: Vocabulary
+    ) -> None:
+        self._state, self._charging, self._vocabulary = state, charging, vocabulary
         self._lowest_error = math.inf
         if state.history:
-            self._lowest_error = scorer.whole_error(vocabulary.encode([state.best])[0])
+            self._lowest_error = charging.whole_error(vocabulary.encode([state.best])[0])
             if state.best_generation is None:
                 self._recover_from_old_checkpoint()
 
-    def consider(self, generation: ScoredGeneration) -> int | None:
+    def consider(self, generation: Generation) -> int | None:
         """Look at a new generation. Returns its leader's row, if that is the new best program."""
         state = self._state
         leader = self._vocabulary.decode(generation.programs[generation.best])
-        error = self._scorer.whole_error_of_leader(generation)
+        error = self._charging.whole_error_of_leader(generation)
         is_best = not state.history or generation.solution is not None or error < self._lowest_error
         if is_best or state.last_sample is not None:
             state.leader = leader

@@ -4,7 +4,7 @@ import numpy as np
 
 from novlex.evaluation.evaluator import Evaluation, Evaluator
 from novlex.evaluation.reuse import ReusingEvaluator
-from novlex.evolution.generation import ScoredGeneration
+from novlex.evolution.generation import Generation
 from novlex.evolution.settings import Settings
 from novlex.evolution.state import Members, RunState
 from novlex.problems.problem import solves
@@ -12,13 +12,13 @@ from novlex.push.machine.vocabulary import Programs
 from novlex.support.arrays import Floats, Indices, Ints
 
 
-class Scorer:
+class ChargingEvaluator:
     def __init__(self, settings: Settings, training: Evaluator) -> None:
         self._settings, self._training = settings, training
         self.all_cases = np.arange(len(training.cases))
         self.reusing = ReusingEvaluator(training, settings.needs_outputs)
 
-    def evaluate(self, programs: Programs, cases: Indices, state: RunState) -> ScoredGeneration:
+    def evaluate(self, programs: Programs, cases: Indices, state: RunState) -> Generation:
         """Evaluate the state's members, and look for a solution among them."""
         members = state.members
         generation = self.without_charge(programs, cases, members)
@@ -33,30 +33,28 @@ class Scorer:
             state.last_sample = cases
         return generation
 
-    def without_charge(
-        self, programs: Programs, cases: Indices, members: Members
-    ) -> ScoredGeneration:
+    def without_charge(self, programs: Programs, cases: Indices, members: Members) -> Generation:
         if self._are_all(cases):
             evaluation = self.reusing.evaluate(programs)
         else:
             evaluation = self._training.evaluate(programs, cases, self._settings.needs_outputs)
         totals = evaluation.total_errors[: members.child_count]
         outputs = self._settings.problem.outputs
-        return ScoredGeneration(programs, cases, evaluation, totals, None, outputs)
+        return Generation(programs, cases, evaluation, totals, None, outputs)
 
     def probe(self, programs: Programs, state: RunState) -> Floats:
         """The errors on all cases."""
         state.executions += len(programs) * len(self.all_cases)
         return self._training.evaluate(programs).errors
 
-    def on_all_cases(self, generation: ScoredGeneration, row: int, state: RunState) -> Evaluation:
+    def on_all_cases(self, generation: Generation, row: int, state: RunState) -> Evaluation:
         if self._are_all(generation.cases):
             return generation.evaluation.take(slice(row, row + 1))
         state.executions += len(self.all_cases)
         program = Programs.single(generation.programs[row])
         return self._training.evaluate(program, keep_outputs=self._settings.needs_outputs)
 
-    def whole_error_of_leader(self, generation: ScoredGeneration) -> float:
+    def whole_error_of_leader(self, generation: Generation) -> float:
         """The total error of a generation's leader on all cases."""
         if self._are_all(generation.cases):
             return float(generation.totals[generation.best])

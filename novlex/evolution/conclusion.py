@@ -105,7 +105,7 @@ def which_solve(
 
 
 def _errors(settings: Settings, programs: Sequence[Program], cases: Sequence[Case]) -> Floats:
-    evaluator = Evaluator(settings.scoring, cases)
+    evaluator = Evaluator(settings.rules, cases)
     return as_rows(evaluator.evaluate(evaluator.vocabulary.encode(programs)).errors)
 
 

@@ -16,7 +16,7 @@ from novlex.support.arrays import Array, Floats, Indices
 
 
 @dataclass
-class ScoredGeneration:
+class Generation:
     programs: Programs  # the children, and then any survivors
     cases: Indices  # those of the training set that it was evaluated on
     evaluation: Evaluation

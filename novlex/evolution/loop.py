@@ -14,7 +14,7 @@ from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import Case
 from novlex.evolution import selecting
 from novlex.evolution.best import BestKeeper
-from novlex.evolution.charging import Scorer
+from novlex.evolution.charging import ChargingEvaluator
 from novlex.evolution.checks import (
     add_trace,
     calling,
@@ -23,7 +23,7 @@ from novlex.evolution.checks import (
     method_name,
 )
 from novlex.evolution.context import Context
-from novlex.evolution.generation import ScoredGeneration, behaviors_of
+from novlex.evolution.generation import Generation, behaviors_of
 from novlex.evolution.hidden_state import HiddenStateWatch
 from novlex.evolution.parts import Sampler
 from novlex.evolution.population import Population
@@ -51,9 +51,9 @@ class Evolution:
         self.settings = settings
         self.train, self.test = cases or settings.problem.cases(settings.seed)
         require(self.train and self.test, "the problem gives no training cases or no test cases.")
-        self.training = Evaluator(settings.scoring, self.train, threads=threads)
+        self.training = Evaluator(settings.rules, self.train, threads=threads)
         self.vocabulary = self.training.vocabulary
-        self.scorer = Scorer(settings, self.training)
+        self.charging = ChargingEvaluator(settings, self.training)
         self._sample_size = settings.sampling.size(len(self.train))
         self._sampler = settings.sampler or self._built_in_sampler()
         self._keeps_survivors = selecting.keeps_survivors(settings.selector)
@@ -70,11 +70,11 @@ class Evolution:
         archive = self.vocabulary.encode(state.archive)
         evaluation = self.training.evaluate(archive, keep_outputs=settings.needs_outputs)
         self._archive = behaviors_of(evaluation, settings.problem.outputs)
-        self._best = BestKeeper(state, self.scorer, self.vocabulary)
+        self._best = BestKeeper(state, self.charging, self.vocabulary)
         self._last: Population | None = None
         if last := state.last_members:
-            cases = self.scorer.all_cases if state.last_sample is None else state.last_sample
-            generation = self.scorer.without_charge(self._translate(last), cases, last)
+            cases = self.charging.all_cases if state.last_sample is None else state.last_sample
+            generation = self.charging.without_charge(self._translate(last), cases, last)
             new_best = generation.best if state.best_generation == len(state.history) - 1 else None
             self._last = Population(last, generation, self.vocabulary, new_best)
 
@@ -105,11 +105,11 @@ class Evolution:
     def _choose_cases(self, programs: Programs, traces: HistoryRow) -> Indices:
         sampler, total = self._sampler, len(self.train)
         if sampler is None:
-            return self.scorer.all_cases
+            return self.charging.all_cases
 
         def probe(rows: Indices) -> Floats:
             rows = checked_rows(rows, self.state.members.child_count, "a call of probe")
-            return self.scorer.probe(programs.take(rows), self.state)
+            return self.charging.probe(programs.take(rows), self.state)
 
         with self._turn_of(sampler, "sample", "sampler", traces, probe) as context:
             with calling(sampler, "sample"):
@@ -119,10 +119,10 @@ class Evolution:
         require(len(cases), f"{method_name(sampler, 'sample')} must give at least one case.")
         return cases
 
-    def evaluate(self, programs: Programs, cases: Indices) -> ScoredGeneration:
-        return self.scorer.evaluate(programs, cases, self.state)
+    def evaluate(self, programs: Programs, cases: Indices) -> Generation:
+        return self.charging.evaluate(programs, cases, self.state)
 
-    def observe(self, generation: ScoredGeneration, traces: HistoryRow) -> None:
+    def observe(self, generation: Generation, traces: HistoryRow) -> None:
         """Note the best program, and show the generation to the observers."""
         state, new_best = self.state, self._best.consider(generation)
         state.solved = generation.solution is not None
@@ -134,7 +134,7 @@ class Evolution:
                 with calling(observer, "observe"):
                     observer.observe(population, context)
 
-    def breed(self, generation: ScoredGeneration, traces: HistoryRow) -> None:
+    def breed(self, generation: Generation, traces: HistoryRow) -> None:
         state, selector, variation = self.state, self.settings.selector, self.settings.variation
         scored = selecting.scored_of(generation, self._archive, state, self._source.longest_genome)
         survivors = np.empty(0, np.int64)
@@ -155,9 +155,9 @@ class Evolution:
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
         return selecting.select_parents(self.settings.selector, scored, count, rng)
 
-    def _extend_archive(self, generation: ScoredGeneration) -> None:
+    def _extend_archive(self, generation: Generation) -> None:
         member = int(self._rng(Stream.ARCHIVE).integers(len(generation.totals)))
-        evaluation = self.scorer.on_all_cases(generation, member, self.state)
+        evaluation = self.charging.on_all_cases(generation, member, self.state)
         behaviors = behaviors_of(evaluation, generation.output_types)
         self._archive = np.concatenate([self._archive, behaviors])
         self.state.archive.append(self.vocabulary.decode(generation.programs[member]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from novlex.errors import require
 from novlex.evaluation.evaluator import as_rows
-from novlex.evolution.generation import ScoredGeneration
+from novlex.evolution.generation import Generation
 from novlex.evolution.state import NO_PARENT, Members
 from novlex.push import Program
 from novlex.push.machine.vocabulary import Vocabulary
@@ -34,7 +34,7 @@ class Population:
     def __init__(
         self,
         members: Members,
-        generation: ScoredGeneration,
+        generation: Generation,
         vocabulary: Vocabulary,
         new_best: int | None,
     ) -> None:

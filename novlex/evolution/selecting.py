@@ -9,7 +9,7 @@ from novlex.errors import RunWarning, UserError
 from novlex.evaluation.evaluator import as_rows
 from novlex.evolution.checks import checked_rows, method_name, noting_the_caller
 from novlex.evolution.features import Features
-from novlex.evolution.generation import ScoredGeneration
+from novlex.evolution.generation import Generation
 from novlex.evolution.state import HistoryRow, RunState
 from novlex.selection import Scored, Selector
 from novlex.selection.scored import KeepsSurvivors
@@ -18,7 +18,7 @@ from novlex.support.text import shorten
 
 
 def scored_of(
-    generation: ScoredGeneration, archive: Array, state: RunState, longest_genome: int
+    generation: Generation, archive: Array, state: RunState, longest_genome: int
 ) -> Scored:
     parts = generation.evaluation.errors, generation.behaviors, archive[:, generation.cases]
     # Copies, since these are used again and a user's selector might change them.

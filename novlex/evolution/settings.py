@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from novlex.errors import require, require_choice
-from novlex.evaluation.evaluator import Scoring
+from novlex.evaluation.evaluator import Rules
 from novlex.evaluation.solution import Solution
 from novlex.evolution.parts import ArrayVariation, Observer, Sampler, Variation
 from novlex.evolution.sampling.informed import InformedSample
 from novlex.evolution.sampling.random import RandomSample
 from novlex.evolution.variation.gene_settings import GeneSettings
 from novlex.problems import Problem
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.push import Program
 from novlex.selection import Selector
 from novlex.selection.scored import ChecksOutputs, MayNeedOutputs
@@ -100,8 +100,8 @@ class Settings:
         self.genes.check_against(self.problem, self.budget.population)
 
     @property
-    def scoring(self) -> Scoring:
-        return dataclasses.replace(scoring_of(self.problem), instructions=self.genes.functions)
+    def rules(self) -> Rules:
+        return dataclasses.replace(rules_of(self.problem), instructions=self.genes.functions)
 
     def solution(self, program: Program) -> Solution:
         problem = self.problem

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from numpy.random import Generator
 
 from novlex.errors import UserError, require, require_choice
-from novlex.evaluation.evaluator import Evaluator, ProgramScores, Scoring
+from novlex.evaluation.evaluator import Evaluator, ProgramScores, Rules
 from novlex.evaluation.measures import MEASURES, USUAL_PENALTY, Measure, difference, penalty_for
 from novlex.evaluation.signature import Case, Signature
 from novlex.push import Program, parse
@@ -241,7 +241,7 @@ class Problem:
             UserError: If a program cannot be read, or a case does not fit the problem.
         """
         require(not isinstance(programs, str | Program), "evaluate takes a list of programs.")
-        evaluator = Evaluator(scoring_of(self), cases)
+        evaluator = Evaluator(rules_of(self), cases)
         parsed = [parse(program) if isinstance(program, str) else program for program in programs]
         return ProgramScores(evaluator, evaluator.vocabulary.encode(parsed))
 
@@ -251,9 +251,9 @@ def suite_of(problem: Problem) -> Suite:
     return SUITES[problem.instruction_suite or "paper"]
 
 
-def scoring_of(problem: Problem) -> Scoring:
+def rules_of(problem: Problem) -> Rules:
     case_errors = getattr(problem, "case_errors", None)
-    return Scoring(problem.signature, problem.machine_limits(), problem.measures(), case_errors)
+    return Rules(problem.signature, problem.machine_limits(), problem.measures(), case_errors)
 
 
 def penalties_for(cases: Sequence[Case], output_count: int) -> list[float]:

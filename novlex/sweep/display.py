@@ -14,7 +14,7 @@ from rich.text import Text
 
 from novlex.support.text import printable
 from novlex.sweep.board import ACTIVE, COMPLETE, Status
-from novlex.sweep.jobs import Plan
+from novlex.sweep.jobs import Sweep
 
 _SECONDS_BETWEEN_LINES = 15
 _MOST_BARS = 12
@@ -57,9 +57,9 @@ def _duration(seconds: float) -> str:
 
 
 class Display:
-    def __init__(self, plan: Plan, statuses: dict[str, Status]) -> None:
-        self._plan, self._statuses = plan, statuses
-        self._names = {job.key: job.spec.name for job in plan.jobs}
+    def __init__(self, sweep: Sweep, statuses: dict[str, Status]) -> None:
+        self._sweep, self._statuses = sweep, statuses
+        self._names = {job.key: job.spec.name for job in sweep.jobs}
         self._said = {(key, "end") for key, each in statuses.items() if each.state == "skipped"}
         self._started = self._last_line = time.monotonic()
         self._first_seen: dict[str, tuple[float, float]] = {}  # time and share done, by run
@@ -69,7 +69,7 @@ class Display:
     def __enter__(self) -> "Display":
         if self._is_terminal:
             self._live.start()
-        elif self._plan.is_sweep:
+        elif self._sweep.is_multirun:
             say(self._overall()[1])
         return self
 
@@ -88,7 +88,7 @@ class Display:
                 self._say_once((key, note), f"{self._names[key]}: {note}")
             if status.undelivered and not status.is_refused:
                 self._say_once(("", "outage"), f"warning: {status.undelivered} Evolution goes on.")
-            if self._plan.is_sweep and status.state not in (*ACTIVE, "queued"):
+            if self._sweep.is_multirun and status.state not in (*ACTIVE, "queued"):
                 self._say_once((key, "end"), f"{self._names[key]}: {describe_result(status)}")
         active = [status for status in self._statuses.values() if status.state in ACTIVE]
         lines = [(status.share_done, self._activity(status)) for status in active[:_MOST_BARS]]
@@ -96,7 +96,7 @@ class Display:
             self._live.update(self._bars(lines), refresh=True)
         elif time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = time.monotonic()
-            for _, text in [self._overall()] if self._plan.is_sweep else lines:
+            for _, text in [self._overall()] if self._sweep.is_multirun else lines:
                 say(text)
 
     def _say_once(self, event: tuple[str, str], text: str) -> None:
@@ -123,7 +123,7 @@ class Display:
         done_with_parts = done + sum(each.share_done for each in statuses if each.state in ACTIVE)
         to_do = len(statuses) - count["skipped"]
         successes, complete = Counter[str](), Counter[str]()
-        for job in self._plan.jobs:
+        for job in self._sweep.jobs:
             status = self._statuses[job.key]
             complete[job.spec.selector_name] += status.state in COMPLETE
             successes[job.spec.selector_name] += bool(status.metrics.get("generalized"))
@@ -138,7 +138,7 @@ class Display:
     def _bars(self, lines: list[tuple[float, str]]) -> Table:
         table = Table.grid(padding=(0, 1))
         table.add_column(no_wrap=True, min_width=12)
-        for share, text in [*lines, self._overall()] if self._plan.is_sweep else lines:
+        for share, text in [*lines, self._overall()] if self._sweep.is_multirun else lines:
             table.add_row(ProgressBar(1, share, width=12), Text(printable(text)))
         return table
 

@@ -41,9 +41,9 @@ class Job:
 
 
 @dataclass(frozen=True)
-class Plan:
+class Sweep:
     jobs: list[Job]
-    is_sweep: bool
+    is_multirun: bool
     store: Store
     command: str
     config_dir: str | None
@@ -51,7 +51,7 @@ class Plan:
     config: DictConfig  # Hydra's own part of it chooses the launcher
 
 
-def plan_from(arguments: list[str]) -> Plan:
+def sweep_from(arguments: list[str]) -> Sweep:
     # From Python 3.14 argparse refuses help that is no string, as Hydra has for one argument.
     with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
         parser = get_args_parser()
@@ -65,15 +65,17 @@ def plan_from(arguments: list[str]) -> Plan:
     # The options of a swept group are not chosen yet, so their keys cannot be set either.
     for_jobs = [each for each in options.overrides if _KEY_OF_AN_OPTION.match(each)]
     config = composer.compose([x for x in options.overrides if x not in for_jobs], RunMode.MULTIRUN)
-    is_sweep = options.multirun or config.hydra.mode == RunMode.MULTIRUN
+    is_multirun = options.multirun or config.hydra.mode == RunMode.MULTIRUN
     sweeper = config.hydra.sweeper
     require(sweeper._target_.endswith(".BasicSweeper"), "only hydra/sweeper=basic is supported.")
-    preset = [f"{key}={value}" for key, value in (sweeper.params or {}).items()] if is_sweep else []
+    preset = (
+        [f"{key}={value}" for key, value in (sweeper.params or {}).items()] if is_multirun else []
+    )
     typed = [x for x in options.overrides if x not in for_jobs and not _OF_HYDRA.match(x)]
     overrides = composer.parse([*preset, *typed, *for_jobs])
     for override in overrides:
         require(
-            is_sweep or not override.is_sweep_override(),
+            is_multirun or not override.is_sweep_override(),
             f"{override.input_line} has several values. Add -m to sweep over them.",
         )
     _check_size(overrides)
@@ -94,7 +96,7 @@ def plan_from(arguments: list[str]) -> Plan:
         "a sweep logs to one store and one experiment. Give the tracking keys one value each.",
     )
     config_dir = options.config_dir and os.path.abspath(options.config_dir)
-    return Plan(jobs, is_sweep, stores.pop(), _command(arguments), config_dir, composer, config)
+    return Sweep(jobs, is_multirun, stores.pop(), _command(arguments), config_dir, composer, config)
 
 
 def _command(arguments: list[str]) -> str:

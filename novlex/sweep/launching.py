@@ -20,7 +20,7 @@ from novlex.errors import require
 from novlex.support.cores import available_cores
 from novlex.sweep.board import ACTIVE, Board, Order, Status
 from novlex.sweep.display import say
-from novlex.sweep.jobs import Job, Plan
+from novlex.sweep.jobs import Job, Sweep
 from novlex.sweep.worker import Task
 from novlex.tracking.recording import describe_failure
 
@@ -29,25 +29,27 @@ _CRASHES_ALLOWED = 2  # of a worker, while one and the same run is going
 _LARGEST_BATCH = 1000
 
 
-def launcher_kind(plan: Plan) -> str:
+def launcher_kind(sweep: Sweep) -> str:
     """none for a single run, else the launcher's class in lower case: joblib, basic, slurm, ..."""
-    target = str(plan.config.hydra.launcher._target_)
-    return target.rpartition(".")[2].removesuffix("Launcher").lower() if plan.is_sweep else "none"
+    target = str(sweep.config.hydra.launcher._target_)
+    return (
+        target.rpartition(".")[2].removesuffix("Launcher").lower() if sweep.is_multirun else "none"
+    )
 
 
-def check_launcher(plan: Plan) -> None:
-    if launcher_kind(plan) == "slurm":
+def check_launcher(sweep: Sweep) -> None:
+    if launcher_kind(sweep) == "slurm":
         require(
-            plan.store.database is None,
+            sweep.store.database is None,
             "SQLite is not safe on a cluster's shared disk. Start an MLflow server on PostgreSQL "
             "and set tracking.uri=http://HOST:PORT. See docs/clusters.md.",
         )
         require(
             shutil.which("sbatch"), "there is no sbatch here. Run this on the cluster's login node."
         )
-    if launcher_kind(plan) == "joblib":
+    if launcher_kind(sweep) == "joblib":
         require(
-            plan.config.hydra.launcher.n_jobs != 0,
+            sweep.config.hydra.launcher.n_jobs != 0,
             "hydra.launcher.n_jobs cannot be 0; -1 is every core.",
         )
 
@@ -64,16 +66,16 @@ def _shield_idle_workers() -> None:
 
 
 class Launch(threading.Thread):
-    def __init__(self, plan: Plan, jobs: list[Job], board: Board) -> None:
+    def __init__(self, sweep: Sweep, jobs: list[Job], board: Board) -> None:
         super().__init__(daemon=True)
-        self._plan, self._jobs, self._board = plan, jobs, board
-        self._kind = launcher_kind(plan)
+        self._sweep, self._jobs, self._board = sweep, jobs, board
+        self._kind = launcher_kind(sweep)
         self.is_local = self._kind in ("none", "basic", "joblib")
         parent = os.getpid() if self.is_local else None
         sources = {name: text for job in jobs for name, text in job.spec.sources.items()}
-        self._task = Task(board, plan.store, plan.command, plan.config_dir, parent, sources)
+        self._task = Task(board, sweep.store, sweep.command, sweep.config_dir, parent, sources)
         if self._kind == "slurm":  # by this comment the sweep finds its jobs again
-            launcher = plan.config.hydra.launcher
+            launcher = sweep.config.hydra.launcher
             launcher.comment = f"{launcher.comment or 'novlex'} {board.folder.name}"
         self.results: dict[str, Status] = {}
         self.error: str | None = None
@@ -101,11 +103,11 @@ class Launch(threading.Thread):
         for number, job in enumerate(jobs, first_number):
             self._board.place(number, Order.of(job.spec))
         os.environ["NOVLEX_SWEEP_FOLDER"] = str(self._board.folder)
-        config = self._plan.config
+        config = self._sweep.config
         launcher = Plugins.instance().instantiate_launcher(
-            HydraContext(self._plan.composer.loader, Callbacks(config)), self._task, config
+            HydraContext(self._sweep.composer.loader, Callbacks(config)), self._task, config
         )
-        overrides = [self._plan.composer.for_hydra(job.overrides) for job in jobs]
+        overrides = [self._sweep.composer.for_hydra(job.overrides) for job in jobs]
         returns = launcher.launch(overrides, first_number)
         for job, returned in zip(jobs, returns, strict=True):
             value = returned._return_value

@@ -8,20 +8,20 @@ from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.support.text import count_of
 from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_generation, describe_result, say
-from novlex.sweep.jobs import Plan
+from novlex.sweep.jobs import Sweep
 from novlex.tracking.delivery import describe_refusal
 from novlex.tracking.view import runs_page
 
 
-def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> None:
+def summarize(sweep: Sweep, statuses: dict[str, Status], experiment_id: str) -> None:
     say("")
-    (_summarize_sweep if plan.is_sweep else _summarize_run)(plan, statuses)
+    (_summarize_sweep if sweep.is_multirun else _summarize_run)(sweep, statuses)
     if undelivered := Counter(
         (s.undelivered, s.is_refused) for s in statuses.values() if s.undelivered
     ):
         for (cause, is_refused), count in undelivered.items():
             if is_refused:
-                say(describe_refusal(plan.store, count, cause))
+                say(describe_refusal(sweep.store, count, cause))
             else:
                 say(f"The store does not have {count} of the runs yet: {cause}")
                 say("They are kept on disk, and the next novlex.run on this store delivers them.")
@@ -30,9 +30,9 @@ def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> No
     if any(each.state not in COMPLETE for each in statuses.values()):
         say("Run the same command again to go on from here.")
 
-    spec = plan.jobs[0].spec
-    if plan.store.is_server:
-        say(f"See the runs at {runs_page(str(plan.store), plan.store, experiment_id)}")
+    spec = sweep.jobs[0].spec
+    if sweep.store.is_server:
+        say(f"See the runs at {runs_page(str(sweep.store), sweep.store, experiment_id)}")
         return
     command = ["python", "-m", "novlex.ui"]
     command += [f"tracking.uri={spec.public_config['tracking']['uri']}"] * bool(
@@ -42,9 +42,9 @@ def summarize(plan: Plan, statuses: dict[str, Status], experiment_id: str) -> No
     say(f"See the runs with: {shlex.join(command)}")
 
 
-def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
+def _summarize_run(sweep: Sweep, statuses: dict[str, Status]) -> None:
     (status,) = statuses.values()
-    say(f"{plan.jobs[0].spec.name}: {describe_result(status)}")
+    say(f"{sweep.jobs[0].spec.name}: {describe_result(status)}")
     if status.state == "skipped":
         say("Skipped, since the store has this run already. force=true runs it again.")
     if status.program and not status.metrics["solved_train"]:
@@ -58,7 +58,7 @@ def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
     if (
         status.program
         and not status.metrics["generalized"]
-        and needs_a_preset(plan.jobs[0].spec.settings)
+        and needs_a_preset(sweep.jobs[0].spec.settings)
     ):
         say(ADVICE)
     if status.run_id:
@@ -67,23 +67,23 @@ def _summarize_run(plan: Plan, statuses: dict[str, Status]) -> None:
         say(f"Digest: {status.digest}")
 
 
-def _summarize_sweep(plan: Plan, statuses: dict[str, Status]) -> None:
+def _summarize_sweep(sweep: Sweep, statuses: dict[str, Status]) -> None:
     cells = defaultdict(list)
-    for job in plan.jobs:
-        cells[job.spec.cell_name].append(statuses[job.key])
+    for job in sweep.jobs:
+        cells[job.spec.group_name].append(statuses[job.key])
     for label, runs in cells.items():
         complete = [run for run in runs if run.state in COMPLETE]
         found = [run.metrics for run in complete if run.metrics.get("generalized")]
         when = f", at generation {describe_generation(found, '.1f')} on average" if found else ""
         if complete:
             say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
-    failed = [job for job in plan.jobs if statuses[job.key].metrics.get("generalized") == 0]
+    failed = [job for job in sweep.jobs if statuses[job.key].metrics.get("generalized") == 0]
     if any(needs_a_preset(job.spec.settings) for job in failed):
         say(ADVICE)
     count = Counter(status.state for status in statuses.values())
     words = {"finished": "finished", "skipped": "skipped", "failed": "failed", "killed": "stopped"}
     parts = [f"{count.pop(state, 0)} {word}" for state, word in words.items()]
     say(", ".join(parts + [f"{count.total()} not run to the end"] * bool(count)) + ".")
-    for job in plan.jobs:
+    for job in sweep.jobs:
         if statuses[job.key].state == "failed":
             say(f"{job.spec.name}: {describe_result(statuses[job.key])}")

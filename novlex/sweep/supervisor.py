@@ -19,7 +19,7 @@ from novlex.support.text import count_of
 from novlex.sweep.board import ACTIVE, COMPLETE, Board, Status
 from novlex.sweep.compiling import compiling_as_needed
 from novlex.sweep.display import Display, say
-from novlex.sweep.jobs import Job, Plan
+from novlex.sweep.jobs import Job, Sweep
 from novlex.sweep.launching import Launch, check_launcher
 from novlex.sweep.summary import summarize
 from novlex.sweep.worker import skipped
@@ -34,32 +34,32 @@ _SECONDS_TO_DELIVER = 20
 
 
 @mlflow_defaults()
-def supervise(plan: Plan) -> int:
+def supervise(sweep: Sweep) -> int:
     """Run a plan, and give the exit status: 0 only if the store has every run, finished."""
-    check_launcher(plan)
-    first = plan.jobs[0].spec
-    store = plan.store
-    what = f"A sweep of {count_of(len(plan.jobs), 'run')}" if plan.is_sweep else first.name
+    check_launcher(sweep)
+    first = sweep.jobs[0].spec
+    store = sweep.store
+    what = f"A sweep of {count_of(len(sweep.jobs), 'run')}" if sweep.is_multirun else first.name
     say(f"{what}, logged to {store}")
-    _check_problems(plan.jobs)
+    _check_problems(sweep.jobs)
 
     experiment_id = open_experiment(store, first.experiment, say)
     with store.explaining_failure():
-        unforced = {job.spec.keys for job in plan.jobs if not job.spec.config["force"]}
+        unforced = {job.spec.keys for job in sweep.jobs if not job.spec.config["force"]}
         finished = finished_runs(store, experiment_id, unforced)
-    statuses = {job.key: Status(job.key) for job in plan.jobs}
+    statuses = {job.key: Status(job.key) for job in sweep.jobs}
     statuses |= {key: skipped(key, run) for key, run in finished.items()}
-    if not plan.is_sweep and finished:
+    if not sweep.is_multirun and finished:
         with contextlib.suppress(UserError):
             statuses[first.identity].program = read_best_program(store, finished[first.identity])
 
     stopped_by = None
-    if to_run := [job for job in plan.jobs if job.key not in finished]:
+    if to_run := [job for job in sweep.jobs if job.key not in finished]:
         _compile(to_run)
-        stopped_by = _launch_and_watch(plan, to_run, statuses)
+        stopped_by = _launch_and_watch(sweep, to_run, statuses)
         _deliver_the_rest(store, statuses, 0 if stopped_by else _SECONDS_TO_DELIVER)
         _confirm(store, experiment_id, to_run, statuses)
-    summarize(plan, statuses, experiment_id)
+    summarize(sweep, statuses, experiment_id)
     if stopped_by:
         return 128 + stopped_by
     return int(any(each.state not in COMPLETE or each.undelivered for each in statuses.values()))
@@ -113,12 +113,12 @@ def _compile(jobs: list[Job]) -> None:
                     Evolution(dataclasses.replace(settings, budget=budget, **parts)).step()
 
 
-def _launch_and_watch(plan: Plan, jobs: list[Job], statuses: dict[str, Status]) -> int | None:
+def _launch_and_watch(sweep: Sweep, jobs: list[Job], statuses: dict[str, Status]) -> int | None:
     """Keeps `statuses` up to date. Gives the signal that stopped the sweep, if one did."""
     name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(3).hex()}"
-    board = Board(plan.store.work_folder / "sweeps" / name)
+    board = Board(sweep.store.work_folder / "sweeps" / name)
     board.open()
-    launch = Launch(plan, jobs, board)
+    launch = Launch(sweep, jobs, board)
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, _: signals.append(received))
@@ -129,7 +129,7 @@ def _launch_and_watch(plan: Plan, jobs: list[Job], statuses: dict[str, Status]) 
                 statuses[key] = board.read(key) or statuses[key]
         statuses.update(dict(launch.results))
 
-    with Display(plan, statuses) as display:
+    with Display(sweep, statuses) as display:
         launch.start()
         while launch.is_alive() and not signals:
             launch.join(0.25)

@@ -19,7 +19,7 @@ from novlex.analysis.statistics.intervals import mean_curve
 from novlex.errors import UserError
 from novlex.support import components
 from novlex.sweep.board import Board
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from novlex.sweep.worker import Task
 from tests.support import EASY, TINY, runs_in, store_in
 
@@ -55,7 +55,7 @@ def make_run(folder, *arguments):
     board = Board(folder / "board")
     if board.stopping:
         board.open()
-    spec = plan_from([*arguments, f"tracking.uri={store_in(folder).uri}"]).jobs[0].spec
+    spec = sweep_from([*arguments, f"tracking.uri={store_in(folder).uri}"]).jobs[0].spec
     return Task(board, store_in(folder)).run(spec, 1).run_id
 
 

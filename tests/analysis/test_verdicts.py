@@ -10,7 +10,7 @@ import pytest
 from novlex import UserError, evolve
 from novlex.analysis import load_runs
 from novlex.analysis.data import sources
-from novlex.analysis.data.groups import cells_of
+from novlex.analysis.data.groups import groups_of
 from novlex.analysis.data.rankings import rankings_of
 from novlex.analysis.report.verdict import verdict_on
 from novlex.analysis.statistics.intervals import mean_rate_interval
@@ -77,7 +77,7 @@ def uneven_design(rng, spread, by_error):
                 names = {"problem": f"p{problem}", "selector": f"m{method}", "seed": seed}
                 result = {"generalized": int(luck > 0 and not by_error), "test_error": round(-luck)}
                 rows.append(names | result | {"generations": 300})
-    return cells_of(sources.as_frame(rows))
+    return groups_of(sources.as_frame(rows))
 
 
 @pytest.mark.parametrize("by_error", [False, True])

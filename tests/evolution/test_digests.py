@@ -8,7 +8,7 @@ from novlex import load_problem
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION
 from novlex.support.components import options
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import DATA, EXAMPLE, PROBLEMS, evolution_of, finish
 
 # By problem, selector, variation and sampling rate.
@@ -59,7 +59,7 @@ RELEASED = json.loads((DATA / "released-digests.json").read_text())
 def test_released_commands_keep_their_keys_and_digests(arguments):
     small = ["budget.generations=3", "budget.simplification_steps=100"]
     small += ["budget.population=40"] * ("population" not in arguments)
-    spec = plan_from(arguments.split() + small).jobs[0].spec
+    spec = sweep_from(arguments.split() + small).jobs[0].spec
     assert [spec.key[:16], finish(Evolution(spec.settings)).digest[:16]] == RELEASED[arguments]
 
 

@@ -8,7 +8,7 @@ from novlex.evaluation.simplification import simplify
 from novlex.evolution.charging import find_solution
 from novlex.evolution.checkpoint import DamagedCheckpointError, load_checkpoint, save_checkpoint
 from novlex.evolution.conclusion import results_in
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.selection import Lexicase
 from tests.support import EXAMPLE, component, evolution_of, finish, programs_of
 
@@ -75,7 +75,7 @@ def test_sampling_spends_the_same_executions_on_more_generations():
 
 def test_solving_a_sample_is_not_enough():
     problem = load_problem("mirror-image")
-    training = Evaluator(scoring_of(problem), problem.cases(0)[0])
+    training = Evaluator(rules_of(problem), problem.cases(0)[0])
     programs = training.vocabulary.encode(map(push.parse, ["(true)", "(false)", SOLUTION]))
     sample = np.array([0, 1, 30])
     totals = training.evaluate(programs, sample).total_errors
@@ -87,7 +87,7 @@ def test_solving_a_sample_is_not_enough():
 def test_simplification_keeps_errors_and_drops_the_rest():
     problem = load_problem("mirror-image")
     bloated = push.parse(f"(1 (2 (exec_noop {SOLUTION}) integer_add) () 3)")
-    training = Evaluator(scoring_of(problem), problem.cases(0)[0])
+    training = Evaluator(rules_of(problem), problem.cases(0)[0])
     assert str(simplify(bloated, training, 1000, np.random.default_rng(0))) == SOLUTION
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from novlex import UserError, evolve, load_problem, load_solution, verify
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from novlex.tracking.reading import read_artifact
 from tests.support import DATA, EXAMPLE, runs_in, store_in
 
@@ -221,7 +221,7 @@ def test_a_corrected_reading_has_a_new_key_and_the_old_run_says_why(
     runs = runs_in(released_tables, "corrected")
     for run in runs:
         arguments = shlex.split(run.tags["novlex.command"])[3:]
-        assert plan_from(arguments).jobs[0].key != run.tags["novlex.key"]
+        assert sweep_from(arguments).jobs[0].key != run.tags["novlex.key"]
         where = [f"tracking.uri={released_tables.uri}", arguments[2]]
         assert verify.main([f"run={run.run_id}", *where]) == 1
     assert capsys.readouterr().out.count("novlex 0.1.0 misread it") == len(runs) == 4

@@ -14,7 +14,7 @@ from novlex import Solution, UserError, evolve, load_problem, push
 from novlex.compiled.jit import when_compiling
 from novlex.errors import RunWarning
 from novlex.evaluation.evaluator import Evaluator
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.push import Char, instruction, own_calls
 from novlex.push.shortcuts import ALL_SHORTCUTS, NO_SHORTCUTS
 from novlex.push.syntax import literal
@@ -107,7 +107,7 @@ def test_in_lockstep_and_in_loops_it_equals_the_built_in_one():
     texts = list(map(str, programs_of(evolution)))
     results = []
     for name, shortcuts in [("integer_mod", NO_SHORTCUTS), ("own_mod", ALL_SHORTCUTS)]:
-        evaluator = Evaluator(scoring_of(load_problem("gcd")), evolution.train, shortcuts=shortcuts)
+        evaluator = Evaluator(rules_of(load_problem("gcd")), evolution.train, shortcuts=shortcuts)
         programs = [push.parse(text.replace("integer_mod", name)) for text in texts]
         results.append(evaluator.evaluate(evaluator.vocabulary.encode(programs)))
     assert (results[0].ids == results[1].ids).all() and (results[0].steps == results[1].steps).all()

@@ -7,7 +7,7 @@ from novlex import UserError, load_problem, push
 from novlex.evaluation.evaluator import Evaluator
 from novlex.evaluation.signature import OUTPUT_TYPES
 from novlex.evolution.variation.genes import GeneSource
-from novlex.problems.problem import scoring_of
+from novlex.problems.problem import rules_of
 from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.vocabulary import Vocabulary
 from novlex.push.plush import translate_all
@@ -17,11 +17,11 @@ from tests.support import PROBLEMS, TEN, recording
 
 
 def assert_same_as_plain(problem, cases, vocabulary, programs, variants=(ALL_SHORTCUTS,)):
-    plain = Evaluator(scoring_of(problem), cases, vocabulary, shortcuts=NO_SHORTCUTS).evaluate(
+    plain = Evaluator(rules_of(problem), cases, vocabulary, shortcuts=NO_SHORTCUTS).evaluate(
         programs
     )
     for shortcuts in variants:
-        tuned = Evaluator(scoring_of(problem), cases, vocabulary, shortcuts=shortcuts).evaluate(
+        tuned = Evaluator(rules_of(problem), cases, vocabulary, shortcuts=shortcuts).evaluate(
             programs
         )
         for name in ("ids", "steps", "errors"):

@@ -10,7 +10,7 @@ import pytest
 from novlex.analysis import load_runs
 from novlex.config.sources import sources_of
 from novlex.errors import UserError
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import (
     DATA,
     ROOT,
@@ -67,7 +67,7 @@ SCALED = {
 
 
 def spec_of(*arguments):
-    return plan_from(list(arguments)).jobs[0].spec
+    return sweep_from(list(arguments)).jobs[0].spec
 
 
 def test_released_commands_keep_their_keys(monkeypatch):
@@ -131,7 +131,7 @@ def test_a_file_that_was_edited_after_its_import_is_not_taken_for_what_runs(own,
 def test_a_sweep_runs_the_code_that_it_began_with(own, project, monkeypatch):
     monkeypatch.chdir(own.folder.parent)
     sweep = [*own(MINE), "selector=mine", "-m", "seed=0,1", "hydra/launcher=basic", *TINY]
-    keys, digests = [job.key for job in plan_from(sweep).jobs], expected_digests(*sweep)
+    keys, digests = [job.key for job in sweep_from(sweep).jobs], expected_digests(*sweep)
     (project / "hold").touch()
     with started("novlex.run", *sweep, cwd=project) as process:
         wait_for((project / "held").exists)

@@ -9,7 +9,7 @@ from novlex import load_problem
 from novlex.config.keywords import compose
 from novlex.errors import UserError
 from novlex.run import main
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import EXAMPLE, PROBLEMS, PSB2, ROOT, TEN, command
 
 
@@ -68,24 +68,24 @@ def test_the_command_shows_bad_input_in_one_line(tmp_path):
 
 
 def test_jobs_are_ordered_seed_by_seed_and_counted_once():
-    jobs = plan_from(["-m", "selector=novlex,lex", "seed=0,1,1"]).jobs
+    jobs = sweep_from(["-m", "selector=novlex,lex", "seed=0,1,1"]).jobs
     names = [job.spec.name.removeprefix("mirror-image ") for job in jobs]
     assert names == ["novlex seed 0", "lex seed 0", "novlex seed 1", "lex seed 1"]
 
 
 def test_a_key_may_be_set_for_all_the_options_of_a_sweep():
-    jobs = plan_from(["-m", "selector=tourn,novelty", "selector.tournament_size=3"]).jobs
+    jobs = sweep_from(["-m", "selector=tourn,novelty", "selector.tournament_size=3"]).jobs
     assert [job.spec.settings.selector.tournament_size for job in jobs] == [3, 3]
 
 
 def test_a_setting_may_follow_the_seed():
-    jobs = plan_from(["-m", "seed=1,2", "budget.population=${seed}"]).jobs
+    jobs = sweep_from(["-m", "seed=1,2", "budget.population=${seed}"]).jobs
     assert [job.spec.settings.budget.population for job in jobs] == [1, 2]
 
 
 def test_a_setting_may_name_the_working_folder(monkeypatch):
     monkeypatch.chdir(EXAMPLE.parent)
-    plan = plan_from(["problem=file", "problem.train=${hydra:runtime.cwd}/larger.csv"])
+    plan = sweep_from(["problem=file", "problem.train=${hydra:runtime.cwd}/larger.csv"])
     assert plan.jobs[0].spec.config["problem"]["train"] == str(EXAMPLE)
 
 
@@ -93,7 +93,7 @@ def test_a_setting_may_name_the_working_folder(monkeypatch):
     ("preset", "selectors", "last"), [("paper-300", 4, 300), ("paper-1000", 2, 1000)]
 )
 def test_presets(preset, selectors, last):
-    specs = [job.spec for job in plan_from(["-m", f"preset={preset}"]).jobs]
+    specs = [job.spec for job in sweep_from(["-m", f"preset={preset}"]).jobs]
     assert len(specs) == 10 * selectors * 100
     assert {spec.settings.problem.name for spec in specs} == set(TEN)
     assert {(s.settings.budget.population, s.settings.budget.generations) for s in specs} == {
@@ -102,17 +102,17 @@ def test_presets(preset, selectors, last):
 
 
 def test_the_best_preset_sets_a_method_and_nothing_else():
-    [best] = plan_from(["preset=best", "problem=syllables", "seed=7"]).jobs
-    [usual] = plan_from(["problem=syllables", "seed=7"]).jobs
+    [best] = sweep_from(["preset=best", "problem=syllables", "seed=7"]).jobs
+    [usual] = sweep_from(["problem=syllables", "seed=7"]).jobs
     changed = {key for key, value in best.spec.config.items() if value != usual.spec.config[key]}
     assert changed and changed <= {"selector", "variation", "sampling"}
-    [default] = plan_from(["preset=best"]).jobs
+    [default] = sweep_from(["preset=best"]).jobs
     assert (default.spec.settings.problem.name, default.spec.settings.seed) == ("mirror-image", 0)
 
 
 def test_the_suites_presets_and_what_their_problems_adjust():
     def specs(*arguments):
-        jobs = plan_from([*arguments, "seed=0"]).jobs
+        jobs = sweep_from([*arguments, "seed=0"]).jobs
         return {job.spec.settings.problem.name: job.spec for job in jobs}
 
     first, second = specs("preset=psb1"), specs("preset=psb2")
@@ -143,12 +143,12 @@ def test_a_users_option_wins_over_a_newer_built_in_one_of_its_name(own):
         "problem/median.yaml": yaml,
         "spread.py": (ROOT / "examples/own/spread.py").read_text(),
     }
-    settings = plan_from([*own(files), "problem=median"]).jobs[0].spec.settings
+    settings = sweep_from([*own(files), "problem=median"]).jobs[0].spec.settings
     assert (type(settings.problem).__name__, settings.budget.generations) == ("Spread", 300)
 
 
 def key_of(*arguments):
-    return plan_from(list(arguments)).jobs[0].key
+    return sweep_from(list(arguments)).jobs[0].key
 
 
 def test_a_run_is_identified_by_what_determines_its_result():
@@ -187,4 +187,4 @@ def test_a_users_option_may_not_hide_behind_a_built_in_one(tmp_path):
     (tmp_path / "selector").mkdir()
     (tmp_path / "selector" / "lex.yaml").touch()
     with pytest.raises(UserError, match="Rename it"):
-        plan_from(["--config-dir", str(tmp_path)])
+        sweep_from(["--config-dir", str(tmp_path)])

@@ -16,7 +16,7 @@ from novlex import ui
 from novlex.analysis.__main__ import main as analyse
 from novlex.errors import UserError
 from novlex.sweep.board import Board
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from novlex.sweep.worker import Task
 from novlex.tracking.delivery import deliver_leftovers
 from novlex.tracking.record import RunFolder
@@ -132,7 +132,7 @@ def test_a_full_disk_is_named_and_spoils_no_checkpoint(project, monkeypatch):
     store, board = store_in(project), Board(project / "board")
     board.open()
     arguments = [*TINY, f"tracking.uri={store.uri}", "tracking.checkpoint_seconds=0"]
-    spec, task = plan_from(arguments).jobs[0].spec, Task(board, store)
+    spec, task = sweep_from(arguments).jobs[0].spec, Task(board, store)
     writes_left = iter(range(12))
 
     def fsync(_):

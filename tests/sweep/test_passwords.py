@@ -5,7 +5,7 @@ import pytest
 from novlex.errors import UserError
 from novlex.run import main
 from novlex.support.passwords import masked_uri, without_password
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from novlex.tracking.server import free_port
 from novlex.tracking.store import Store
 
@@ -22,13 +22,13 @@ MASKED = {
 @pytest.mark.parametrize("uri", MASKED)
 def test_no_part_of_a_password_is_shown_or_stored(uri, capsys):
     arguments = [f"tracking.uri='{uri}'"]
-    plan = plan_from(arguments)
+    plan = sweep_from(arguments)
     spec = plan.jobs[0].spec
     assert spec.params["tracking.uri"] == str(plan.store) == MASKED[uri] and plan.store.uri == uri
     with pytest.raises(SystemExit):
-        plan_from([*arguments, "--cfg", "job"])
+        sweep_from([*arguments, "--cfg", "job"])
     with pytest.raises(UserError) as typo:
-        plan_from([f"tracking.uri=({uri}"])
+        sweep_from([f"tracking.uri=({uri}"])
     shown = plan.command, spec.public_config, capsys.readouterr().out, typo.value
     assert "***" in plan.command and not re.search("cret|cr/", str(shown))
 

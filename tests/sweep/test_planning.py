@@ -9,7 +9,7 @@ import pytest
 from novlex import plan
 from novlex.__main__ import main as novlex
 from novlex.estimating import costs
-from novlex.sweep.jobs import plan_from
+from novlex.sweep.jobs import sweep_from
 from tests.support import TINY
 
 
@@ -40,11 +40,11 @@ def test_it_counts_what_the_store_has_and_leaves_it_as_it_is(run_here, project, 
 def test_a_time_limit_bounds_the_estimate_and_untried_cells_are_scaled(monkeypatch):
     monkeypatch.setattr(costs, "_TRIAL_SECONDS", 0)  # so that only one is tried
     arguments = ["-m", *TINY, "problem=gcd", "budget.generations=99999,199999"]
-    one, other = costs.costs_of([[job.spec] for job in plan_from(arguments).jobs])
+    one, other = costs.costs_of([[job.spec] for job in sweep_from(arguments).jobs])
     assert {one.basis, other.basis} == {"trial", "others"}
     assert other.seconds[1] == pytest.approx(2 * one.seconds[1], rel=0.5) and one.seconds[1] > 60
     (timed,) = costs.costs_of(
-        [[plan_from([*arguments[1:-1], "budget=long", "budget.seconds=1"]).jobs[0].spec]]
+        [[sweep_from([*arguments[1:-1], "budget=long", "budget.seconds=1"]).jobs[0].spec]]
     )
     assert timed.seconds[1] < 10
 
