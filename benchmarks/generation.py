@@ -35,6 +35,9 @@ class Repeatable:
         )
         twin.charging = copy.copy(twin.charging)
         twin.charging.reusing = copy.copy(twin.charging.reusing)
+        for name in ("_archive", "_best"):
+            setattr(twin, name, keeper := copy.copy(getattr(twin, name)))
+            keeper._state = twin.state
         return twin
 
     def __call__(self) -> None:

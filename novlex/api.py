@@ -1,41 +1,27 @@
 """Making a run from Python, and loading a stored solution."""
 
 import inspect
-import io
 import os
-import sys
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Never
 
-import pandas as pd
-
 from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.config.keywords import compose
-from novlex.config.spec import ResolvedConfig
-from novlex.errors import RunWarning, require, require_choice
+from novlex.errors import require, require_choice
 from novlex.evaluation.solution import Solution
-from novlex.evolution.conclusion import Conclusion, mean_errors
-from novlex.evolution.driver import Watcher, run_to_end
 from novlex.evolution.loop import Evolution
 from novlex.evolution.parts import ArrayVariation, Observer, Sampler, Variation
 from novlex.evolution.result import Run
 from novlex.evolution.state import HistoryRow
 from novlex.problems import Problem
-from novlex.push import parse
 from novlex.selection import Selector
 from novlex.support.cores import available_cores
-from novlex.support.spreadsheet import unguarded
 from novlex.sweep.compiling import compiling_as_needed
 from novlex.sweep.progress_bar import ProgressBar, is_interactive
-from novlex.tracking import names
-from novlex.tracking.delivery import open_experiment
-from novlex.tracking.provenance import origin
-from novlex.tracking.reading import StoredRun, read_artifact, read_best_program, stored_run
-from novlex.tracking.recording import TrackedRun
+from novlex.tracking.reading import stored_run
+from novlex.tracking.results import public_row, stored_or_new_run, unstored_run
 from novlex.tracking.solutions import stored_solution
 from novlex.tracking.store import Store
-from novlex.tracking.tables import read_table, table_names
 
 
 def evolve(
@@ -155,10 +141,9 @@ def evolve(
         for note in settings.problem.notes():
             caller.note(note)
         if config["tracking"]["uri"] is None:
-            evolution = Evolution(settings, threads)
-            run = _result(name, run_to_end(evolution, caller), evolution.state.history)
+            run = unstored_run(name, settings, threads, caller)
         else:
-            run = _evolve_and_store(composed.resolved(), threads, caller)
+            run = stored_or_new_run(composed.resolved(), threads, caller)
         if not run.generalized and needs_a_preset(settings):
             caller.note(ADVICE)
         return run
@@ -193,58 +178,4 @@ class _Caller(ProgressBar):
     def after_generation(self, evolution: Evolution) -> None:
         super().after_generation(evolution)
         if self._callback:
-            self._callback(_public(evolution.state.history[-1]))
-
-
-def _evolve_and_store(spec: ResolvedConfig, threads: int, watcher: Watcher) -> Run:
-    store = Store.at(spec.config["tracking"]["uri"])
-    problem = spec.settings.problem
-    train, test = problem.cases(spec.settings.seed)
-    problem.signature.check([*train, *test])  # before the store has a run for bad data
-    open_experiment(store, spec.experiment, _warn)
-    script = getattr(sys.modules.get("__main__"), "__file__", None) or "novlex.evolve"
-    recording = TrackedRun(store, spec, threads, origin(script, "novlex.evolve"), watcher)
-    result, courier = recording.run(), recording.courier
-    if isinstance(result, StoredRun):
-        watcher.note("the store has this run already.")
-        return _stored_result(store, result, spec)
-    if courier.trouble:
-        _warn(
-            f"the store does not have {spec.name} yet: {courier.trouble} It is kept in "
-            f"{store.work_folder}, and the next run on this store delivers it."
-        )
-    return _result(spec.name, result, recording.record.history, courier.run_id)
-
-
-def _result(
-    name: str, outcome: Conclusion, rows: list[HistoryRow], run_id: str | None = None
-) -> Run:
-    solved, generalized = (bool(outcome.metrics[each]) for each in ("solved_train", "generalized"))
-    train, test = outcome.errors.values()
-    history = pd.DataFrame(map(_public, rows))
-    return Run(
-        name, solved, generalized, outcome.digest, train, test, outcome.best, history, run_id,
-        outcome.stop_reason, outcome.tables,
-    )  # fmt: skip
-
-
-def _stored_result(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
-    settings, program = spec.settings, parse(read_best_program(store, run))
-    solved, generalized = (bool(run.metrics[each]) for each in ("solved_train", "generalized"))
-    train, test = mean_errors(settings, program, *settings.problem.cases(settings.seed)).values()
-    text = io.StringIO(read_artifact(store, run, names.HISTORY))
-    history = pd.read_csv(text, dtype={"fingerprint": str}, float_precision="round_trip")
-    history = history.rename(columns=unguarded)
-    tables = {name: read_table(store, run, name) for name in table_names(run)}
-    return Run(
-        spec.name, solved, generalized, run.tags[names.DIGEST_TAG], train, test,
-        settings.solution(program), history, run.run_id, run.tags.get(names.STOP_TAG), tables,
-    )  # fmt: skip
-
-
-def _public(row: HistoryRow) -> HistoryRow:
-    return {name: value for name, value in row.items() if name != "timestamp"}
-
-
-def _warn(text: str) -> None:
-    warnings.warn(text, RunWarning, stacklevel=4)
+            self._callback(public_row(evolution.state.history[-1]))

@@ -28,26 +28,29 @@ _LENGTH_KEYS = ("budget.generations", "budget.seconds", "budget.simplification_s
 
 def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = None) -> Settings:
     """The one way from a config to settings. `objects` stand in for their groups' options."""
-    objects, usual = objects or {}, read_conf("config")
+    objects = objects or {}
 
-    def part(group: str, key: str, settings: Any) -> Any:
-        return objects[key] if key in objects else settings and build(group, settings, key)
+    def part(key: str, settings: Any) -> Any:
+        if key in objects:
+            return objects[key]
+        return build(key.partition(".")[0], settings, key) if settings else None
 
-    parts = {x: part(x, x, config.get(x)) for x in NEEDED_METHODS if x != "observers"}
-    observers = {
-        name: part("observers", f"observers.{name}", settings)
-        for name, settings in (config.get("observers") or {}).items()
-    }
     threads = config["threads"]
     require(
         threads is None or 1 <= threads <= _MAX_THREADS,
         f"threads must be from 1 to {_MAX_THREADS}, or null, not {threads}.",
     )
-    values = {name: usual[name] | config.get(name, {}) for name in SECTIONS}  # if stored long ago
+    parts = {key: part(key, config.get(key)) for key in NEEDED_METHODS if key != "observers"}
+    observers = {
+        name: part(f"observers.{name}", settings)
+        for name, settings in (config.get("observers") or {}).items()
+    }
+    usual = read_conf("config")  # a config that was stored long ago lacks the newer keys
+    values = {name: usual[name] | config.get(name, {}) for name in SECTIONS}
     if "genes.add" in objects:
         values["genes"]["add"] = objects["genes.add"]
     sections = {name: section(**values[name]) for name, section in SECTIONS.items()}
-    del sections["tracking"]
+    del sections["tracking"]  # it was built only to check it
     return Settings(seed=config["seed"], observers=observers, **parts, **sections)
 
 
@@ -178,8 +181,7 @@ def _completed(config: Mapping[str, Any], settings: Settings) -> dict[str, Any]:
 
 def own_parts_of(settings: Settings) -> dict[str, Any]:
     """The user's own parts by their key, and under "genes" the tuple of own instructions."""
-    parts = {group: getattr(settings, group) for group in NEEDED_METHODS if group != "observers"}
-    parts |= {f"observers.{name}": observer for name, observer in settings.observers.items()}
+    parts = {"problem": settings.problem} | settings.parts
     own = {key: part for key, part in parts.items() if is_own(part)}
     if settings.genes.functions:
         own["genes"] = settings.genes.functions

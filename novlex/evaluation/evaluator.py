@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -48,16 +48,32 @@ class Evaluation:
     def total_errors(self) -> Floats:
         return as_rows(self.errors).sum(axis=1)
 
-    def take(self, rows: slice) -> "Evaluation":
-        outputs = None if self.outputs is None else self.outputs[rows]
+    def take(self, rows: Indices) -> "Evaluation":
+        """The evaluation of only these programs."""
         return Evaluation(
-            self.errors[rows], self.ids[rows], outputs, self.steps[rows], self.seconds
+            errors=self.errors[rows],
+            ids=self.ids[rows],
+            outputs=None if self.outputs is None else self.outputs[rows],
+            steps=self.steps[rows],
+            seconds=self.seconds,
         )
 
 
 def as_rows(array: Array) -> Array:
     """Programs x cases x k as a row for each program, case after case."""
     return array.reshape(len(array), array.shape[1] * array.shape[2])
+
+
+class CaseEvaluator(Protocol):
+    """Evaluates programs on a fixed set of cases."""
+
+    cases: Sequence[Case]
+    vocabulary: Vocabulary
+
+    def evaluate(
+        self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
+    ) -> Evaluation:
+        """Evaluate on all the cases, or on those numbered in `cases`."""
 
 
 class Evaluator:

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from novlex.evaluation.evaluator import Evaluation, Evaluator
+from novlex.evaluation.evaluator import CaseEvaluator, Evaluation
 from novlex.push.machine.vocabulary import Programs
 
 
 class ReusingEvaluator:
     """Evaluates one generation after another on all the cases."""
 
-    def __init__(self, evaluator: Evaluator, keep_outputs: bool) -> None:
+    def __init__(self, evaluator: CaseEvaluator, keep_outputs: bool) -> None:
         self._evaluator, self._keep_outputs = evaluator, keep_outputs
         self._rows: dict[bytes, int] = {}  # each of the last generation's programs, in `_last`
         self._last: Evaluation | None = None

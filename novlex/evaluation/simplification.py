@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from novlex.evaluation.evaluator import Evaluator
+from novlex.evaluation.evaluator import CaseEvaluator
 from novlex.push import Program
 from novlex.push.machine.vocabulary import CLOSE_ID, OPEN_ID, Programs
 from novlex.support.arrays import Floats, Indices, Ints
@@ -15,7 +15,7 @@ DELETION_PROBABILITY = 0.8
 
 def simplify(
     program: Program,
-    training: Evaluator,
+    training: CaseEvaluator,
     steps: int,
     rng: Generator,
     each_step: Callable[[], None] = lambda: None,
@@ -56,7 +56,7 @@ def _last_token(tokens: Ints, first: int) -> int:
     return first + int(np.argmax(np.cumsum(rest == OPEN_ID) == np.cumsum(rest == CLOSE_ID)))
 
 
-def _keeps_errors(tokens: Ints, errors: Floats, training: Evaluator, order: Indices) -> bool:
+def _keeps_errors(tokens: Ints, errors: Floats, training: CaseEvaluator, order: Indices) -> bool:
     """Stops at the first batch of cases with a difference, whose case is tried first next time."""
     begin, size = 0, 1
     while begin < len(order):

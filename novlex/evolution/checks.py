@@ -1,13 +1,16 @@
 """Checks on what parts do, so that a mistake gives an error and never a plausible wrong result."""
 
 import contextlib
+import functools
+import inspect
 import numbers
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from novlex.errors import UserError, require
+from novlex.evolution.context import Context
 from novlex.evolution.state import RESULT_COLUMNS, HistoryRow
 from novlex.support.arrays import Indices
 from novlex.support.text import shorten
@@ -44,6 +47,22 @@ def noting_the_caller(part: object, method: str) -> Iterator[None]:
         if not is_explained:
             error.add_note(f"(in {method_name(part, method)})")
         raise
+
+
+def call_with_context(method: Callable[..., Any], context: Context, *arguments: Any) -> Any:
+    """Call a part's method, with the context too if it has a parameter called `context`."""
+    place = _place_of_context(getattr(method, "__func__", method), inspect.ismethod(method))
+    if place is None:
+        return method(*arguments)
+    if place >= len(arguments):
+        return method(*arguments, context=context)
+    return method(*arguments[:place], context, *arguments[place:])
+
+
+@functools.lru_cache(maxsize=64)
+def _place_of_context(function: Callable[..., Any], takes_self: bool) -> int | None:
+    names = list(inspect.signature(function).parameters)
+    return names.index("context") - takes_self if "context" in names else None
 
 
 def checked_rows(given: Any, total: int, method: str, count: int | None = None) -> Indices:

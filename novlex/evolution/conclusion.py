@@ -7,9 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from novlex.errors import require
-from novlex.evaluation.evaluator import Evaluator, as_rows
 from novlex.evaluation.signature import Case
-from novlex.evaluation.simplification import simplify
 from novlex.evaluation.solution import Solution
 from novlex.evolution.checks import calling, method_name
 from novlex.evolution.loop import Evolution
@@ -18,7 +16,6 @@ from novlex.evolution.settings import Settings
 from novlex.evolution.state import RESULT_COLUMNS, HistoryRow
 from novlex.problems.problem import solves
 from novlex.push import Program
-from novlex.support.arrays import Floats
 from novlex.support.streams import Stream, generator
 
 if TYPE_CHECKING:
@@ -27,49 +24,52 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Conclusion:
-    program: Program
-    simplified: Program | None
+    """What a finished run comes to."""
+
+    program: Program  # the best one, as it evolved
+    simplified: Program | None  # that program as the judge has finished it, if it has
     metrics: dict[str, int]
     digest: str
-    best: Solution  # simplified if there is that
+    best: Solution  # of `simplified`, or else of `program`
     # The digest leaves out the rest, which follows from the above or changes no result.
-    errors: dict[str, float]  # of `best`
+    measures: dict[str, float]  # of `best`: train_error, test_error, and any more of the judge's
     stop_reason: str | None
     tables: dict[str, "pd.DataFrame"]  # by observer
 
 
 def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Conclusion:
+    """Finish and test the best program. `each_step` may raise to interrupt that."""
     settings, state = evolution.settings, evolution.state
-    metrics = {
-        "solved_train": int(state.solved),
-        "generalized": 0,
-        "generalized_unsimplified": 0,
-    }
-    simplified = None
+    simplified = settings.judge.finish(
+        best=state.best,
+        is_solved=state.solved,
+        training=evolution.training,
+        steps=settings.budget.simplification_steps,
+        rng=generator(settings.seed, Stream.SIMPLIFICATION),
+        each_step=each_step,
+    )
+    final = simplified or state.best
+    metrics = {"solved_train": int(state.solved), "generalized": 0, "generalized_unsimplified": 0}
     if state.solved:
-        rng = generator(settings.seed, Stream.SIMPLIFICATION)
-        steps = settings.budget.simplification_steps
-        simplified = simplify(state.best, evolution.training, steps, rng, each_step)
-        before, after = which_solve(settings, [state.best, simplified], evolution.test)
+        before, after = which_solve(settings, [state.best, final], evolution.test)
         metrics |= {
             "generalized": int(after),
             "generalized_unsimplified": int(before),
             "solution_generation": state.history[-1]["generation"],
             "solution_budget_generation": state.history[-1]["budget_generation"],
             "program_size": state.best.points,
-            "simplified_size": simplified.points,
+            "simplified_size": final.points,
         }
-    results = [
-        list(map(results_in, state.history)),
-        metrics,
-        str(state.leader),
-        str(simplified),
-    ]
-    digest = hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest()
-    best = settings.solution(simplified or state.best)
-    errors = mean_errors(settings, best.program, evolution.train, evolution.test)
+    results = [list(map(results_in, state.history)), metrics, str(state.leader), str(simplified)]
     return Conclusion(
-        state.best, simplified, metrics, digest, best, errors, state.stop_reason, _tables(evolution)
+        program=state.best,
+        simplified=simplified,
+        metrics=metrics,
+        digest=hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest(),
+        best=settings.judge.solution(final),
+        measures=measures_of(settings, final, evolution.train, evolution.test),
+        stop_reason=state.stop_reason,
+        tables=_tables(evolution),
     )
 
 
@@ -87,26 +87,23 @@ def _tables(evolution: Evolution) -> dict[str, "pd.DataFrame"]:
     return tables
 
 
-def mean_errors(
+def measures_of(
     settings: Settings, program: Program, train: Sequence[Case], test: Sequence[Case]
 ) -> dict[str, float]:
-    """The mean over the cases of a case's total error."""
+    """The judge's figures for a finished program, as `train_error`, `test_error` and so on."""
     return {
-        name: float(_errors(settings, [program], cases).sum() / len(cases))
-        for name, cases in [("train_error", train), ("test_error", test)]
+        f"{prefix}_{name}": value
+        for prefix, cases in [("train", train), ("test", test)]
+        for name, value in settings.judge.measure(program, cases).items()
     }
 
 
 def which_solve(
     settings: Settings, programs: Sequence[Program], cases: Sequence[Case]
 ) -> list[bool]:
-    totals = _errors(settings, programs, cases).sum(axis=1)
-    return [bool(each) for each in solves(totals, settings.problem.tolerance)]
-
-
-def _errors(settings: Settings, programs: Sequence[Program], cases: Sequence[Case]) -> Floats:
-    evaluator = Evaluator(settings.rules, cases)
-    return as_rows(evaluator.evaluate(evaluator.vocabulary.encode(programs)).errors)
+    """For each finished program, whether it solves these cases."""
+    totals = settings.judge.total_errors(programs, cases)
+    return solves(totals, settings.problem.tolerance).tolist()
 
 
 def results_in(row: HistoryRow) -> HistoryRow:

@@ -1,4 +1,4 @@
-"""What a variation, a sampler or an observer is told about the run."""
+"""What a part is told about the run."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -36,6 +36,7 @@ class Context:
     _random_gene: Callable[[Generator], Gene] = field(repr=False)
     _stop: Callable[[str], None] = field(repr=False)
     _probe: Callable[[Indices], Floats] | None = field(default=None, repr=False)
+    _noted_parents: list[Indices] = field(default_factory=list, repr=False)
 
     def random_gene(self, rng: Generator) -> Gene:
         """Draw a new gene, as the built-in operators do.
@@ -47,6 +48,15 @@ class Context:
             One of the problem's instructions, inputs or constants, with a random close count.
         """
         return self._random_gene(rng)
+
+    def note_parents(self, *parents: Indices) -> None:
+        """For `breed`: say whose child is whose, so that observers and selectors know.
+
+        Args:
+            *parents: An array for each parent that a child has, with that parent's row in `old` for
+                each child, or -1 for none.
+        """
+        self._noted_parents[:] = parents
 
     def stop(self, reason: str) -> None:
         """End the run after this generation, as a finished run.

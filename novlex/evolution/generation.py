@@ -1,14 +1,14 @@
 """An evaluated generation, and its row in the history."""
 
+import functools
 import hashlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from novlex.evaluation.evaluator import Evaluation, as_rows
+from novlex.evaluation.judge import Judge
 from novlex.evolution.state import HistoryRow
-from novlex.push.machine.cells import NOTHING
 from novlex.push.machine.vocabulary import Programs
 from novlex.push.plush import Genomes
 from novlex.selection.counts import group_rows
@@ -22,15 +22,18 @@ class Generation:
     evaluation: Evaluation
     totals: Floats  # of the children alone
     solution: int | None  # the best program that solves the whole training set
-    output_types: Sequence[str]
+    judge: Judge
 
-    @property
-    def best(self) -> int:
-        return int(self.totals.argmin()) if self.solution is None else self.solution
-
-    @property
+    @functools.cached_property
     def behaviors(self) -> Array:
-        return behaviors_of(self.evaluation, self.output_types)
+        return self.judge.behaviors(self.evaluation)
+
+    def contenders(self) -> Indices:
+        """The rows that may be the run's best program: the solution, or else the best children."""
+        if self.solution is not None:
+            return np.array([self.solution])
+        losses = self.judge.losses(as_rows(self.evaluation.errors)[: len(self.totals)])
+        return np.argsort(losses, kind="stable")[: self.judge.contender_count]
 
     def describe(self, genomes: Genomes) -> HistoryRow:
         count = len(self.totals)
@@ -46,15 +49,3 @@ class Generation:
             "mean_genome_size": float(genomes.lengths[:count].mean()),
             "fingerprint": fingerprint.hexdigest()[:16],
         }
-
-
-def behaviors_of(evaluation: Evaluation, output_types: Sequence[str]) -> Array:
-    """Outputs in the most useful form that is cheap: numbers if they all are, else ids."""
-    if evaluation.outputs is not None:
-        return evaluation.outputs
-    ids = evaluation.ids
-    if not set(output_types) <= {"integer", "float"}:
-        return ids
-    is_float = np.array([kind == "float" for kind in output_types])
-    # As a float, NOTHING is a NaN.
-    return np.where(is_float | (ids == NOTHING), ids.view(np.float64), ids)

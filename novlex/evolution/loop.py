@@ -2,17 +2,15 @@
 
 import contextlib
 import time
-import warnings
 from collections.abc import Callable, Iterator
 
-import numpy as np
 from numpy.random import Generator
 
 from novlex.compiled.cache import seconds_compiling
-from novlex.errors import RunWarning, require
-from novlex.evaluation.evaluator import Evaluator
+from novlex.errors import require
 from novlex.evaluation.signature import Case
 from novlex.evolution import selecting
+from novlex.evolution.archive import Archive
 from novlex.evolution.best import BestKeeper
 from novlex.evolution.charging import ChargingEvaluator
 from novlex.evolution.checks import (
@@ -23,10 +21,10 @@ from novlex.evolution.checks import (
     method_name,
 )
 from novlex.evolution.context import Context
-from novlex.evolution.generation import Generation, behaviors_of
+from novlex.evolution.generation import Generation
 from novlex.evolution.hidden_state import HiddenStateWatch
-from novlex.evolution.parts import Sampler
 from novlex.evolution.population import Population
+from novlex.evolution.selecting import Selection
 from novlex.evolution.settings import Settings
 from novlex.evolution.state import HistoryRow, Members, RunState
 from novlex.evolution.stopping import stop_early
@@ -51,58 +49,51 @@ class Evolution:
         self.settings = settings
         self.train, self.test = cases or settings.problem.cases(settings.seed)
         require(self.train and self.test, "the problem gives no training cases or no test cases.")
-        self.training = Evaluator(settings.rules, self.train, threads=threads)
+        self.training = settings.judge.search_evaluator(self.train, threads)
         self.vocabulary = self.training.vocabulary
         self.charging = ChargingEvaluator(settings, self.training)
-        self._sample_size = settings.sampling.size(len(self.train))
-        self._sampler = settings.sampler or self._built_in_sampler()
-        self._keeps_survivors = selecting.keeps_survivors(settings.selector)
-        parts = {role: getattr(settings, role) for role in ("selector", "variation", "sampler")}
-        parts |= {f"observers.{name}": each for name, each in settings.observers.items()}
-        self._hidden_state = HiddenStateWatch(parts)
+        self._sampler = settings.sampler or settings.sampling.sampler(len(self.train))
+        self._selection = Selection(settings.selector)
+        self._hidden_state = HiddenStateWatch(settings.parts)
         self._source = GeneSource(settings.problem, self.vocabulary, settings.genes)
+        self._traces: HistoryRow = {}  # what the parts have traced in this generation
         rng = generator(settings.seed, Stream.FIRST_POPULATION)
         first = self._source.first_population(settings.budget.population, self.training, rng)
         self.resume(RunState(Members.without_parents(first)))
 
     def resume(self, state: RunState) -> None:
-        self.state, settings = state, self.settings
-        archive = self.vocabulary.encode(state.archive)
-        evaluation = self.training.evaluate(archive, keep_outputs=settings.needs_outputs)
-        self._archive = behaviors_of(evaluation, settings.problem.outputs)
-        self._best = BestKeeper(state, self.charging, self.vocabulary)
-        self._last: Population | None = None
-        if last := state.last_members:
+        """Go on from this state."""
+        self.state, judge = state, self.settings.judge
+        self._archive = Archive(state, judge, self.charging, self.settings.needs_outputs)
+        self._best = BestKeeper(state, judge, self.charging)
+        self._last_population: Population | None = None
+        if members := state.last_members:
             cases = self.charging.all_cases if state.last_sample is None else state.last_sample
-            generation = self.charging.without_charge(self._translate(last), cases, last)
-            new_best = generation.best if state.best_generation == len(state.history) - 1 else None
-            self._last = Population(last, generation, self.vocabulary, new_best)
+            generation = self.charging.without_charge(self._translate(members), cases, members)
+            new_best = None
+            if state.best_generation == len(state.history) - 1:
+                new_best = int(generation.contenders()[0])
+            self._last_population = Population(members, generation, self.vocabulary, new_best)
 
     def step(self) -> HistoryRow:
-        """Take one generation, and give its row of the history."""
-        started, state = time.perf_counter() - seconds_compiling(), self.state
-        row: HistoryRow = {
-            "generation": len(state.history),
-            "budget_generation": self.budget_generation,
-        }
-        traces: HistoryRow = {}
-
-        programs = self._translate(state.members)
-        generation = self.evaluate(programs, self._choose_cases(programs, traces))
-        row |= generation.describe(state.members.genomes)
-        self.observe(generation, traces)
-        if not state.solved and state.stop_reason is None:
-            self.breed(generation, traces)
-            self._extend_archive(generation)
-
-        self._hidden_state.check_generation(state)
-        row |= traces | {"seconds": max(0.0, time.perf_counter() - seconds_compiling() - started)}
-        state.history.append(row)
-        if not state.solved and state.stop_reason is None:
-            stop_early(self.settings.budget, state)
+        """Take one generation, and return its row of the history."""
+        with self._new_row() as row:
+            programs = self._translate(self.state.members)
+            cases = self._choose_cases(programs)
+            generation = self.evaluate(programs, cases)
+            row |= generation.describe(self.state.members.genomes)
+            self.observe(generation)
+            if not self.state.has_ended:
+                self.breed(generation)
+                self._add_one_to_the_archive(generation)
+        if not self.state.has_ended:
+            stop_early(self.settings.budget, self.state)
         return row
 
-    def _choose_cases(self, programs: Programs, traces: HistoryRow) -> Indices:
+    def _translate(self, members: Members) -> Programs:
+        return translate_all(members.genomes, self.vocabulary, self.settings.problem.max_points)
+
+    def _choose_cases(self, programs: Programs) -> Indices:
         sampler, total = self._sampler, len(self.train)
         if sampler is None:
             return self.charging.all_cases
@@ -111,56 +102,60 @@ class Evolution:
             rows = checked_rows(rows, self.state.members.child_count, "a call of probe")
             return self.charging.probe(programs.take(rows), self.state)
 
-        with self._turn_of(sampler, "sample", "sampler", traces, probe) as context:
+        count, rng = self.settings.sampling.size(total), self._rng(Stream.SAMPLING)
+        with self._turn_of("sampler", sampler, "sample", probe) as context:
             with calling(sampler, "sample"):
-                rng = self._rng(Stream.SAMPLING)
-                chosen = sampler.sample(self._sample_size, total, self._last, context, rng)
+                chosen = sampler.sample(count, total, self._last_population, context, rng)
         cases = checked_rows(chosen, total, method_name(sampler, "sample"))
         require(len(cases), f"{method_name(sampler, 'sample')} must give at least one case.")
         return cases
 
     def evaluate(self, programs: Programs, cases: Indices) -> Generation:
+        """Run the programs on the cases, and look for a solution."""
         return self.charging.evaluate(programs, cases, self.state)
 
-    def observe(self, generation: Generation, traces: HistoryRow) -> None:
+    def observe(self, generation: Generation) -> None:
         """Note the best program, and show the generation to the observers."""
         state, new_best = self.state, self._best.consider(generation)
         state.solved = generation.solution is not None
         population = Population(state.members, generation, self.vocabulary, new_best)
-        if self.settings.sampler:
-            self._last, state.last_members = population, state.members
+        if self.settings.sampler:  # a user's sampler is shown it in the next generation
+            self._last_population, state.last_members = population, state.members
         for name, observer in self.settings.observers.items():
-            with self._turn_of(observer, "observe", f"observers.{name}", traces) as context:
+            with self._turn_of(f"observers.{name}", observer, "observe") as context:
                 with calling(observer, "observe"):
                     observer.observe(population, context)
 
-    def breed(self, generation: Generation, traces: HistoryRow) -> None:
+    def breed(self, generation: Generation) -> None:
+        """Replace the state's members by children of selected parents, and by any survivors."""
         state, selector, variation = self.state, self.settings.selector, self.settings.variation
         scored = selecting.scored_of(generation, self._archive, state, self._source.longest_genome)
-        survivors = np.empty(0, np.int64)
-        if self._keeps_survivors:
-            survivors = selecting.select_survivors(selector, scored, self._rng(Stream.SURVIVAL))
-        selection, rng = self._rng(Stream.SELECTION), self._rng(Stream.VARIATION)
-
-        def select(count: int) -> Indices:
-            return self.select(scored, count, selection)
-
-        with self._turn_of(variation, "vary", "variation", traces) as context:
-            state.members = next_members(
-                variation, state.members, select, survivors, self._source, context, rng
+        selection_rng = self._rng(Stream.SELECTION)
+        with self._turn_of("selector", selector, "select") as selectors_context:
+            survivors = self._selection.survivors(
+                scored, selectors_context, lambda: self._rng(Stream.SURVIVAL)
             )
-        check_memory(scored.memory, method_name(selector, "select"))
-        traces |= selecting.trace_of(selector, scored)
 
-    def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
-        return selecting.select_parents(self.settings.selector, scored, count, rng)
+            def select(count: int, among: Indices | None = None) -> Indices:
+                return self.select(scored, count, selectors_context, selection_rng, among)
 
-    def _extend_archive(self, generation: Generation) -> None:
-        member = int(self._rng(Stream.ARCHIVE).integers(len(generation.totals)))
-        evaluation = self.charging.on_all_cases(generation, member, self.state)
-        behaviors = behaviors_of(evaluation, generation.output_types)
-        self._archive = np.concatenate([self._archive, behaviors])
-        self.state.archive.append(self.vocabulary.decode(generation.programs[member]))
+            with self._turn_of("variation", variation, "vary") as context:
+                rng = self._rng(Stream.VARIATION)
+                state.members = next_members(
+                    variation, state.members, select, survivors, self._source, context, rng
+                )
+        self._traces |= selecting.trace_of(selector, scored)
+
+    def select(
+        self, scored: Scored, count: int, context: Context, rng: Generator, among: Indices | None
+    ) -> Indices:
+        """Choose parents: of all individuals, or of those in `among`."""
+        return self._selection.parents(scored, count, context, rng, among)
+
+    def _add_one_to_the_archive(self, generation: Generation) -> None:
+        self._archive.add(
+            generation, int(self._rng(Stream.ARCHIVE).integers(len(generation.totals)))
+        )
 
     @property
     def budget_generation(self) -> int:
@@ -169,14 +164,16 @@ class Evolution:
 
     @property
     def share_done(self) -> float:
+        """How much of its budget the run has spent, from 0 to 1."""
         budget = self.settings.budget
-        by_time = self.state.seconds / budget.seconds if budget.seconds else 0
-        return min(1.0, max(by_time, self.budget_generation / (budget.generations + 1)))
+        share = self.budget_generation / (budget.generations + 1)
+        if budget.seconds:
+            share = max(share, self.state.seconds / budget.seconds)
+        return min(1.0, share)
 
     @property
     def finished(self) -> bool:
-        is_spent = self.budget_generation > self.settings.budget.generations
-        return self.state.solved or self.state.stop_reason is not None or is_spent
+        return self.state.has_ended or self.budget_generation > self.settings.budget.generations
 
     def can_be_resumed(self) -> bool:
         """Whether `state` holds all that the run needs to go on. If not, a warning says why."""
@@ -186,41 +183,49 @@ class Evolution:
     def context(
         self, role: str, generation: int, probe: Callable[[Indices], Floats] | None = None
     ) -> Context:
+        """The run as the part with this role sees it."""
         settings, state = self.settings, self.state
 
         def stop(reason: str) -> None:
             state.stop_reason = state.stop_reason or reason
 
         return Context(
-            generation, settings.problem, settings.seed, settings.budget.population,
-            state.memory_of(role), {}, self._source.random_gene, stop, probe,
-        )  # fmt: skip
+            generation=generation,
+            problem=settings.problem,
+            seed=settings.seed,
+            population_size=settings.budget.population,
+            memory=state.memory_of(role),
+            trace={},
+            _random_gene=self._source.random_gene,
+            _stop=stop,
+            _probe=probe,
+        )
 
     @contextlib.contextmanager
     def _turn_of(
         self,
+        role: str,
         part: object,
         method: str,
-        role: str,
-        traces: HistoryRow,
         probe: Callable[[Indices], Floats] | None = None,
     ) -> Iterator[Context]:
         """Give a part its context, and afterwards check and take what it has put there."""
-        yield (context := self.context(role, len(self.state.history), probe))
+        context = self.context(role, len(self.state.history), probe)
+        yield context
         check_memory(context.memory, method_name(part, method))
-        add_trace(traces, context.trace, method_name(part, method))
+        add_trace(self._traces, context.trace, method_name(part, method))
 
-    def _built_in_sampler(self) -> Sampler | None:
-        sampling = self.settings.sampling
-        if self._sample_size < len(self.train):
-            return sampling.sampler()
-        if sampling.method == "informed":
-            message = "sampling.method=informed does nothing while every case is used."
-            warnings.warn(f"{message} Lower sampling.rate.", RunWarning, stacklevel=2)
-        return None
-
-    def _translate(self, members: Members) -> Programs:
-        return translate_all(members.genomes, self.vocabulary, self.settings.problem.max_points)
+    @contextlib.contextmanager
+    def _new_row(self) -> Iterator[HistoryRow]:
+        """A generation's row, which joins the history with the traces and the time of the block."""
+        started = time.perf_counter() - seconds_compiling()
+        row = {"generation": len(self.state.history), "budget_generation": self.budget_generation}
+        self._traces = {}
+        yield row
+        self._hidden_state.check_generation(self.state)
+        seconds = max(0.0, time.perf_counter() - seconds_compiling() - started)
+        row.update(self._traces | {"seconds": seconds})
+        self.state.history.append(row)
 
     def _rng(self, stream: Stream) -> Generator:
         return generator(self.settings.seed, stream, len(self.state.history))

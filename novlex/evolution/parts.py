@@ -5,7 +5,6 @@ In each generation the loop calls the sampler, evaluates, calls the observers, a
 run has ended, calls the selector and the variation.
 """
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from numpy.random import Generator
@@ -20,7 +19,10 @@ if TYPE_CHECKING:
 
     from novlex.evolution.variation.genes import GeneSource
 
-Select = Callable[[int], Indices]
+
+class Select(Protocol):
+    def __call__(self, count: int, among: Indices | None = None) -> Indices:
+        """The rows of so many parents: of all individuals, or of those in `among`."""
 
 
 class Variation(Protocol):
@@ -47,7 +49,10 @@ class Variation(Protocol):
 
 @runtime_checkable
 class ArrayVariation(Protocol):
-    """Makes all the children of a generation at once, on arrays. This is the fast way."""
+    """Makes all the children of a generation at once, on arrays. This is the fast way.
+
+    With a further parameter called `context`, `breed` gets a `Context` too.
+    """
 
     def breed(self, old: Genomes, select: Select, source: "GeneSource", rng: Generator) -> Genomes:
         """Make the next generation.
@@ -55,6 +60,7 @@ class ArrayVariation(Protocol):
         Args:
             old: The present generation.
             select: `select(count)` gives the rows in `old` of so many parents.
+                `select(count, among=rows)` shows the selector only those individuals.
             source: `source.atoms(count, rng)` and `source.closes(count, rng)` give new genes.
             rng: The source of randomness.
 

@@ -85,13 +85,10 @@ class Population:
         require(
             parents is not None,
             "the parents are not known, since the variation's `breed` does not show whose child is "
-            "whose. Have it call select(len(old)) once for each parent of a child, or use `vary`.",
+            "whose. Have it call context.note_parents, or use `vary`.",
         )
         assert parents is not None
-        return tuple(
-            tuple(row[: row.index(NO_PARENT)] if NO_PARENT in row else row)
-            for row in parents.tolist()
-        )
+        return tuple(tuple(row for row in rows if row != NO_PARENT) for rows in parents.tolist())
 
 
 class _Rows(Sequence[Item]):

@@ -1,39 +1,100 @@
 """Between a generation and its selector: what that is shown, and what it must give back."""
 
+import dataclasses
 import inspect
 import warnings
+from collections.abc import Callable
+from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 
-from novlex.errors import RunWarning, UserError
+from novlex.errors import RunWarning, UserError, require
 from novlex.evaluation.evaluator import as_rows
-from novlex.evolution.checks import checked_rows, method_name, noting_the_caller
+from novlex.evolution.archive import Archive
+from novlex.evolution.checks import call_with_context, checked_rows, method_name, noting_the_caller
+from novlex.evolution.context import Context
 from novlex.evolution.features import Features
 from novlex.evolution.generation import Generation
 from novlex.evolution.state import HistoryRow, RunState
 from novlex.selection import Scored, Selector
 from novlex.selection.scored import KeepsSurvivors
-from novlex.support.arrays import Array, Indices
+from novlex.support.arrays import Indices
 from novlex.support.text import shorten
 
 
 def scored_of(
-    generation: Generation, archive: Array, state: RunState, longest_genome: int
+    generation: Generation, archive: Archive, state: RunState, longest_genome: int
 ) -> Scored:
-    parts = generation.evaluation.errors, generation.behaviors, archive[:, generation.cases]
-    # Copies, since these are used again and a user's selector might change them.
-    errors, behaviors, archive = (as_rows(part).copy() for part in parts)
-    members, memory = state.members, state.memory_of("selector")
-    features = Features(members.genomes, longest_genome)
-    return Scored(errors, behaviors, archive, {}, memory, features, members.survivor_count)
+    """A generation as its selector sees it. The arrays are copies, which it may change."""
+    members = state.members
+    return Scored(
+        errors=as_rows(generation.evaluation.errors).copy(),
+        behaviors=as_rows(generation.behaviors).copy(),
+        archive=as_rows(archive.behaviors[:, generation.cases]),
+        memory=state.memory_of("selector"),
+        features=Features(members.genomes, longest_genome),
+        survivor_count=members.survivor_count,
+        cases=generation.cases.copy(),
+        parents=None if members.parents is None else members.parents.copy(),
+    )
 
 
-def keeps_survivors(selector: Selector) -> bool:
+class Selection:
+    """Calls a selector, and checks what it returns."""
+
+    def __init__(self, selector: Selector) -> None:
+        self._selector = selector
+        self._keeps_survivors = _keeps_survivors(selector)
+
+    def survivors(
+        self, scored: Scored, context: Context, make_rng: Callable[[], Generator]
+    ) -> Indices:
+        """The rows that join the next generation as they are."""
+        if not self._keeps_survivors:
+            return np.empty(0, np.int64)
+        selector: Any = self._selector
+        with noting_the_caller(selector, "survivors"):
+            rows = call_with_context(selector.survivors, context, scored, make_rng())
+        return checked_rows(rows, len(scored.errors), method_name(selector, "survivors"))
+
+    def parents(
+        self, scored: Scored, count: int, context: Context, rng: Generator, among: Indices | None
+    ) -> Indices:
+        """The rows of so many parents. With `among`, the selector sees only those individuals."""
+        if among is not None:
+            among = np.sort(
+                checked_rows(among, len(scored.errors), "`among`, in a call of select,")
+            )
+            require(len(among), "`among`, in a call of select, must have at least one row.")
+            return among[self.parents(_only(scored, among), count, context, rng, None)]
+        selector = self._selector
+        with noting_the_caller(selector, "select"):
+            rows = call_with_context(selector.select, context, scored, count, rng)
+        return checked_rows(rows, len(scored.errors), method_name(selector, "select"), count)
+
+
+def _only(scored: Scored, rows: Indices) -> Scored:
+    assert scored.behaviors is not None
+    first_survivor = len(scored.errors) - scored.survivor_count
+    return dataclasses.replace(
+        scored,
+        errors=scored.errors[rows],
+        behaviors=scored.behaviors[rows],
+        features={name: column[rows] for name, column in scored.features.items()},
+        survivor_count=int((rows >= first_survivor).sum()),
+        parents=None if scored.parents is None else scored.parents[rows],
+    )
+
+
+def _keeps_survivors(selector: Selector) -> bool:
     """A setting or a helper of the selector's may have the name `survivors` too."""
     if not (isinstance(selector, KeepsSurvivors) and callable(selector.survivors)):
         return False
+    signature = inspect.signature(selector.survivors)
+    others = [each for name, each in signature.parameters.items() if name != "context"]
     try:
-        inspect.signature(selector.survivors).bind("scored", "rng")
+        signature.replace(parameters=others).bind("scored", "rng")
     except TypeError:
         warnings.warn(
             f"{method_name(selector, 'survivors')} is never called, since it does not take "
@@ -43,19 +104,6 @@ def keeps_survivors(selector: Selector) -> bool:
         )
         return False
     return True
-
-
-def select_survivors(selector: Selector, scored: Scored, rng: Generator) -> Indices:
-    assert isinstance(selector, KeepsSurvivors)
-    with noting_the_caller(selector, "survivors"):
-        rows = selector.survivors(scored, rng)
-    return checked_rows(rows, len(scored.errors), method_name(selector, "survivors"))
-
-
-def select_parents(selector: Selector, scored: Scored, count: int, rng: Generator) -> Indices:
-    with noting_the_caller(selector, "select"):
-        rows = selector.select(scored, count, rng)
-    return checked_rows(rows, len(scored.errors), method_name(selector, "select"), count)
 
 
 def trace_of(selector: Selector, scored: Scored) -> HistoryRow:

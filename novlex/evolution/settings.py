@@ -1,20 +1,19 @@
 """Everything that determines a run's result."""
 
-import dataclasses
+import functools
 import math
+import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from novlex.errors import require, require_choice
-from novlex.evaluation.evaluator import Rules
-from novlex.evaluation.solution import Solution
+from novlex.errors import RunWarning, require, require_choice
+from novlex.evaluation.judge import Judge
 from novlex.evolution.parts import ArrayVariation, Observer, Sampler, Variation
 from novlex.evolution.sampling.informed import InformedSample
 from novlex.evolution.sampling.random import RandomSample
 from novlex.evolution.variation.gene_settings import GeneSettings
 from novlex.problems import Problem
-from novlex.problems.problem import rules_of
-from novlex.push import Program
+from novlex.problems.problem import judge_of
 from novlex.selection import Selector
 from novlex.selection.scored import ChecksOutputs, MayNeedOutputs
 
@@ -24,8 +23,6 @@ RESULTS_VERSION = 1
 
 MAX_POPULATION = 1_000_000
 MAX_EXECUTIONS_A_GENERATION = 200_000_000  # at some 50 bytes each
-
-_OUTPUT_KINDS = {"integer": "number", "float": "number", "boolean": "category", "char": "category"}
 
 
 @dataclass(frozen=True)
@@ -70,9 +67,16 @@ class Sampling:
         """How many of so many cases each generation is evaluated on."""
         return max(1, round(self.rate * total))
 
-    def sampler(self) -> Sampler:
-        is_informed = self.method == "informed"
-        return InformedSample(self.interval, self.probe_rate) if is_informed else RandomSample()
+    def sampler(self, total: int) -> Sampler | None:
+        """The sampler for so many training cases, or None if every generation has them all."""
+        if self.size(total) < total:
+            if self.method == "informed":
+                return InformedSample(self.interval, self.probe_rate)
+            return RandomSample()
+        if self.method == "informed":
+            message = "sampling.method=informed does nothing while every case is used."
+            warnings.warn(f"{message} Lower sampling.rate.", RunWarning, stacklevel=2)
+        return None
 
 
 @dataclass(frozen=True)
@@ -96,22 +100,21 @@ class Settings:
             "too much for memory. Lower one of them, or sampling.rate.",
         )
         if isinstance(self.selector, ChecksOutputs):
-            self.selector.check_outputs(self.output_kinds)
+            self.selector.check_outputs(self.judge.behavior_kinds)
         self.genes.check_against(self.problem, self.budget.population)
 
-    @property
-    def rules(self) -> Rules:
-        return dataclasses.replace(rules_of(self.problem), instructions=self.genes.functions)
+    @functools.cached_property
+    def judge(self) -> Judge:
+        return judge_of(self.problem, self.genes.functions)
 
-    def solution(self, program: Program) -> Solution:
-        problem = self.problem
-        used = tuple(each for each in self.genes.functions if each.__name__ in program.tokens)
-        return Solution(program, problem.name, problem.signature, problem.machine_limits(), used)
+    @property
+    def parts(self) -> dict[str, object]:
+        """The parts that the loop calls, by their role: "selector", "observers.NAME" and so on."""
+        parts: dict[str, object] = {"selector": self.selector, "variation": self.variation}
+        if self.sampler is not None:
+            parts["sampler"] = self.sampler
+        return parts | {f"observers.{name}": each for name, each in self.observers.items()}
 
     @property
     def needs_outputs(self) -> bool:
         return isinstance(self.selector, MayNeedOutputs) and bool(self.selector.needs_outputs)
-
-    @property
-    def output_kinds(self) -> list[str]:
-        return [_OUTPUT_KINDS.get(name, "sequence") for name in self.problem.outputs]

@@ -61,5 +61,10 @@ class RunState:
         """The time spent evolving so far."""
         return sum(row["seconds"] for row in self.history)
 
+    @property
+    def has_ended(self) -> bool:
+        """Whether the run was solved or stopped, whatever is left of its generations."""
+        return self.solved or self.stop_reason is not None
+
     def memory_of(self, role: str) -> dict[str, Any]:
         return self.memories.setdefault(role, {})

@@ -1,5 +1,6 @@
 """What a problem is."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from numpy.random import Generator
 
 from novlex.errors import UserError, require, require_choice
 from novlex.evaluation.evaluator import Evaluator, ProgramScores, Rules
+from novlex.evaluation.judge import Judge
 from novlex.evaluation.measures import MEASURES, USUAL_PENALTY, Measure, difference, penalty_for
 from novlex.evaluation.signature import Case, Signature
 from novlex.push import Program, parse
@@ -245,6 +247,10 @@ class Problem:
         parsed = [parse(program) if isinstance(program, str) else program for program in programs]
         return ProgramScores(evaluator, evaluator.vocabulary.encode(parsed))
 
+    def _make_judge(self, instructions: Sequence[Callable[..., Any]]) -> Judge:
+        """How its programs are evaluated and finished. Another kind of problem has its own."""
+        return Judge(self.name, dataclasses.replace(rules_of(self), instructions=instructions))
+
 
 # These are no methods, so that a subclass is free to use their names.
 def suite_of(problem: Problem) -> Suite:
@@ -254,6 +260,11 @@ def suite_of(problem: Problem) -> Suite:
 def rules_of(problem: Problem) -> Rules:
     case_errors = getattr(problem, "case_errors", None)
     return Rules(problem.signature, problem.machine_limits(), problem.measures(), case_errors)
+
+
+def judge_of(problem: Problem, instructions: Sequence[Callable[..., Any]] = ()) -> Judge:
+    """The problem's judge, for a run with these instructions of the user's."""
+    return problem._make_judge(instructions)
 
 
 def penalties_for(cases: Sequence[Case], output_count: int) -> list[float]:

@@ -31,6 +31,9 @@ class Scored:
             and the `entropy` of the atoms. They are computed when they are asked for.
         survivor_count: How many rows at the end the selector kept from the generation before.
         scratch: For anything that `survivors` wants to pass to `select` within one generation.
+        cases: The numbers of the training cases that the errors and behaviours are on.
+        parents: For each individual, the rows of its parents in the generation before, filled up
+            with -1. It is None if the variation does not show whose child is whose.
 
     Raises:
         UserError: If `errors` or `behaviors` is no matrix, or their numbers of rows differ.
@@ -44,6 +47,8 @@ class Scored:
     features: Mapping[str, Array] = field(default_factory=dict)
     survivor_count: int = 0
     scratch: dict[str, Any] = field(default_factory=dict)
+    cases: Indices | None = None
+    parents: Array | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "errors", as_matrix("errors", self.errors))
@@ -66,6 +71,7 @@ class Selector(Protocol):
 
     - `survivors(scored, rng)`, which is called before `select` and gives the rows of individuals
       to keep. They join the next generation, and can be parents there.
+    - a further parameter `context` in either method, to get a `novlex.evolution.Context`.
     - `needs_outputs = True`, to get the outputs themselves as `behaviors`, which is slower.
     - `check_outputs(kinds)`, to refuse a problem before the run starts. `kinds` has "number",
       "category" or "sequence" for each output.

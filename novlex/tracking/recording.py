@@ -212,7 +212,7 @@ class TrackedRun:
             record.tags[names.STOP_TAG] = shorten(outcome.stop_reason, 5000)
         if outcome.tables:
             record.tags[names.TABLES_TAG] = write_tables(self._folder.artifacts, outcome.tables)
-        record.metrics = outcome.metrics | outcome.errors
+        record.metrics = outcome.metrics | outcome.measures
         for name in dict.fromkeys(name for row in record.history for name in row):
             if names.storable(name) != name:
                 self._watcher.note(f"MLflow has {name!r} as {names.storable(name)!r}.")

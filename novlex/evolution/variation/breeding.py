@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.errors import UserError, require
-from novlex.evolution.checks import calling, method_name, noting_the_caller
+from novlex.evolution.checks import call_with_context, calling, method_name, noting_the_caller
 from novlex.evolution.context import Context
 from novlex.evolution.parts import ArrayVariation, Select, Variation
 from novlex.evolution.state import NO_PARENT, Members
@@ -50,7 +50,7 @@ def next_members(
 ) -> Members:
     """The next generation: as many children as before, and then the survivors."""
     if isinstance(variation, ArrayVariation):
-        children, parents = _breed(variation, old, select, source, rng)
+        children, parents = _breed(variation, old, select, source, context, rng)
     else:
         children, parents = _vary(variation, old, select, source, context, rng)
     if parents is not None:
@@ -58,63 +58,81 @@ def next_members(
         parents[np.flatnonzero(children.lengths > source.longest_genome)] = NO_PARENT
         parents[len(children) :, 0] = survivors
     children = source.replace_oversized(children, rng)
-    everyone = Genomes.join([children, old.genomes.take(survivors)]) if len(survivors) else children
-    return Members(everyone, parents, len(survivors))
+    if len(survivors) == 0:
+        return Members(children, parents)
+    return Members(Genomes.join([children, old.genomes.take(survivors)]), parents, len(survivors))
 
 
 def _breed(
-    variation: ArrayVariation, old: Members, select: Select, source: GeneSource, rng: Generator
+    variation: ArrayVariation,
+    old: Members,
+    select: Select,
+    source: GeneSource,
+    context: Context,
+    rng: Generator,
 ) -> tuple[Genomes, Ints | None]:
+    """The children, and their parents if those are known."""
     selections: list[Indices] = []
 
-    def noting(count: int) -> Indices:
-        selections.append(select(count))
+    def select_and_note(count: int, among: Indices | None = None) -> Indices:
+        selections.append(select(count, among))
         return selections[-1].copy()
 
-    genomes, count = old.genomes, old.child_count
+    genomes, count, method = old.genomes, old.child_count, method_name(variation, "breed")
+    parents = Parents(genomes.atoms, genomes.closes, genomes.starts, count)
     with noting_the_caller(variation, "breed"):
-        given = variation.breed(
-            Parents(genomes.atoms, genomes.closes, genomes.starts, count), noting, source, rng
-        )
-    children = _checked_genomes(given, count, source, method_name(variation, "breed"))
+        given = call_with_context(variation.breed, context, parents, select_and_note, source, rng)
+    children = _checked_genomes(given, count, source, method)
     if isinstance(given, Children):
         return children, given.parents
-    is_one_call_a_parent = selections and all(len(each) == count for each in selections)
-    return children, np.stack(selections, axis=1) if is_one_call_a_parent else None
+    if context._noted_parents:
+        return children, _checked_parents(context._noted_parents, count, len(genomes), method)
+    if selections and all(len(rows) == count for rows in selections):  # a call for each parent
+        return children, np.stack(selections, axis=1)
+    return children, None
+
+
+def _checked_parents(noted: list[Indices], count: int, total: int, method: str) -> Ints:
+    columns = [np.asarray(rows) for rows in noted]
+    require(
+        all(
+            rows.shape == (count,)
+            and rows.dtype.kind in "iu"
+            and NO_PARENT <= rows.min() <= rows.max() < total
+            for rows in columns
+        ),
+        f"{method} must give note_parents arrays of {count} whole numbers from -1 to {total - 1}.",
+    )
+    return np.stack(columns, axis=1).astype(np.int64)
 
 
 def _checked_genomes(given: Any, count: int, source: GeneSource, method: str) -> Genomes:
     """Compiled code trusts these arrays, so a wrong one could crash the process."""
     if not isinstance(given, Genomes):
         raise UserError(f"{method} must give Genomes, like `old`, not {shorten(repr(given))}.")
-    atoms, closes, starts = arrays = [
-        np.asarray(x) for x in (given.atoms, given.closes, given.starts)
-    ]
+    arrays = [np.asarray(given.atoms), np.asarray(given.closes), np.asarray(given.starts)]
     require(
-        all(each.ndim == 1 and (each.dtype.kind in "iu" or not len(each)) for each in arrays),
+        all(array.ndim == 1 and (array.dtype.kind in "iu" or not len(array)) for array in arrays),
         f"{method} must give atoms, closes and starts as flat arrays of whole numbers.",
     )
+    atoms, closes, starts = (np.require(array, np.int64, ["C", "W"]) for array in arrays)
     require(
         len(starts) - 1 == count,
         f"{method} gave {len(starts) - 1} children. It must give len(old), which is {count}.",
     )
+    never_fall = (starts[1:] >= starts[:-1]).all()
     require(
-        starts[0] == 0
-        and starts[-1] == len(atoms) == len(closes)
-        and (starts[1:] >= starts[:-1]).all(),
+        starts[0] == 0 and starts[-1] == len(atoms) == len(closes) and never_fall,
         f"{method} gave starts that do not rise from 0 to the length of atoms and closes.",
     )
-    require(
-        not len(atoms)
-        or (
-            CLOSE_ID < atoms.min()
-            and atoms.max() < len(source.vocabulary.texts)
-            and closes.min() >= 0
-        ),
-        f"{method} gave an unknown atom or a negative close count. Take atoms from `old` or from "
-        "source.atoms.",
-    )
-    return Genomes(*(np.require(each, np.int64, ["C", "W"]) for each in arrays))
+    if len(atoms):
+        are_known = CLOSE_ID < atoms.min() and atoms.max() < len(source.vocabulary.texts)
+        require(
+            are_known and closes.min() >= 0,
+            f"{method} gave an unknown atom or a negative close count. Take atoms from `old` or "
+            "from source.atoms.",
+        )
+    return Genomes(atoms, closes, starts)
 
 
 def _vary(
@@ -125,13 +143,13 @@ def _vary(
     context: Context,
     rng: Generator,
 ) -> tuple[Genomes, Ints]:
-    each = getattr(variation, "parent_count", 1)
+    count = getattr(variation, "parent_count", 1)
     require(
-        isinstance(each, int | np.integer) and 1 <= each <= _MOST_PARENTS,
+        isinstance(count, int | np.integer) and 1 <= count <= _MOST_PARENTS,
         f"{method_name(variation, 'parent_count')} must be a whole number from 1 to "
-        f"{_MOST_PARENTS:,}, not {each!r}.",
+        f"{_MOST_PARENTS:,}, not {count!r}.",
     )
-    parents = select(old.child_count * each).reshape(-1, each)
+    parents = select(old.child_count * count).reshape(-1, count)
     table, codes = GeneTable.of(old.genomes, source.vocabulary), _GeneCodes(source)
     genes: list[int] = []
     lengths = []

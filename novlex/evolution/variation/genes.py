@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.errors import RunWarning, require
-from novlex.evaluation.evaluator import Evaluator
+from novlex.evaluation.evaluator import CaseEvaluator
 from novlex.evolution.variation.gene_settings import TAG_NAMES, GeneSettings
 from novlex.problems import Problem
 from novlex.problems.problem import suite_of
@@ -100,7 +100,7 @@ class GeneSource:
         starts = starts_of(rng.integers(1, self._longest_new_genome + 1, size=count))
         return Genomes(self.atoms(starts[-1], rng), self.closes(starts[-1], rng), starts)
 
-    def first_population(self, count: int, training: Evaluator, rng: Generator) -> Genomes:
+    def first_population(self, count: int, training: CaseEvaluator, rng: Generator) -> Genomes:
         """Random genomes, the first of which give way to `genes.initial_programs`."""
         drawn, texts = self.genomes(count, rng), self._genes.initial_programs
         if not texts:

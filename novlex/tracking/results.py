@@ -1,0 +1,102 @@
+"""Making a run for a Python caller: stored or not, and as a `Run`."""
+
+import io
+import sys
+import warnings
+
+import pandas as pd
+
+from novlex.config.spec import ResolvedConfig
+from novlex.errors import RunWarning
+from novlex.evolution.conclusion import Conclusion, measures_of
+from novlex.evolution.driver import Watcher, run_to_end
+from novlex.evolution.loop import Evolution
+from novlex.evolution.result import Run
+from novlex.evolution.settings import Settings
+from novlex.evolution.state import HistoryRow
+from novlex.push import parse
+from novlex.support.spreadsheet import unguarded
+from novlex.tracking import names
+from novlex.tracking.delivery import open_experiment
+from novlex.tracking.provenance import origin
+from novlex.tracking.reading import StoredRun, read_artifact, read_best_program
+from novlex.tracking.recording import TrackedRun
+from novlex.tracking.store import Store
+from novlex.tracking.tables import read_table, table_names
+
+
+def unstored_run(name: str, settings: Settings, threads: int, watcher: Watcher) -> Run:
+    """Make a run, and keep nothing."""
+    evolution = Evolution(settings, threads)
+    return _run_of(name, run_to_end(evolution, watcher), evolution.state.history)
+
+
+def stored_or_new_run(spec: ResolvedConfig, threads: int, watcher: Watcher) -> Run:
+    """Read a run from its store, or else make it and store it."""
+    store, problem = Store.at(spec.config["tracking"]["uri"]), spec.settings.problem
+    train, test = problem.cases(spec.settings.seed)
+    problem.signature.check([*train, *test])  # before the store has a run for bad data
+    open_experiment(store, spec.experiment, warn)
+    tracked = TrackedRun(store, spec, threads, origin_in_python("novlex.evolve"), watcher)
+    result, courier = tracked.run(), tracked.courier
+    if isinstance(result, StoredRun):
+        watcher.note("the store has this run already.")
+        return _read_run(store, result, spec)
+    if courier.trouble:
+        warn(
+            f"the store does not have {spec.name} yet: {courier.trouble} It is kept in "
+            f"{store.work_folder}, and the next run on this store delivers it."
+        )
+    return _run_of(spec.name, result, tracked.record.history, courier.run_id)
+
+
+def origin_in_python(function: str) -> dict[str, str]:
+    """The tags that name the script, or else this function, as what started a run."""
+    return origin(getattr(sys.modules.get("__main__"), "__file__", None) or function, function)
+
+
+def public_row(row: HistoryRow) -> HistoryRow:
+    """A row of the history as users see it."""
+    return {name: value for name, value in row.items() if name != "timestamp"}
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, RunWarning, stacklevel=4)
+
+
+def _run_of(
+    name: str, outcome: Conclusion, rows: list[HistoryRow], run_id: str | None = None
+) -> Run:
+    return Run(
+        name=name,
+        solved=bool(outcome.metrics["solved_train"]),
+        generalized=bool(outcome.metrics["generalized"]),
+        digest=outcome.digest,
+        train_error=outcome.measures["train_error"],
+        test_error=outcome.measures["test_error"],
+        best=outcome.best,
+        history=pd.DataFrame(map(public_row, rows)),
+        run_id=run_id,
+        stop_reason=outcome.stop_reason,
+        tables=outcome.tables,
+    )
+
+
+def _read_run(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
+    settings, program = spec.settings, parse(read_best_program(store, run))
+    measures = measures_of(settings, program, *settings.problem.cases(settings.seed))
+    text = io.StringIO(read_artifact(store, run, names.HISTORY))
+    history = pd.read_csv(text, dtype={"fingerprint": str}, float_precision="round_trip")
+    return Run(
+        name=spec.name,
+        solved=bool(run.metrics["solved_train"]),
+        generalized=bool(run.metrics["generalized"]),
+        digest=run.tags[names.DIGEST_TAG],
+        train_error=measures["train_error"],
+        test_error=measures["test_error"],
+        best=settings.judge.solution(program),
+        history=history.rename(columns=unguarded),
+        run_id=run.run_id,
+        stop_reason=run.tags.get(names.STOP_TAG),
+        tables={name: read_table(store, run, name) for name in table_names(run)},
+    )
