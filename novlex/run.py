@@ -6,7 +6,7 @@ from novlex.support.commands import run_command
 def main(arguments: list[str]) -> int:
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
     from novlex.sweep.jobs import sweep_from
-    from novlex.sweep.supervisor import supervise
+    from novlex.sweep.terminal import supervise
 
     return supervise(sweep_from(arguments))
 
