@@ -6,9 +6,9 @@ from novlex.support.commands import run_command
 def main(arguments: list[str]) -> int:
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
     from novlex.sweep.jobs import sweep_from
-    from novlex.sweep.terminal import supervise
+    from novlex.sweep.terminal import run_sweep
 
-    return supervise(sweep_from(arguments))
+    return run_sweep(sweep_from(arguments))
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from novlex.analysis.data.lineups import RunGroup, by_row, column_labels
+from novlex.analysis.data.groups import RunGroup, by_row, column_labels
 from novlex.analysis.data.matches import Criterion, Match, lead_of, matches_of, tests_in
 from novlex.analysis.data.unfinished import Shortfall
 from novlex.analysis.statistics.intervals import mean_rate_interval

@@ -57,7 +57,7 @@ def _median_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTa
         return [record["problem"], record["selector"], str(record["runs"]), train, test]
 
     explanation = (
-        "The mean error a case of each run's best program: the median over the runs that have it, "
+        "The mean error per case of each run's best program: the median over the runs that have it, "
         "with its 95% interval from six runs on. Bold: significantly lower than every other on its "
         "problem, by Mann-Whitney tests adjusted by Holm."
     )

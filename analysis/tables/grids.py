@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.data.blocks import RunGroup, budget_title, by_budget, by_row, column_labels
+from novlex.analysis.data.groups import RunGroup, budget_title, by_budget, by_row, column_labels
 from novlex.analysis.tables.formats import Grid
 
 NONE = "–"

@@ -1,28 +1,31 @@
 """How a sweep and its workers talk: through files, which works across a cluster too."""
 
-import contextlib
-import json
+import os
+import pickle
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from novlex.config.spec import ResolvedConfig
 from novlex.support.folders import write_atomically
+from novlex.tracking.costs import Cost
 
 ACTIVE = ("waiting", "running", "simplifying")
 COMPLETE = ("finished", "skipped")
+ENDED = (*COMPLETE, "failed")
 
 
 @dataclass
 class Status:
-    key: str
+    """How a job stands, and at the end its result."""
+
+    key: str  # its run's identity
     state: str = "queued"  # then one of ACTIVE, and at last one of COMPLETE, failed or killed
     generation: int | None = None
     share_done: float = 0.0
     best_error: float | None = None
     metrics: dict[str, float] = field(default_factory=dict)
+    cost: Cost | None = None
     program: str | None = None
     run_id: str | None = None
     forced_attempt: str | None = None
@@ -37,34 +40,78 @@ class Status:
 class Order:
     """A job as it was planned."""
 
+    key: str
     config: dict[str, Any]
     planned: dict[str, Any]  # the fields of its `ResolvedConfig` that a worker takes as they are
 
     @staticmethod
     def of(spec: ResolvedConfig) -> "Order":
         names = ("content_params", "swept", "trusts_key", "preset", "preset_params")
-        return Order(spec.public_config, {name: getattr(spec, name) for name in names})
+        return Order(
+            spec.identity, spec.public_config, {name: getattr(spec, name) for name in names}
+        )
 
 
 @dataclass(frozen=True)
 class Board:
+    """A folder in which orders wait under their numbers, until a worker claims them.
+
+    Each signal to the workers is the deletion of a file, which works even on a full disk.
+    """
+
     folder: Path
 
     def open(self) -> None:
-        (self.folder / "status").mkdir(parents=True)
-        (self.folder / "orders").mkdir()
-        (self.folder / "go").touch()
+        for name in ("status", "orders", "claimed"):
+            (self.folder / name).mkdir(parents=True)
+        for name in ("go", "open"):
+            (self.folder / name).touch()
 
     def place(self, number: int, order: Order) -> None:
-        (self.folder / "orders" / str(number)).write_text(
-            yaml.safe_dump(vars(order), sort_keys=False)
-        )
+        write_atomically(self.folder / "orders" / str(number), pickle.dumps(order), durable=False)
 
-    def order(self, number: int) -> Order:
-        return Order(**yaml.safe_load((self.folder / "orders" / str(number)).read_text()))
+    def waiting(self) -> list[int]:
+        """The numbers of the orders that no worker has claimed, lowest first."""
+        return sorted(int(name) for name in os.listdir(self.folder / "orders") if name.isdecimal())
+
+    def claim(self, number: int) -> Order | None:
+        """Take an order. None if it was withdrawn, or another worker was quicker."""
+        return self.claimed(number) if self._move(number, "orders", "claimed") else None
+
+    def claimed(self, number: int) -> Order | None:
+        """An order that was claimed before, as by a job that has been requeued since."""
+        try:
+            return pickle.loads((self.folder / "claimed" / str(number)).read_bytes())
+        except FileNotFoundError:
+            return None
+
+    def put_back(self, number: int) -> None:
+        self._move(number, "claimed", "orders")
+
+    def withdraw(self, number: int) -> bool:
+        """Remove an order, and say whether that was in time."""
+        try:
+            (self.folder / "orders" / str(number)).unlink()
+        except FileNotFoundError:
+            return False
+        return True
+
+    def _move(self, number: int, source: str, target: str) -> bool:
+        try:
+            (self.folder / source / str(number)).rename(self.folder / target / str(number))
+        except FileNotFoundError:
+            return False
+        return True
+
+    def close(self) -> None:
+        """Say that no more orders will come."""
+        (self.folder / "open").unlink(missing_ok=True)
+
+    @property
+    def is_open(self) -> bool:
+        return (self.folder / "open").exists()
 
     def ask_to_stop(self) -> None:
-        # Deleting works even on a full disk.
         (self.folder / "go").unlink(missing_ok=True)
 
     @property
@@ -72,16 +119,19 @@ class Board:
         return not (self.folder / "go").exists()
 
     def post(self, status: Status) -> None:
-        # The launcher brings back the last status too, so a lost one costs only some display.
-        with contextlib.suppress(OSError):
-            content = json.dumps(vars(status)).encode()
+        try:
+            content = pickle.dumps(status)
             write_atomically(self.folder / "status" / status.key, content, durable=False)
+        except OSError:
+            # The launcher brings back the last status too, but only once the workers are done.
+            if status.state in ENDED:
+                self.close()
 
     def posted_keys(self) -> set[str]:
-        return {path.name for path in self.folder.glob("status/[!.]*")}
+        return {name for name in os.listdir(self.folder / "status") if not name.startswith(".")}
 
     def read(self, key: str) -> Status | None:
         try:
-            return Status(**json.loads((self.folder / "status" / key).read_bytes()))
-        except (OSError, ValueError):
+            return pickle.loads((self.folder / "status" / key).read_bytes())
+        except (OSError, EOFError, pickle.UnpicklingError):
             return None

@@ -5,16 +5,20 @@ may take no step. `python -m novlex.sweep.compiling` is that helper.
 """
 
 import contextlib
+import dataclasses
 import os
 import subprocess
 import sys
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
 from novlex import push
 from novlex.compiled.jit import announce_compiling, when_compiling
+from novlex.errors import RunWarning
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget, Sampling, Settings
+from novlex.selection import NoveltyLexicase
 from novlex.support.commands import collect_garbage_less_often
 from novlex.support.components import build, option, options, read_conf
 from novlex.support.cores import available_cores
@@ -51,6 +55,20 @@ def _start_helper() -> subprocess.Popen[bytes]:
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,
     )
+
+
+def compile_for(settings: Settings) -> None:
+    """Take one tiny generation of a run's problem, so that workers find the kernels cached."""
+    tiny = dataclasses.replace(
+        settings,
+        selector=NoveltyLexicase(),
+        variation=build("variation", option("variation", "paper")),
+        budget=Budget(4 + len(settings.genes.initial_programs or ()), 0, 0),
+        sampler=None,
+        observers={},
+    )
+    with warnings.catch_warnings(action="ignore", category=RunWarning):
+        Evolution(tiny).step()
 
 
 def call_every_kernel() -> None:

@@ -3,7 +3,7 @@
 import sys
 import time
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import mean
 
 from rich.console import Console
@@ -14,9 +14,10 @@ from rich.text import Text
 
 from novlex.support.text import printable
 from novlex.sweep.board import ACTIVE, COMPLETE, Status
-from novlex.sweep.jobs import Sweep
+from novlex.sweep.pool import JobPool
 
 _SECONDS_BETWEEN_LINES = 15
+_SECONDS_BETWEEN_UPDATES = 0.2
 _MOST_BARS = 12
 
 
@@ -57,47 +58,68 @@ def _duration(seconds: float) -> str:
 
 
 class Display:
-    def __init__(self, sweep: Sweep, statuses: dict[str, Status]) -> None:
-        self._sweep, self._statuses = sweep, statuses
-        self._names = {job.key: job.spec.name for job in sweep.jobs}
-        self._said = {(key, "end") for key, each in statuses.items() if each.state == "skipped"}
-        self._started = self._last_line = time.monotonic()
+    """Shows how a pool's jobs stand. `headline` takes the place of the runs' tally and results."""
+
+    def __init__(self, pool: JobPool, headline: Callable[[], str] | None = None) -> None:
+        self._pool, self._headline = pool, headline
+        self._said: set[tuple[str, str]] = set()  # by the job's key and the event
+        self._started = self._last_line = self._last_update = 0.0
         self._first_seen: dict[str, tuple[float, float]] = {}  # time and share done, by run
         self._live = Live(console=Console(), auto_refresh=False, transient=True)
         self._is_terminal = sys.stdout.isatty() and not self._live.console.is_dumb_terminal
 
     def __enter__(self) -> "Display":
-        if self._is_terminal:
-            self._live.start()
-        elif self._sweep.is_multirun:
-            say(self._overall()[1])
         return self
 
     def __exit__(self, *_: object) -> None:
+        if self._started:
+            self._say_news()
         self._live.stop()
 
     def say(self, text: str) -> None:
-        if self._is_terminal:
+        if self._live.is_started:
             self._live.console.print(Text(printable(text)), soft_wrap=True)
         else:
             say(text)
 
     def update(self) -> None:
-        for key, status in self._statuses.items():
-            for note in status.notes:
-                self._say_once((key, note), f"{self._names[key]}: {note}")
-            if status.undelivered and not status.is_refused:
-                self._say_once(("", "outage"), f"warning: {status.undelivered} Evolution goes on.")
-            if self._sweep.is_multirun and status.state not in (*ACTIVE, "queued"):
-                self._say_once((key, "end"), f"{self._names[key]}: {describe_result(status)}")
-        active = [status for status in self._statuses.values() if status.state in ACTIVE]
+        now = time.monotonic()
+        if now - self._last_update < _SECONDS_BETWEEN_UPDATES:
+            return
+        self._last_update = now
+        if not self._started:
+            self._start()
+        self._say_news()
+        active = [status for status in self._pool.statuses.values() if status.state in ACTIVE]
         lines = [(status.share_done, self._activity(status)) for status in active[:_MOST_BARS]]
         if self._is_terminal:
             self._live.update(self._bars(lines), refresh=True)
-        elif time.monotonic() - self._last_line >= _SECONDS_BETWEEN_LINES:
-            self._last_line = time.monotonic()
-            for _, text in [self._overall()] if self._sweep.is_multirun else lines:
+        elif now - self._last_line >= _SECONDS_BETWEEN_LINES:
+            self._last_line = now
+            if self._pool.sweep.is_multirun:
+                lines = [self._overall()]
+            for _, text in lines:
                 say(text)
+
+    def _start(self) -> None:
+        self._started = self._last_line = time.monotonic()
+        if self._is_terminal:
+            self._live.start()
+        elif self._pool.sweep.is_multirun and not self._headline:
+            say(self._overall()[1])
+
+    def _say_news(self) -> None:
+        says_results = self._pool.sweep.is_multirun and not self._headline
+        for key, status in self._pool.statuses.items():
+            if status.state == "queued" or key in self._pool.stored:
+                continue
+            name = self._pool.jobs[key].spec.name
+            for note in status.notes:
+                self._say_once((key, note), f"{name}: {note}")
+            if status.undelivered and not status.is_refused:
+                self._say_once(("", "outage"), f"warning: {status.undelivered} Evolution goes on.")
+            if says_results and status.state not in ACTIVE and (key, "end") not in self._said:
+                self._say_once((key, "end"), f"{name}: {describe_result(status)}")
 
     def _say_once(self, event: tuple[str, str], text: str) -> None:
         if event not in self._said:
@@ -105,11 +127,13 @@ class Display:
             self.say(text)
 
     def _activity(self, status: Status) -> str:
-        name = self._names[status.key]
+        name = self._pool.jobs[status.key].spec.name
         if status.state == "waiting":
             return f"{name}: waiting for another sweep that is running it"
-        if status.state == "simplifying" or status.generation is None:
-            return f"{name}: {'starting' if status.generation is None else 'simplifying'}"
+        if status.generation is None:
+            return f"{name}: starting"
+        if status.state == "simplifying":
+            return f"{name}: simplifying"
         since, share = self._first_seen.setdefault(
             status.key, (time.monotonic(), status.share_done)
         )
@@ -117,31 +141,42 @@ class Display:
         return f"{name}: generation {status.generation}, best error {status.best_error:g}{left}"
 
     def _overall(self) -> tuple[float, str]:
-        statuses = self._statuses.values()
-        count = Counter("running" if each.state in ACTIVE else each.state for each in statuses)
+        """The share of the jobs that have ended, and the line about all of them."""
+        statuses = self._pool.statuses.values()
+        count = Counter(status.state for status in statuses)
         done = count["finished"] + count["failed"]
-        done_with_parts = done + sum(each.share_done for each in statuses if each.state in ACTIVE)
-        to_do = len(statuses) - count["skipped"]
-        successes, complete = Counter[str](), Counter[str]()
-        for job in self._sweep.jobs:
-            status = self._statuses[job.key]
-            complete[job.spec.selector_name] += status.state in COMPLETE
-            successes[job.spec.selector_name] += bool(status.metrics.get("generalized"))
-        left = _time_left(self._started, done_with_parts if done else 0, to_do - done_with_parts)
-        tally = ", ".join(f"{name} {successes[name]}/{runs}" for name, runs in complete.items())
-        text = (
-            f"{count['finished']} done, {count['running']} running, {count['skipped']} skipped, "
-            f"{count['failed']} failed of {len(statuses)}{left}; successes: {tally}"
+        share = (done + count["skipped"]) / len(statuses)
+        if self._headline:
+            return share, self._headline()
+        active = [status for status in statuses if status.state in ACTIVE]
+        left = ""
+        if done:
+            progress = done + sum(status.share_done for status in active)
+            left = _time_left(self._started, progress, len(statuses) - count["skipped"] - progress)
+        return share, (
+            f"{count['finished']} done, {len(active)} running, {count['skipped']} skipped, "
+            f"{count['failed']} failed of {len(statuses)}{left}; successes: {self._tally()}"
         )
-        return (done + count["skipped"]) / len(statuses), text
+
+    def _tally(self) -> str:
+        successes, complete = Counter[str](), Counter[str]()
+        for key, status in self._pool.statuses.items():
+            selector = self._pool.jobs[key].spec.selector_name
+            complete[selector] += status.state in COMPLETE
+            successes[selector] += bool(status.metrics.get("generalized"))
+        return ", ".join(f"{name} {successes[name]}/{runs}" for name, runs in complete.items())
 
     def _bars(self, lines: list[tuple[float, str]]) -> Table:
         table = Table.grid(padding=(0, 1))
         table.add_column(no_wrap=True, min_width=12)
-        for share, text in [*lines, self._overall()] if self._sweep.is_multirun else lines:
+        if self._pool.sweep.is_multirun:
+            lines = [*lines, self._overall()]
+        for share, text in lines:
             table.add_row(ProgressBar(1, share, width=12), Text(printable(text)))
         return table
 
 
 def _time_left(since: float, done: float, to_do: float) -> str:
-    return f", {_duration((time.monotonic() - since) * to_do / done)} left" if done > 0 else ""
+    if done <= 0:
+        return ""
+    return f", {_duration((time.monotonic() - since) * to_do / done)} left"

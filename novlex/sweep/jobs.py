@@ -25,6 +25,7 @@ from novlex.support.passwords import masked_argument
 from novlex.tracking.store import Store
 
 MAX_JOBS = 100_000
+_MANY_JOBS = 100
 _KEY_OF_AN_OPTION = re.compile(r"[+~]*(problem|selector|variation|sampler|observers)\.")
 _OF_HYDRA = re.compile(r"[+~]*hydra[./]")
 _IN_EVERY_NAME = ("problem=", "selector=", "seed=")
@@ -32,6 +33,8 @@ _IN_EVERY_NAME = ("problem=", "selector=", "seed=")
 
 @dataclass(frozen=True)
 class Job:
+    """One run that is to be made."""
+
     overrides: list[str]
     spec: ResolvedConfig
 
@@ -42,6 +45,8 @@ class Job:
 
 @dataclass(frozen=True)
 class Sweep:
+    """All that a command line asks for."""
+
     jobs: list[Job]
     is_multirun: bool
     store: Store
@@ -51,11 +56,12 @@ class Sweep:
     config: DictConfig  # Hydra's own part of it chooses the launcher
 
 
-def sweep_from(arguments: list[str]) -> Sweep:
-    # From Python 3.14 argparse refuses help that is no string, as Hydra has for one argument.
-    with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
-        parser = get_args_parser()
-    parser.prog = "python -m novlex.run"
+def sweep_from(arguments: list[str], command: str | None = None) -> Sweep:
+    """The runs that `novlex.run` makes for these arguments.
+
+    `command` is stored with them as what started them. By default it is that of `novlex.run`.
+    """
+    parser = arguments_parser()
     options = parser.parse_intermixed_args(arguments)
     require(options.config_path is None, "--config-path is not supported. Use --config-dir DIR.")
     composer = Composer(options.config_dir, options.config_name)
@@ -63,44 +69,70 @@ def sweep_from(arguments: list[str]) -> Sweep:
         _answer_questions(composer, parser, options)
 
     # The options of a swept group are not chosen yet, so their keys cannot be set either.
-    for_jobs = [each for each in options.overrides if _KEY_OF_AN_OPTION.match(each)]
-    config = composer.compose([x for x in options.overrides if x not in for_jobs], RunMode.MULTIRUN)
+    for_jobs = [text for text in options.overrides if _KEY_OF_AN_OPTION.match(text)]
+    for_all = [text for text in options.overrides if text not in for_jobs]
+    config = composer.compose(for_all, RunMode.MULTIRUN)
     is_multirun = options.multirun or config.hydra.mode == RunMode.MULTIRUN
     sweeper = config.hydra.sweeper
     require(sweeper._target_.endswith(".BasicSweeper"), "only hydra/sweeper=basic is supported.")
-    preset = (
-        [f"{key}={value}" for key, value in (sweeper.params or {}).items()] if is_multirun else []
+    overrides = [text for text in for_all if not _OF_HYDRA.match(text)] + for_jobs
+    if is_multirun and sweeper.params:  # a preset's
+        overrides = [f"{key}={value}" for key, value in sweeper.params.items()] + overrides
+    combinations = _combinations(composer, overrides, is_multirun)
+    try:
+        jobs = jobs_of(composer, combinations)
+    except UnknownKeyError as error:
+        raise _advice_to_split(error, composer, combinations, arguments) or error from None
+    return Sweep(
+        jobs=jobs,
+        is_multirun=is_multirun,
+        store=store_of(jobs),
+        command=command or command_line("run", arguments),
+        config_dir=options.config_dir and os.path.abspath(options.config_dir),
+        composer=composer,
+        config=config,
     )
-    typed = [x for x in options.overrides if x not in for_jobs and not _OF_HYDRA.match(x)]
-    overrides = composer.parse([*preset, *typed, *for_jobs])
+
+
+def arguments_parser() -> argparse.ArgumentParser:
+    """Hydra's parser of a command line."""
+    # From Python 3.14 argparse refuses help that is no string, as Hydra has for one argument.
+    with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
+        parser = get_args_parser()
+    parser.prog = "python -m novlex.run"
+    return parser
+
+
+def store_of(jobs: list[Job]) -> Store:
+    """The one store of these jobs, which must share an experiment too."""
+    stores = set(map(Store.at, {job.spec.config["tracking"]["uri"] for job in jobs}))
+    require(
+        len(stores) == len({job.spec.experiment for job in jobs}) == 1,
+        "a sweep logs to one store and one experiment. Give the tracking keys one value each.",
+    )
+    return stores.pop()
+
+
+def _combinations(composer: Composer, texts: list[str], is_multirun: bool) -> list[list[str]]:
+    """The overrides of each job."""
+    overrides = composer.parse(texts)
     for override in overrides:
         require(
             is_multirun or not override.is_sweep_override(),
             f"{override.input_line} has several values. Add -m to sweep over them.",
         )
     _check_size(overrides)
-    with composer.explaining(options.overrides):
+    with composer.explaining(texts):
         (combinations,) = BasicSweeper.split_arguments(overrides, None)
     require(combinations, "the sweep is empty. Check its ranges.")
-    if len(combinations) > 100:
+    if len(combinations) > _MANY_JOBS:
         print(f"Checking the settings of {len(combinations):,} runs...", flush=True)
-
-    try:
-        jobs = _jobs(composer, combinations)
-    except UnknownKeyError as error:
-        raise _advice_to_split(error, composer, combinations, arguments) or error from None
-    uris = {job.spec.config["tracking"]["uri"] for job in jobs}
-    stores = set(map(Store.at, uris))
-    require(
-        len(stores) == len({job.spec.experiment for job in jobs}) == 1,
-        "a sweep logs to one store and one experiment. Give the tracking keys one value each.",
-    )
-    config_dir = options.config_dir and os.path.abspath(options.config_dir)
-    return Sweep(jobs, is_multirun, stores.pop(), _command(arguments), config_dir, composer, config)
+    return combinations
 
 
-def _command(arguments: list[str]) -> str:
-    return shlex.join(["python", "-m", "novlex.run", *map(masked_argument, arguments)])
+def command_line(command: str, arguments: list[str]) -> str:
+    """A command as a shell would take it, without passwords."""
+    return shlex.join(["python", "-m", f"novlex.{command}", *map(masked_argument, arguments)])
 
 
 def _check_size(overrides: list[Any]) -> None:
@@ -137,7 +169,7 @@ def _advice_to_split(
     def command(has_key: bool) -> str:
         left_out = (f"{group}=",) if has_key else (f"{group}=", f"{error.key}=")
         kept = [each for each in arguments if not each.startswith(left_out)]
-        return _command([*kept, f"{group}={','.join(options[has_key])}"])
+        return command_line("run", [*kept, f"{group}={','.join(options[has_key])}"])
 
     return UserError(
         f"{group}={','.join(options[False])} has no key {error.key}. Type two commands, whose runs "
@@ -164,17 +196,17 @@ def _answer_questions(composer: Composer, parser: Any, options: Any) -> None:
     sys.exit(0)
 
 
-def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
-    """Seed by seed, so that a half-finished sweep is balanced over everything else."""
+def jobs_of(composer: Composer, combinations: list[list[str]]) -> list[Job]:
+    """A job for each list of overrides, seed by seed, so that half a sweep is balanced too."""
     # Composing takes 0.1 s, so it is done once for runs that differ only in a plain seed.
-    composed: dict[tuple[str, ...], ResolvedConfig] = {}
+    by_other_overrides: dict[tuple[str, ...], ResolvedConfig] = {}
     jobs: dict[str, Job] = {}
     common = set(combinations[0]).intersection(*combinations)
     for overrides in combinations:
-        seeds = [each[5:] for each in overrides if each[:5] == "seed=" and each[5:].isdecimal()]
-        others = tuple(each for each in overrides if not (seeds and each[:5] == "seed="))
-        if seeds and (similar := composed.get(others)):
-            spec = similar.with_seed(int(seeds[0]))
+        seeds = [text for text in overrides if re.fullmatch(r"seed=\d+", text)]
+        others = tuple(text for text in overrides if text not in seeds)
+        if seeds and others in by_other_overrides:
+            spec = by_other_overrides[others].with_seed(int(seeds[0].removeprefix("seed=")))
         else:
             config = composer.compose(overrides)
             with composer.explaining(overrides):
@@ -182,7 +214,11 @@ def _jobs(composer: Composer, combinations: list[list[str]]) -> list[Job]:
             spec = spec.with_preset(config.hydra.runtime.choices.get("preset"), composer.folder)
             swept = [x for x in overrides if x not in common and not x.startswith(_IN_EVERY_NAME)]
             spec = dataclasses.replace(spec, swept=" ".join(map(masked_argument, swept)))
-            if not any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra"):
-                composed[others] = spec  # no setting can depend on the seed
+            if not _has_interpolations(config):  # else a setting may depend on the seed
+                by_other_overrides[others] = spec
         jobs.setdefault(spec.identity, Job(overrides, spec))
     return sorted(jobs.values(), key=lambda job: job.spec.settings.seed)
+
+
+def _has_interpolations(config: DictConfig) -> bool:
+    return any("${" in str(node) for key, node in config.items_ex(False) if key != "hydra")

@@ -7,19 +7,21 @@ import shutil
 import signal
 import subprocess
 import threading
+import time
 from collections import Counter
+from collections.abc import Callable
 from multiprocessing import resource_tracker
 
+import joblib
 from hydra._internal.callbacks import Callbacks
 from hydra.core.plugins import Plugins
 from hydra.core.utils import JobStatus
 from hydra.types import HydraContext
 from joblib.externals.loky.backend import resource_tracker as loky_resource_tracker
 
-from novlex.errors import require
+from novlex.errors import UserError, require
 from novlex.support.cores import available_cores
-from novlex.sweep.board import ACTIVE, Board, Order, Status
-from novlex.sweep.display import say
+from novlex.sweep.board import ACTIVE, Board, Status
 from novlex.sweep.jobs import Job, Sweep
 from novlex.sweep.worker import Task
 from novlex.tracking.recording import describe_failure
@@ -27,14 +29,23 @@ from novlex.tracking.recording import describe_failure
 _CRASHES_ALLOWED = 2  # of a worker, while one and the same run is going
 # Slurm's default MaxArraySize is 1001, and every launcher holds a config for each job of a batch.
 _LARGEST_BATCH = 1000
+_LOCAL_KINDS = ("none", "basic", "joblib")
 
 
 def launcher_kind(sweep: Sweep) -> str:
     """none for a single run, else the launcher's class in lower case: joblib, basic, slurm, ..."""
+    if not sweep.is_multirun:
+        return "none"
     target = str(sweep.config.hydra.launcher._target_)
-    return (
-        target.rpartition(".")[2].removesuffix("Launcher").lower() if sweep.is_multirun else "none"
-    )
+    return target.rpartition(".")[2].removesuffix("Launcher").lower()
+
+
+def worker_count(sweep: Sweep) -> int:
+    """How many runs the launcher makes at once. On a cluster, as many as this machine would."""
+    kind = launcher_kind(sweep)
+    if kind == "joblib":
+        return int(joblib.effective_n_jobs(sweep.config.hydra.launcher.n_jobs))
+    return 1 if kind in _LOCAL_KINDS else available_cores()
 
 
 def check_launcher(sweep: Sweep) -> None:
@@ -65,92 +76,119 @@ def _shield_idle_workers() -> None:
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, signal.SIGTERM])
 
 
+def _needs_a_hydra_job_for_each_run(sweep: Sweep) -> bool:
+    """Whether anything can tell one of Hydra's jobs from another. Each takes 0.1 s to compose."""
+    hydra = sweep.config.hydra
+    asks_hydra = any(b"hydra" in x.text for job in sweep.jobs for x in job.spec.sources.values())
+    is_set_up = any(
+        not each.lstrip("+~").startswith(("hydra/launcher", "hydra.launcher."))
+        for each in hydra.overrides.hydra
+    )
+    has_hooks = hydra.callbacks or hydra.job.chdir or hydra.job.env_set
+    return launcher_kind(sweep) not in _LOCAL_KINDS or asks_hydra or is_set_up or bool(has_hooks)
+
+
 class Launch(threading.Thread):
+    """Has the board's orders carried out. `jobs` has each by its number, and may grow meanwhile."""
+
     def __init__(self, sweep: Sweep, jobs: list[Job], board: Board) -> None:
         super().__init__(daemon=True)
         self._sweep, self._jobs, self._board = sweep, jobs, board
         self._kind = launcher_kind(sweep)
-        self.is_local = self._kind in ("none", "basic", "joblib")
-        parent = os.getpid() if self.is_local else None
-        sources = {name: text for job in jobs for name, text in job.spec.sources.items()}
-        self._task = Task(board, sweep.store, sweep.command, sweep.config_dir, parent, sources)
+        self.is_local = self._kind in _LOCAL_KINDS
+        self._task = Task(
+            board=board,
+            store=sweep.store,
+            command=sweep.command,
+            config_dir=sweep.config_dir,
+            parent=os.getpid() if self.is_local else None,
+            sources={name: text for job in jobs for name, text in job.spec.sources.items()},
+            takes_many=not _needs_a_hydra_job_for_each_run(sweep),
+        )
         if self._kind == "slurm":  # by this comment the sweep finds its jobs again
             launcher = sweep.config.hydra.launcher
             launcher.comment = f"{launcher.comment or 'novlex'} {board.folder.name}"
         self.results: dict[str, Status] = {}
         self.error: str | None = None
-        self._launched = 0
+        self._crashes = Counter[str]()  # by the run that was going
 
     def run(self) -> None:
         if self._kind == "joblib":
             _shield_idle_workers()
         try:
             if self._kind == "none":
-                self.results[self._jobs[0].key] = self._task.run(
-                    self._jobs[0].spec, available_cores()
-                )
+                (job,) = self._jobs
+                self.results[job.key] = self._task.run(job.spec, available_cores())
                 return
-            launch = self._launch_despite_crashes if self._kind == "joblib" else self._launch
-            for first in range(0, len(self._jobs), _LARGEST_BATCH):
-                launch(self._jobs[first : first + _LARGEST_BATCH])
+            while not self._board.stopping:
+                was_open, waiting = self._board.is_open, self._board.waiting()
+                if waiting:
+                    self._launch_despite_crashes(waiting)
+                elif was_open:
+                    time.sleep(0.05)
+                else:
+                    return
         except Exception as error:
             self.error = describe_failure(error)
 
-    def _launch(self, jobs: list[Job]) -> None:
-        if self._board.stopping:
-            return
-        first_number, self._launched = self._launched, self._launched + len(jobs)
-        for number, job in enumerate(jobs, first_number):
-            self._board.place(number, Order.of(job.spec))
+    def _launch(self, waiting: list[int]) -> None:
+        if self._task.takes_many:
+            count = worker_count(self._sweep)
+            if not self._board.is_open:
+                count = min(count, len(waiting))
+            first, jobs = 0, [self._jobs[waiting[0]]] * count
+        else:  # a job finds its order by its own number, and Hydra counts those up from `first`
+            first = waiting[0]
+            in_a_row = [n for place, n in enumerate(waiting[:_LARGEST_BATCH]) if n == first + place]
+            jobs = [self._jobs[number] for number in in_a_row]
         os.environ["NOVLEX_SWEEP_FOLDER"] = str(self._board.folder)
-        config = self._sweep.config
-        launcher = Plugins.instance().instantiate_launcher(
-            HydraContext(self._sweep.composer.loader, Callbacks(config)), self._task, config
-        )
-        overrides = [self._sweep.composer.for_hydra(job.overrides) for job in jobs]
-        returns = launcher.launch(overrides, first_number)
-        for job, returned in zip(jobs, returns, strict=True):
-            value = returned._return_value
+        config, composer = self._sweep.config, self._sweep.composer
+        context = HydraContext(composer.loader, Callbacks(config))
+        launcher = Plugins.instance().instantiate_launcher(context, self._task, config)
+        returns = launcher.launch([composer.for_hydra(job.overrides) for job in jobs], first)
+        for returned in returns:
             if returned.status != JobStatus.COMPLETED:
-                value = Status(job.key, "failed", error=describe_failure(value))
-            self.results[job.key] = value
+                raise UserError(describe_failure(returned._return_value))
+            self.results |= {status.key: status for status in returned._return_value}
 
-    def _launch_despite_crashes(self, jobs: list[Job]) -> None:
-        """A worker that dies takes joblib's whole pool with it, so start another for the rest."""
-        crashes = Counter[str]()
-        while jobs:
-            try:
-                self._launch(jobs)
-                return
-            except RuntimeError:
-                states = {j.key: (self._board.read(j.key) or Status(j.key)).state for j in jobs}
-                suspects = [key for key, state in states.items() if state in ACTIVE] or ["no run"]
-                crashes.update(suspects)
-                if self._board.stopping or crashes["no run"] > _CRASHES_ALLOWED:
-                    raise
-            for key in set(suspects) & set(states):
-                gave_up = crashes[key] > _CRASHES_ALLOWED
-                states[key] = "failed" if gave_up else "queued"
-                error = (
-                    "its worker died again and again, perhaps out of memory" if gave_up else None
-                )
-                self._board.post(Status(key, states[key], error=error))
-            jobs = [job for job in jobs if states[job.key] == "queued"]
+    def _launch_despite_crashes(self, waiting: list[int]) -> None:
+        """A worker that dies takes joblib's whole pool with it, so another takes up the rest."""
+        try:
+            self._launch(waiting)
+        except RuntimeError:
+            if self._kind != "joblib":
+                raise
+            states = [(job.key, self._state_of(job)) for job in list(self._jobs)]
+            suspects = [key for key, state in states if state in ACTIVE]
+            self._crashes.update(suspects or ["no run"])
+            if self._board.stopping or self._crashes["no run"] > _CRASHES_ALLOWED:
+                raise
+            for number, (key, state) in enumerate(states):
+                if self._crashes[key] > _CRASHES_ALLOWED and key in suspects:
+                    error = "its worker died again and again, perhaps out of memory"
+                    self._board.post(Status(key, "failed", error=error))
+                elif state in (*ACTIVE, "queued"):
+                    self._board.post(Status(key))
+                    self._board.put_back(number)
 
-    def end_workers(self) -> None:
+    def _state_of(self, job: Job) -> str:
+        return (self._board.read(job.key) or Status(job.key)).state
+
+    def end_workers(self, note: Callable[[str], None]) -> None:
+        """Kill the local workers, and cancel the cluster's jobs."""
         for child in multiprocessing.active_children():
             with contextlib.suppress(ProcessLookupError):
                 if child.pid:
                     os.kill(child.pid, signal.SIGKILL)
         self.join(3)
         if self._kind == "slurm":
-            self._cancel_slurm_jobs()
+            self._cancel_slurm_jobs(note)
 
-    def _cancel_slurm_jobs(self) -> None:
+    def _cancel_slurm_jobs(self, note: Callable[[str], None]) -> None:
         try:
             queue = subprocess.check_output(["squeue", "--me", "-h", "-o", "%F %k"], text=True)
             lines = [line for line in queue.splitlines() if self._board.folder.name in line]
             if arrays := sorted({line.split()[0] for line in lines}):
                 subprocess.run(["scancel", *arrays], check=True)
         except (OSError, subprocess.CalledProcessError) as error:
-            say(f"Its Slurm jobs could not be cancelled: {error} Use scancel.")
+            note(f"Its Slurm jobs could not be cancelled: {error} Use scancel.")

@@ -2,6 +2,7 @@
 
 import shlex
 from collections import Counter, defaultdict
+from statistics import median
 
 from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.support.commands import DEFAULT_EXPERIMENT
@@ -10,56 +11,63 @@ from novlex.sweep.board import COMPLETE, Status
 from novlex.sweep.display import describe_generation, describe_result, say
 from novlex.sweep.jobs import Sweep
 from novlex.tracking.delivery import describe_refusal
+from novlex.tracking.store import Store
 from novlex.tracking.view import runs_page
 
 
 def summarize(sweep: Sweep, statuses: dict[str, Status], experiment_id: str) -> None:
     say("")
-    (_summarize_sweep if sweep.is_multirun else _summarize_run)(sweep, statuses)
-    if undelivered := Counter(
-        (s.undelivered, s.is_refused) for s in statuses.values() if s.undelivered
-    ):
-        for (cause, is_refused), count in undelivered.items():
-            if is_refused:
-                say(describe_refusal(sweep.store, count, cause))
-            else:
-                say(f"The store does not have {count} of the runs yet: {cause}")
-                say("They are kept on disk, and the next novlex.run on this store delivers them.")
-    elif any(each.state == "failed" and each.run_id for each in statuses.values()):
+    if sweep.is_multirun:
+        _summarize_sweep(sweep, statuses)
+    else:
+        _summarize_run(sweep, statuses)
+    say_what_is_left(sweep.store, list(statuses.values()))
+    say_where_to_look(sweep, experiment_id)
+
+
+def say_what_is_left(store: Store, statuses: list[Status]) -> None:
+    """Tell of the runs that the store lacks, and what to do about them."""
+    troubles = Counter((x.undelivered, x.is_refused) for x in statuses if x.undelivered)
+    for (cause, is_refused), count in troubles.items():
+        if is_refused:
+            say(describe_refusal(store, count, cause))
+        else:
+            say(f"The store does not have {count} of the runs yet: {cause}")
+            say("They are kept on disk, and the next novlex.run on this store delivers them.")
+    if not troubles and any(status.state == "failed" and status.run_id for status in statuses):
         say("A failed run has its traceback among its artifacts.")
-    if any(each.state not in COMPLETE for each in statuses.values()):
+    if any(status.state not in COMPLETE for status in statuses):
         say("Run the same command again to go on from here.")
 
-    spec = sweep.jobs[0].spec
-    if sweep.store.is_server:
-        say(f"See the runs at {runs_page(str(sweep.store), sweep.store, experiment_id)}")
+
+def say_where_to_look(sweep: Sweep, experiment_id: str) -> None:
+    store, spec = sweep.store, sweep.jobs[0].spec
+    if store.is_server:
+        say(f"See the runs at {runs_page(str(store), store, experiment_id)}")
         return
     command = ["python", "-m", "novlex.ui"]
-    command += [f"tracking.uri={spec.public_config['tracking']['uri']}"] * bool(
-        spec.config["tracking"]["uri"]
-    )
-    command += [f"tracking.experiment={spec.experiment}"] * (spec.experiment != DEFAULT_EXPERIMENT)
+    if uri := spec.public_config["tracking"]["uri"]:
+        command.append(f"tracking.uri={uri}")
+    if spec.experiment != DEFAULT_EXPERIMENT:
+        command.append(f"tracking.experiment={spec.experiment}")
     say(f"See the runs with: {shlex.join(command)}")
 
 
 def _summarize_run(sweep: Sweep, statuses: dict[str, Status]) -> None:
-    (status,) = statuses.values()
-    say(f"{sweep.jobs[0].spec.name}: {describe_result(status)}")
+    (status,), spec = statuses.values(), sweep.jobs[0].spec
+    metrics = status.metrics
+    say(f"{spec.name}: {describe_result(status)}")
     if status.state == "skipped":
         say("Skipped, since the store has this run already. force=true runs it again.")
-    if status.program and not status.metrics["solved_train"]:
+    if status.program and not metrics["solved_train"]:
         say(f"The best program:\n\n    {status.program}\n")
     elif status.program:
-        sizes = status.metrics["program_size"], status.metrics["simplified_size"]
-        say(f"Simplified from {sizes[0]:g} to {sizes[1]:g} points:\n\n    {status.program}\n")
-    if "test_error" in status.metrics:
-        train, test = status.metrics["train_error"], status.metrics["test_error"]
-        say(f"Mean error a case: {train:.6g} in training, {test:.6g} in testing")
-    if (
-        status.program
-        and not status.metrics["generalized"]
-        and needs_a_preset(sweep.jobs[0].spec.settings)
-    ):
+        before, after = metrics["program_size"], metrics["simplified_size"]
+        say(f"Simplified from {before:g} to {after:g} points:\n\n    {status.program}\n")
+    if "test_error" in metrics:
+        train, test = metrics["train_error"], metrics["test_error"]
+        say(f"Mean error per case: {train:.6g} in training, {test:.6g} in testing")
+    if status.program and not metrics["generalized"] and needs_a_preset(spec.settings):
         say(ADVICE)
     if status.run_id:
         say(f"Run ID: {status.run_id}")
@@ -68,22 +76,32 @@ def _summarize_run(sweep: Sweep, statuses: dict[str, Status]) -> None:
 
 
 def _summarize_sweep(sweep: Sweep, statuses: dict[str, Status]) -> None:
-    cells = defaultdict(list)
+    groups = defaultdict(list)
     for job in sweep.jobs:
-        cells[job.spec.group_name].append(statuses[job.key])
-    for label, runs in cells.items():
-        complete = [run for run in runs if run.state in COMPLETE]
-        found = [run.metrics for run in complete if run.metrics.get("generalized")]
-        when = f", at generation {describe_generation(found, '.1f')} on average" if found else ""
-        if complete:
-            say(f"{label}: successes in {len(found)} of {count_of(len(complete), 'run')}{when}")
-    failed = [job for job in sweep.jobs if statuses[job.key].metrics.get("generalized") == 0]
-    if any(needs_a_preset(job.spec.settings) for job in failed):
+        if statuses[job.key].state in COMPLETE:
+            groups[job.spec.group_name].append(statuses[job.key].metrics)
+    for name, runs in groups.items():
+        say(f"{name}: {_describe_group(runs)}")
+    unsuccessful = [job for job in sweep.jobs if statuses[job.key].metrics.get("generalized") == 0]
+    if any(needs_a_preset(job.spec.settings) for job in unsuccessful):
         say(ADVICE)
     count = Counter(status.state for status in statuses.values())
     words = {"finished": "finished", "skipped": "skipped", "failed": "failed", "killed": "stopped"}
     parts = [f"{count.pop(state, 0)} {word}" for state, word in words.items()]
-    say(", ".join(parts + [f"{count.total()} not run to the end"] * bool(count)) + ".")
+    if count:
+        parts.append(f"{count.total()} not run to the end")
+    say(", ".join(parts) + ".")
     for job in sweep.jobs:
         if statuses[job.key].state == "failed":
             say(f"{job.spec.name}: {describe_result(statuses[job.key])}")
+
+
+def _describe_group(runs: list[dict[str, float]]) -> str:
+    """From the metrics of some runs that differ only in their seeds."""
+    successes = [run for run in runs if run.get("generalized")]
+    text = f"successes in {len(successes)} of {count_of(len(runs), 'run')}"
+    if successes:
+        return f"{text}, at generation {describe_generation(successes, '.1f')} on average"
+    if errors := [run["test_error"] for run in runs if "test_error" in run]:
+        return f"{text}, and a median test error of {median(errors):.4g}"
+    return text

@@ -1,201 +1,79 @@
-"""Seeing a plan through: skip what is done, launch the rest, watch, and stop cleanly."""
+"""A pool of jobs as a command runs it: with progress in the terminal, and stopped by signals."""
 
 import contextlib
-import dataclasses
-import os
-import shutil
 import signal
-import time
-import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
-from novlex import push
-from novlex.errors import RunWarning, UserError
-from novlex.evolution.loop import Evolution
-from novlex.evolution.settings import Budget
-from novlex.selection import NoveltyLexicase
-from novlex.support.components import build, option
+from novlex.errors import UserError
 from novlex.support.text import count_of
-from novlex.sweep.board import ACTIVE, COMPLETE, Board, Status
-from novlex.sweep.compiling import compiling_as_needed
+from novlex.sweep.board import COMPLETE
 from novlex.sweep.display import Display, say
-from novlex.sweep.jobs import Job, Sweep
-from novlex.sweep.launching import Launch, check_launcher
+from novlex.sweep.jobs import Sweep
+from novlex.sweep.pool import JobPool
 from novlex.sweep.summary import summarize
-from novlex.sweep.worker import skipped
-from novlex.tracking import names
 from novlex.tracking.defaults import mlflow_defaults
-from novlex.tracking.delivery import deliver_leftovers, open_experiment
-from novlex.tracking.reading import finished_runs, read_best_program
-from novlex.tracking.store import Store
+from novlex.tracking.reading import read_best_program
 
-_SECONDS_TO_STOP = 8
-_SECONDS_TO_DELIVER = 20
+_STOP_SIGNALS = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
-@mlflow_defaults()
-def supervise(sweep: Sweep) -> int:
-    """Run a plan, and give the exit status: 0 only if the store has every run, finished."""
-    check_launcher(sweep)
-    first = sweep.jobs[0].spec
-    store = sweep.store
-    what = f"A sweep of {count_of(len(sweep.jobs), 'run')}" if sweep.is_multirun else first.name
-    say(f"{what}, logged to {store}")
-    _check_problems(sweep.jobs)
+@dataclass
+class Supervised:
+    """A pool in the terminal."""
 
-    experiment_id = open_experiment(store, first.experiment, say)
-    with store.explaining_failure():
-        unforced = {job.spec.keys for job in sweep.jobs if not job.spec.config["force"]}
-        finished = finished_runs(store, experiment_id, unforced)
-    statuses = {job.key: Status(job.key) for job in sweep.jobs}
-    statuses |= {key: skipped(key, run) for key, run in finished.items()}
-    if not sweep.is_multirun and finished:
-        with contextlib.suppress(UserError):
-            statuses[first.identity].program = read_best_program(store, finished[first.identity])
+    pool: JobPool
+    display: Display
+    stopped_by: int | None = None  # the signal
 
-    stopped_by = None
-    if to_run := [job for job in sweep.jobs if job.key not in finished]:
-        _compile(to_run)
-        stopped_by = _launch_and_watch(sweep, to_run, statuses)
-        _deliver_the_rest(store, statuses, 0 if stopped_by else _SECONDS_TO_DELIVER)
-        _confirm(store, experiment_id, to_run, statuses)
-    summarize(sweep, statuses, experiment_id)
-    if stopped_by:
-        return 128 + stopped_by
-    return int(any(each.state not in COMPLETE or each.undelivered for each in statuses.values()))
-
-
-def _one_of_each_problem(jobs: list[Job]) -> list[Job]:
-    firsts: dict[str, Job] = {}
-    for job in jobs:
-        firsts.setdefault(str(job.spec.config["problem"]), job)
-    return list(firsts.values())
-
-
-def _check_problems(jobs: list[Job]) -> None:
-    """Bad data is bad input, and should be refused before the store has a run for it."""
-    for job in _one_of_each_problem(jobs):
-        problem = job.spec.settings.problem
-        for note in problem.notes():
-            say(f"{problem.name}: {note}")
-        with _leaving_bugs_to_the_run():
-            train, test = problem.cases(job.spec.settings.seed)
-            problem.signature.check([*train, *test])
+    @property
+    def exit_status(self) -> int:
+        """After the block: 0 only if the store has every job's run, finished."""
+        if self.stopped_by:
+            return 128 + self.stopped_by
+        statuses = self.pool.statuses.values()
+        return int(any(status.state not in COMPLETE or status.undelivered for status in statuses))
 
 
 @contextlib.contextmanager
-def _leaving_bugs_to_the_run() -> Iterator[None]:
-    """An exception in a user's own code is reported by its run, which stores the traceback."""
+def supervised(sweep: Sweep, headline: Callable[[], str] | None = None) -> Iterator[Supervised]:
+    """Open a pool that shows its progress, and that Ctrl-C and SIGTERM stop cleanly.
+
+    With `headline`, the terminal shows what that returns, and not each run's result.
+    """
+    pool = JobPool(sweep)
+    watch = Supervised(pool, Display(pool, headline))
+
+    def on_signal(number: int, _: object) -> None:
+        watch.stopped_by = watch.stopped_by or number
+        pool.stop()
+        if not pool.has_launched:  # as while it compiles. There is nothing to save yet
+            raise SystemExit(128 + number)
+
+    pool.note, pool.on_progress = watch.display.say, watch.display.update
+    for number in _STOP_SIGNALS:
+        signal.signal(number, on_signal)
     try:
-        yield
-    except (UserError, OSError):
-        raise
-    except Exception:
-        pass
+        with watch.display, pool:
+            yield watch
+    finally:
+        for number, usual_handler in _STOP_SIGNALS.items():
+            signal.signal(number, usual_handler)
 
 
-def _compile(jobs: list[Job]) -> None:
-    """Take one tiny generation of each problem, so that the workers find the kernels cached."""
-    variation = build("variation", option("variation", "paper"))
-    parts = {
-        "selector": NoveltyLexicase(),
-        "variation": variation,
-        "sampler": None,
-        "observers": {},
-    }
-    with compiling_as_needed():
-        push.run("()")
-        for job in _one_of_each_problem(jobs):
-            with _leaving_bugs_to_the_run():
-                settings = job.spec.settings
-                budget = Budget(4 + len(settings.genes.initial_programs or ()), 0, 0)
-                with warnings.catch_warnings(action="ignore", category=RunWarning):
-                    Evolution(dataclasses.replace(settings, budget=budget, **parts)).step()
-
-
-def _launch_and_watch(sweep: Sweep, jobs: list[Job], statuses: dict[str, Status]) -> int | None:
-    """Keeps `statuses` up to date. Gives the signal that stopped the sweep, if one did."""
-    name = f"{time.strftime('%Y%m%d-%H%M%S')}-{os.urandom(3).hex()}"
-    board = Board(sweep.store.work_folder / "sweeps" / name)
-    board.open()
-    launch = Launch(sweep, jobs, board)
-    signals: list[int] = []
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda received, _: signals.append(received))
-
-    def refresh() -> None:
-        for key in board.posted_keys() & statuses.keys():
-            if statuses[key].state not in COMPLETE:
-                statuses[key] = board.read(key) or statuses[key]
-        statuses.update(dict(launch.results))
-
-    with Display(sweep, statuses) as display:
-        launch.start()
-        while launch.is_alive() and not signals:
-            launch.join(0.25)
-            refresh()
-            display.update()
-        if signals:
-            board.ask_to_stop()
-            display.say("Stopping...")
-            deadline = time.monotonic() + _SECONDS_TO_STOP
-            while True:
-                time.sleep(0.2)
-                refresh()
-                is_busy = any(status.state in ACTIVE for status in statuses.values())
-                if not is_busy or time.monotonic() > deadline:
-                    break
-            launch.end_workers()
-        refresh()
-        display.update()
-
-    if launch.error and not signals:
-        say(f"The launcher failed: {launch.error}")
-    if launch.is_local or all(status.state in COMPLETE for status in statuses.values()):
-        shutil.rmtree(board.folder, ignore_errors=True)
-        for status in statuses.values():
-            status.state = "killed" if status.state in ACTIVE else status.state
-    else:
-        say(f"The jobs' logs are in {board.folder / '.submitit'}")
-    signal.signal(signal.SIGINT, signal.default_int_handler)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    return signals[0] if signals else None
-
-
-def _deliver_the_rest(store: Store, statuses: dict[str, Status], patience: float) -> None:
-    """Deliver what an outage held up, and mark as killed the runs whose workers had to be."""
-    deadline = time.monotonic() + patience
-    while True:
-        # The summary gives the causes of this sweep's refusals.
-        couriers = deliver_leftovers(store, lambda _: None)
-        for key in couriers.keys() & statuses.keys():
-            status, courier = statuses[key], couriers[key]
-            status.run_id = courier.run_id or status.run_id
-            status.undelivered, status.is_refused = courier.trouble, courier.is_refused
-        is_away = any(each.trouble and not each.is_refused for each in couriers.values())
-        if not is_away or time.monotonic() > deadline:
-            return
-        time.sleep(1)
-
-
-def _confirm(
-    store: Store, experiment_id: str, jobs: list[Job], statuses: dict[str, Status]
-) -> None:
-    """Whatever the workers say, a run counts only if the store itself has it."""
-    jobs = [job for job in jobs if statuses[job.key].state in COMPLETE]
-    claimed = {job.key: statuses[job.key] for job in jobs}
-    try:
-        stored = finished_runs(store, experiment_id, [job.spec.keys for job in jobs])
-    except Exception as error:
-        for status in claimed.values():
-            status.undelivered = status.undelivered or store.explain(error)
-        return
-    for key, status in claimed.items():
-        # A forced run is not confirmed by the one that the store had before.
-        if key in stored and status.forced_attempt in (
-            None,
-            stored[key].tags.get(names.ATTEMPT_TAG),
-        ):
-            status.run_id, status.undelivered = status.run_id or stored[key].run_id, None
-        elif not status.undelivered:
-            status.state, status.error = "failed", f"it ended, but {store} does not have it."
+@mlflow_defaults()
+def run_sweep(sweep: Sweep) -> int:
+    """Run a sweep's jobs, say how they ended, and return the exit status."""
+    what = sweep.jobs[0].spec.name
+    if sweep.is_multirun:
+        what = f"A sweep of {count_of(len(sweep.jobs), 'run')}"
+    with supervised(sweep) as watch:
+        say(f"{what}, logged to {sweep.store}")
+        pool = watch.pool
+        pool.submit(sweep.jobs, are_the_last=True)
+        for status in pool.results():
+            if not sweep.is_multirun and status.key in pool.stored:
+                with contextlib.suppress(UserError):
+                    status.program = read_best_program(sweep.store, pool.stored[status.key])
+    summarize(sweep, pool.statuses, pool.experiment_id)
+    return watch.exit_status

@@ -1,4 +1,4 @@
-"""One job of a sweep, usually in a process of its own."""
+"""Making the runs that a board has orders for, usually in a process of its own."""
 
 import contextlib
 import dataclasses
@@ -19,20 +19,22 @@ from novlex.errors import RunWarning, require
 from novlex.evolution.driver import StopRequestedError, Watcher
 from novlex.evolution.loop import Evolution
 from novlex.support.commands import collect_garbage_less_often
-from novlex.sweep.board import Board, Status
+from novlex.sweep.board import ENDED, Board, Order, Status
 from novlex.sweep.stopping import StopSignal, exit_with_parent
 from novlex.tracking import names
+from novlex.tracking.costs import Cost
 from novlex.tracking.provenance import origin
 from novlex.tracking.reading import StoredRun
 from novlex.tracking.recording import TrackedRun, describe_failure
 from novlex.tracking.store import Store
 
 _SECONDS_BETWEEN_POSTS = 0.2
+_SECONDS_BETWEEN_LOOKS = 0.02  # for new orders
 
 
 @dataclass(frozen=True)
 class Task:
-    """What a Hydra launcher calls for each job. Paths, settings and code are the plan's."""
+    """What a Hydra launcher calls. Paths, settings and code are those that were planned."""
 
     board: Board
     store: Store
@@ -41,14 +43,54 @@ class Task:
     parent: int | None = None  # the sweep's process, if the workers are its children
     sources: dict[str, ModuleText] = field(default_factory=dict)
     folder: Path = field(default_factory=Path.cwd)  # where the command was typed
+    takes_many: bool = False  # orders, as long as there are any; or else only that of its number
 
-    def __call__(self, _: DictConfig) -> Status:
+    def __call__(self, _: DictConfig) -> list[Status]:
         if self.parent is not None and self.parent != os.getpid():
             collect_garbage_less_often()
             exit_with_parent(self.board, self.parent)
         if self.config_dir:
             allow_imports_from(self.config_dir)
-        order = self.board.order(HydraConfig.get().job.num)
+        statuses = []
+        for order in self._orders():
+            statuses.append(self._carry_out(order))
+            if statuses[-1].state not in ENDED:  # it was told to stop
+                break
+        return statuses
+
+    def _orders(self) -> Iterator[Order]:
+        board = self.board
+        if not self.takes_many:
+            number = HydraConfig.get().job.num
+            if order := board.claim(number) or board.claimed(number):
+                yield order
+            return
+        while not board.stopping:
+            was_open, numbers = board.is_open, board.waiting()
+            for number in numbers:
+                if not board.stopping and (order := board.claim(number)):
+                    yield order
+            if not numbers and not was_open:
+                return
+            if not numbers:
+                time.sleep(_SECONDS_BETWEEN_LOOKS)
+
+    def _carry_out(self, order: Order) -> Status:
+        try:
+            spec = self._spec_of(order)
+        except Exception as error:
+            status = Status(order.key, "failed", error=describe_failure(error))
+            self.board.post(status)
+            return status
+        threads = 1
+        if self.parent is None:  # on a cluster
+            threads = int(os.environ.get("SLURM_CPUS_PER_TASK", 1))
+        # Without a hydra.sweep.dir of the user's, hydra.job.chdir leads into the board, which goes.
+        is_in_board = Path.cwd().is_relative_to(self.board.folder.resolve())
+        with contextlib.chdir(self.folder if is_in_board else Path.cwd()):
+            return self.run(spec, threads)
+
+    def _spec_of(self, order: Order) -> ResolvedConfig:
         with contextlib.chdir(self.folder), importing_from(self.sources):
             spec = ResolvedConfig.of(order.config)
         data = "problem.data_digest"
@@ -57,12 +99,7 @@ class Task:
             "its data has changed since the sweep began. Run the command again for the new data.",
         )
         # The plan's identity counts, whatever earlier runs have left in this process's globals.
-        spec = dataclasses.replace(spec, **order.planned)
-        in_allocation = os.environ.get("SLURM_CPUS_PER_TASK") if self.parent is None else None
-        # Without a hydra.sweep.dir of the user's, hydra.job.chdir leads into the board, which goes.
-        in_board = Path.cwd().is_relative_to(self.board.folder.resolve())
-        with contextlib.chdir(self.folder if in_board else Path.cwd()):
-            return self.run(spec, int(in_allocation or 1))
+        return dataclasses.replace(spec, **order.planned)
 
     def run(self, spec: ResolvedConfig, default_threads: int) -> Status:
         stop = StopSignal(self.board)
@@ -71,8 +108,15 @@ class Task:
 
 
 def skipped(key: str, run: StoredRun) -> Status:
-    digest = run.tags.get(names.DIGEST_TAG)
-    return Status(key, "skipped", metrics=run.metrics, run_id=run.run_id, digest=digest)
+    """The status of a job whose run the store has."""
+    return Status(
+        key=key,
+        state="skipped",
+        metrics=run.metrics,
+        cost=Cost.in_tags(run.tags),
+        run_id=run.run_id,
+        digest=run.tags.get(names.DIGEST_TAG),
+    )
 
 
 class Worker(Watcher):
@@ -99,7 +143,7 @@ class Worker(Watcher):
                 self._board.post(status := skipped(status.key, result))
                 return status
             status.state, status.metrics = "finished", record.metrics
-            status.digest = result.digest
+            status.digest, status.cost = result.digest, Cost.in_tags(record.tags)
             status.program = str(result.best.program)
         status.run_id, status.undelivered = courier.run_id, courier.trouble
         status.is_refused = courier.is_refused

@@ -20,6 +20,7 @@ from novlex.evolution.loop import Evolution
 from novlex.support.text import count_of, printable, shorten
 from novlex.tracking import names
 from novlex.tracking.continuing import keep_state, last_state, shorter_run
+from novlex.tracking.costs import Cost
 from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.delivery import Courier
 from novlex.tracking.provenance import dataset_of, environment
@@ -160,6 +161,7 @@ class TrackedRun:
             self._folder.write(names.MEMORY, json.dumps(plain, default=str))
         if self._spec.config["tracking"]["keep_state"] and evolution.can_be_resumed():
             keep_state(self._spec, evolution, self._folder, self.record)
+        self.record.tags |= Cost(evolution.state.executions, evolution.state.seconds).as_tags()
         self._keep(outcome)
         return outcome
 

@@ -105,7 +105,7 @@ def test_overlapping_sweeps_make_each_run_once(project):
         with started("novlex.run", *sweep, "seed=0,1,2", cwd=project) as second:
             wait_for(
                 lambda: any(
-                    "waiting" in f.read_text()
+                    b"waiting" in f.read_bytes()
                     for f in project.glob(".novlex/*/sweeps/*/status/[!.]*")
                 )
             )

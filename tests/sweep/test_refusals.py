@@ -12,7 +12,7 @@ from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 from novlex import run, ui, verify
 from novlex.analysis import load_runs
 from novlex.errors import UserError
-from novlex.sweep import supervisor
+from novlex.sweep import pool
 from novlex.tracking.delivery import Courier, deliver_leftovers
 from novlex.tracking.reading import read_history
 from novlex.tracking.record import PendingRun, RunFolder
@@ -85,7 +85,7 @@ def test_a_trace_may_have_any_name(run_here, own, project):
 def test_a_run_whose_experiment_is_deleted_waits_for_it_and_holds_up_nothing(
     run_here, own, project, monkeypatch
 ):
-    monkeypatch.setattr(supervisor, "_SECONDS_TO_DELIVER", 10**6)
+    monkeypatch.setattr(pool, "_SECONDS_TO_DELIVER", 10**6)
     deletion = "len(scored.archive) or Store.at(None).client.delete_experiment('1')"
     output = run_here(*own(selector_that(deletion)), "selector=mine", *TINY, status=1)
     assert output.count("was deleted") == 1 and "mlflow experiments restore -x 1" in output
