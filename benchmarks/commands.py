@@ -179,7 +179,7 @@ def official_data() -> None:
 
 
 def estimates() -> None:
-    """The range that novlex.plan gives, beside the time that the sweep then takes."""
+    """The time that novlex.plan gives, beside the time that the sweep then takes."""
     sweeps = {
         "as in the baseline": "preset=best problem=mirror-image,negative-to-zero seed=range(20,24)",
         "an own selector": "selector=truncation budget=quick problem=gcd,syllables seed=range(8)",

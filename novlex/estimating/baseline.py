@@ -1,9 +1,8 @@
-"""What the runs that come with novlex say about the time of others."""
+"""How long the runs took that come with novlex."""
 
 import json
 from collections import defaultdict
-
-import numpy as np
+from typing import NamedTuple
 
 from novlex.analysis.data.archive import read_histories
 from novlex.analysis.data.loading import BASELINE_FOLDER, from_source
@@ -11,52 +10,49 @@ from novlex.analysis.data.settings import differences_in
 from novlex.config.spec import ResolvedConfig
 from novlex.support.arrays import Floats
 
-_FEWEST_RUNS = 5  # that say how long a method's runs last
+
+class _Method(NamedTuple):
+    problem: str
+    selector: str
+    settings: str
 
 
-class BaselineTimes:
+class _Run(NamedTuple):
+    generations: int
+    seconds_so_far: Floats
+    is_success: bool
+
+
+class Baseline:
+    """The baseline's runs, by the method and problem that they are of."""
+
     def __init__(self) -> None:
         runs, histories = from_source(BASELINE_FOLDER, "").table, read_histories(BASELINE_FOLDER)
-        # By kind of run and then by seed: its generations, and its seconds so far in each.
-        self._runs: dict[tuple[str, ...], dict[int, tuple[int, Floats]]] = defaultdict(dict)
+        self._runs: dict[_Method, dict[int, _Run]] = defaultdict(dict)
         for run in runs.sort_values("generations", kind="stable").itertuples():
             if run.run_id in histories:
-                own = run.generations, histories[run.run_id]["seconds_so_far"]
-                self._runs[run.problem, run.selector, run.settings][run.seed] = own
+                method = _Method(run.problem, run.selector, run.settings)
+                seconds = histories[run.run_id]["seconds_so_far"]
+                self._runs[method][run.seed] = _Run(run.generations, seconds, bool(run.generalized))
 
-    def curves(self, spec: ResolvedConfig) -> dict[int, Floats]:
-        """By seed, the seconds so far of runs like this one, cut to its generations."""
-        return self._curves(_kind(spec), spec.settings.budget.generations)
+    def seconds(self, spec: ResolvedConfig) -> list[float]:
+        """What each run like this one took to evolve, up to this one's generations."""
+        last = spec.settings.budget.generations
+        return [float(run.seconds_so_far[: last + 1][-1]) for run in self._runs_like(spec)]
 
-    def growths(self, spec: ResolvedConfig, spent: float) -> list[float]:
-        """How many times as long as its first `spent` generations a whole run takes.
+    def success_rate(self, spec: ResolvedConfig) -> float | None:
+        """That of the runs like this one, if there are any."""
+        last, runs = spec.settings.budget.generations, self._runs_like(spec)
+        if not runs:
+            return None
+        return sum(run.is_success and len(run.seconds_so_far) <= last + 1 for run in runs) / len(
+            runs
+        )
 
-        There is a figure for each method that the baseline has on this problem with this
-        population: those that differ only in their selector, if there are any.
-        """
-        (problem, _, settings), budget = _kind(spec), spec.settings.budget
-        growths: dict[bool, list[float]] = {True: [], False: []}
-        for kind in self._runs:
-            population = json.loads(kind[2] or "{}").get("budget.population", "1000")
-            if (
-                kind[0] == problem
-                and population == str(budget.population)
-                and "problem." not in settings
-            ):
-                curves = self._curves(kind, budget.generations).values()
-                starts = [np.interp(spent, range(len(x) + 1), [0, *x]) for x in curves]
-                if len(curves) >= _FEWEST_RUNS:
-                    growths[kind[2] == settings].append(sum(x[-1] for x in curves) / sum(starts))
-        return growths[True] or growths[False]
-
-    def _curves(self, kind: tuple[str, ...], last: int) -> dict[int, Floats]:
+    def _runs_like(self, spec: ResolvedConfig) -> list[_Run]:
+        differences = differences_in(spec.params, spec.settings.problem.locating)
+        differences.pop("budget.seconds", None)
+        settings = json.dumps(differences, ensure_ascii=False) if differences else ""
+        runs = self._runs.get(_Method(spec.settings.problem.name, spec.selector_name, settings), {})
         # Of shorter runs only the solved ones would do, and those are the quickest.
-        runs = self._runs.get(kind, {}).items()
-        return {seed: curve[: last + 1] for seed, (budget, curve) in runs if budget >= last}
-
-
-def _kind(spec: ResolvedConfig) -> tuple[str, ...]:
-    differences = differences_in(spec.params, spec.settings.problem.locating)
-    differences.pop("budget.seconds", None)
-    settings = json.dumps(differences, ensure_ascii=False) if differences else ""
-    return spec.settings.problem.name, spec.selector_name, settings
+        return [run for run in runs.values() if run.generations >= spec.settings.budget.generations]

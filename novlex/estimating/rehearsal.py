@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import time
 import warnings
 from dataclasses import dataclass
 
@@ -10,38 +9,35 @@ from novlex.config.spec import ResolvedConfig
 from novlex.errors import RunWarning
 from novlex.evolution.checkpoint import checkpoint_of
 from novlex.evolution.loop import Evolution
-from novlex.evolution.state import HistoryRow
+from novlex.tracking.names import NOT_METRICS
 
 
 @dataclass(frozen=True)
 class Rehearsal:
-    history: list[HistoryRow]
+    """The first generations of a run, and what they cost."""
+
     is_finished: bool
-    spent: float  # the executions, in generations of the budget
-    setup_seconds: float  # for the cases and the first population
+    share_done: float  # of the budget's executions
+    seconds: float
+    metric_count: int  # the values that its history has so far
     case_bytes: int  # as they are stored
     state_bytes: int
 
-    @property
-    def seconds(self) -> float:
-        return sum(row["seconds"] for row in self.history)
 
-
-def try_out(spec: ResolvedConfig, seconds: float) -> Rehearsal:
+def rehearse(spec: ResolvedConfig, seconds: float) -> Rehearsal:
     """Take a run's first generations: on one thread, for about so long, and at least one."""
-    started = time.perf_counter()
     with warnings.catch_warnings(action="ignore", category=RunWarning):
-        cases = spec.settings.problem.cases(spec.settings.seed)
-        setup_seconds, evolution = time.perf_counter() - started, Evolution(spec.settings, 1, cases)
-        state = evolution.state
+        evolution = Evolution(spec.settings)
+        state, budget = evolution.state, spec.settings.budget
         while not evolution.finished and (not state.history or state.seconds < seconds):
             evolution.step()
-    train, test = (json.dumps(each).encode() for each in cases)
+    train, test = (json.dumps(cases).encode() for cases in (evolution.train, evolution.test))
+    all_executions = budget.population * len(evolution.train) * (budget.generations + 1)
     return Rehearsal(
-        state.history,
-        evolution.finished,
-        state.executions / (spec.settings.budget.population * len(evolution.train)),
-        setup_seconds,
-        len(train) + len(gzip.compress(test, 1)),
-        len(checkpoint_of("", state, evolution.vocabulary, compressed=True)),
+        is_finished=evolution.finished,
+        share_done=state.executions / all_executions,
+        seconds=state.seconds,
+        metric_count=sum(len(row.keys() - NOT_METRICS) for row in state.history),
+        case_bytes=len(train) + len(gzip.compress(test, 1)),
+        state_bytes=len(checkpoint_of("", state, evolution.vocabulary, compressed=True)),
     )

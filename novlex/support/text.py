@@ -10,7 +10,18 @@ def shorten(text: str, length: int = 60) -> str:
 
 
 def count_of(number: int, thing: str) -> str:
-    return f"{number:,} {thing}" + "s" * (number != 1)
+    """A number of things, as in "1 run" and "2,000 runs"."""
+    if number == 1:
+        return f"1 {thing}"
+    return f"{number:,} {thing}s"
+
+
+def rough_duration(seconds: float) -> str:
+    """A time to two digits, in the unit that suits it."""
+    for unit, length, most in [("s", 1, 100), ("min", 60, 100), ("h", 3600, 72)]:
+        if seconds / length < most:
+            return f"{float(f'{seconds / length:.2g}'):g} {unit}"
+    return f"{float(f'{seconds / 86400:.2g}'):,g} days"
 
 
 def printable(text: str) -> str:

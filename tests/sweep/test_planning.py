@@ -15,7 +15,7 @@ from tests.support import TINY
 
 @pytest.fixture(autouse=True)
 def _short_trials(monkeypatch):
-    monkeypatch.setattr(costs, "_LONGEST_TRIAL", 0.3)
+    monkeypatch.setattr(costs, "_LONGEST_REHEARSAL", 0.3)
 
 
 def test_it_creates_nothing_and_says_what_the_seeds_can_find(tmp_path, monkeypatch, capsys):
@@ -23,7 +23,7 @@ def test_it_creates_nothing_and_says_what_the_seeds_can_find(tmp_path, monkeypat
     assert novlex(["plan", "-m", "selector=novlex,lex", "seed=range(174)"]) == 0
     output = capsys.readouterr().out
     assert "348 jobs; 0 in the store" in output and "348 from the times of novlex's own" in output
-    assert re.search(r"Time: .* to .* on \d+ cores?", output) and re.search(r"Disk: .* MB", output)
+    assert re.search(r"Time:  about .* on \d+ cores?", output) and re.search(r"Disk: .* MB", output)
     assert "a difference of 16 points" in output and not list(tmp_path.iterdir())
 
 
@@ -37,16 +37,20 @@ def test_it_counts_what_the_store_has_and_leaves_it_as_it_is(run_here, project, 
     assert {file: file.read_bytes() for file in project.rglob("*") if file.is_file()} == before
 
 
-def test_a_time_limit_bounds_the_estimate_and_untried_cells_are_scaled(monkeypatch):
-    monkeypatch.setattr(costs, "_TRIAL_SECONDS", 0)  # so that only one is tried
-    arguments = ["-m", *TINY, "problem=gcd", "budget.generations=99999,199999"]
-    one, other = costs.costs_of([[job.spec] for job in sweep_from(arguments).jobs])
-    assert {one.basis, other.basis} == {"trial", "others"}
-    assert other.seconds[1] == pytest.approx(2 * one.seconds[1], rel=0.5) and one.seconds[1] > 60
-    (timed,) = costs.costs_of(
-        [[sweep_from([*arguments[1:-1], "budget=long", "budget.seconds=1"]).jobs[0].spec]]
-    )
-    assert timed.seconds[1] < 10
+LONG = [*TINY, "problem=gcd"]
+
+
+def test_groups_that_there_is_no_time_to_rehearse_are_scaled(monkeypatch):
+    monkeypatch.setattr(costs, "_SECONDS_FOR_ALL_REHEARSALS", 0)
+    jobs = sweep_from(["-m", *LONG, "budget.generations=99999,199999"]).jobs
+    one, other = costs.estimates_for([[job.spec] for job in jobs])
+    assert (one.basis, other.basis) == ("rehearsal", "others")
+    assert other.seconds == pytest.approx(2 * one.seconds, rel=0.1)
+
+
+def test_a_time_limit_bounds_the_estimate():
+    (job,) = sweep_from([*LONG, "budget.generations=99999", "budget.seconds=1"]).jobs
+    assert costs.estimates_for([[job.spec]])[0].seconds < 2
 
 
 def test_the_novlex_command_runs_the_others_and_finds_modules_in_this_folder(tmp_path):
