@@ -1,20 +1,20 @@
-"""The report as one self-contained HTML page: the answer, the tables, and then each problem."""
+"""What the report's page shows: the answer, the tables, and then each problem. See page.html."""
 
 import base64
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from html import escape
-from importlib import resources
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import jinja2
 import pandas as pd
 
 from novlex.analysis.data.groups import budget_title
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.report.findings import Findings
-from novlex.analysis.report.verdict import Name, verdict_on
-from novlex.analysis.tables.formats import Grid, ReportTable, html_table
+from novlex.analysis.report.verdict import verdict_on
+from novlex.analysis.tables.formats import Bold, Grid, ReportTable
 from novlex.analysis.tables.ranking import ranking_grid
 from novlex.support.text import count_of
 
@@ -22,14 +22,42 @@ if TYPE_CHECKING:
     from novlex.analysis.figures.drawing import Picture
 
 _LONG_TABLE, _LONG_MAIN_TABLE = 16, 60  # rows; a longer one starts folded
-_SOLUTIONS_A_PROBLEM = 3
-# The tables that stand open, each with the section of figures that goes with it.
+_LONGEST_WORD = 30  # characters; a longer one may be broken
+_SOLUTIONS_PER_PROBLEM = 3
+# The tables that stand open, each with the name of the figures that go with it.
 _OPEN = {"successes": "", "discovery": "generations", "generalization": "generalization"}
 _OF_A_PROBLEM = ("significance", "generalization", "errors")
-_ELSEWHERE = ("ranking", "legend", "seconds", "seconds_ratios")
-_OBSERVERS = ("lineage", "hyperselection", "instruction_use")
-
+_OF_TIME = ("seconds", "seconds_ratios")
+_OF_OBSERVERS = ("lineage", "hyperselection", "instruction_use")
+_IN_THE_ANSWER = ("ranking", "legend")
+# By place: a problem and a kind of figure, or "" and the name of a section.
 Pictures = Mapping[tuple[str, str], list["Picture"]]
+
+
+@dataclass
+class _Answer:
+    title: str
+    pieces: list[str]  # of its sentences
+    grid: Grid
+    pictures: list["Picture"]
+
+
+@dataclass
+class _Section:
+    title: str
+    table: ReportTable | None = None
+    longest: int = _LONG_TABLE
+    pictures: list["Picture"] = field(default_factory=list)
+    folded_pictures: list["Picture"] = field(default_factory=list)
+    folded_tables: list[tuple[ReportTable, list["Picture"]]] = field(default_factory=list)
+
+
+@dataclass
+class _Problem:
+    name: str
+    grids: list[Grid]
+    pictures: list["Picture"]
+    solutions: list[tuple[str, str]]  # where each is from, and its text
 
 
 def report_page(
@@ -37,133 +65,112 @@ def report_page(
     tables: Mapping[str, ReportTable],
     placed: Sequence[tuple[tuple[str, str], "Picture"]],
 ) -> str:
+    """The page, which needs no other file."""
     pictures: Pictures = defaultdict(list)
     for place, picture in placed:
         pictures[place].append(picture)
-    runs, sections = findings.runs, _sections(findings, tables, pictures)
-    links = [f'<a href="#part{n}">{escape(title)}</a>' for n, title in enumerate(sections)]
-    style = (resources.files(__package__) / "page.css").read_text()
-    parts = [
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
-        '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f"<title>novlex report</title><style>{style}</style></head><body><h1>novlex report</h1>",
-        f"<p>{count_of(len(runs.table), 'run')}, from {escape(runs.origin)}. A success is a run "
-        "whose simplified solution also solves the test set.</p>",
-        f"<nav>{' '.join(links)}</nav>",
-        *(_answer(each, pictures["", "ranking"]) for each in findings.headlines),
-        f'<p class="small">{escape(tables["ranking"].explanation)}</p>',
-        *(f'<p class="note">{escape(note)}</p>' for note in runs.notes),
-        *_further_rankings(findings),
-        *_legend(tables["legend"]),
+    runs, headlines = findings.runs, findings.headlines
+    further = [
+        ranking
+        for rankings in findings.rankings.values()
+        for ranking in rankings
+        if len(ranking.standings) > 1 and all(ranking is not shown for shown in headlines)
     ]
-    for number, (title, content) in enumerate(sections.items()):
-        parts += [f'<h2 id="part{number}">{escape(title)}</h2>', *content]
-    return "\n".join([*parts, "</body></html>", ""])
+    problems = sorted({group.problem for group in findings.groups})
+    return _template().render(
+        run_count=count_of(len(runs.table), "run"),
+        origin=runs.origin,
+        answers=[_answer(ranking, pictures["", "ranking"]) for ranking in headlines],
+        small_print=tables["ranking"].explanation,
+        notes=runs.notes,
+        further_answers=[_answer(ranking, []) for ranking in further],
+        legend=_legend(tables["legend"]),
+        sections=_sections(tables, pictures),
+        problems=[_problem(name, runs.table, tables, pictures) for name in problems],
+    )
 
 
-def _sections(
-    findings: Findings, tables: Mapping[str, ReportTable], pictures: Pictures
-) -> dict[str, list[str]]:
-    """The page's sections by title, without those that have nothing to say."""
-    sections = {}
+def _template() -> jinja2.Template:
+    loader = jinja2.FileSystemLoader(Path(__file__).parent)
+    environment = jinja2.Environment(
+        loader=loader, autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters["base64"] = lambda content: base64.b64encode(content).decode()
+    environment.tests["bold"] = lambda text: isinstance(text, Bold)
+    return environment.get_template("page.html", globals={"style_of": _style_of})
+
+
+def _style_of(grid: Grid, column: int, text: str) -> str:
+    style = "text" if column < grid.text_columns else "number"
+    if any(len(word) > _LONGEST_WORD for word in text.split()):
+        style += " long"
+    return style
+
+
+def _answer(ranking: Ranking, figures: list["Picture"]) -> _Answer:
+    name = f"ranking-{ranking.group.budget.name}"
+    return _Answer(
+        title=budget_title(ranking.group),
+        pieces=verdict_on(ranking).pieces,
+        grid=replace(ranking_grid(ranking), caption=""),
+        pictures=[figure for figure in figures if figure.name == name],
+    )
+
+
+def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Section]:
+    """The sections that have something to say."""
+    sections = []
     for name, figures in _OPEN.items():
         if _says_something(table := tables[name]):
-            longest = _LONG_MAIN_TABLE if name == "successes" else _LONG_TABLE
-            sections[table.title] = _table(table, longest) + _fold(
-                "Figures", _images(pictures["", figures])
-            )
+            sections.append(_Section(table.title, table, folded_pictures=pictures["", figures]))
+    sections[0].longest = _LONG_MAIN_TABLE
     if _says_something(tables["seconds"]):
-        folds = [x for name in ("seconds", "seconds_ratios") for x in _folded(tables[name])]
-        sections["Successes by time"] = _images(pictures["", "time"]) + folds
-    sections |= {tables[x].title: _table(tables[x], _LONG_TABLE) for x in _OBSERVERS if x in tables}
-    others = [x for name, x in tables.items() if name not in (*_OPEN, *_ELSEWHERE, *_OBSERVERS)]
-    sections["More tables"] = [x for each in others for x in _folded(each, pictures["", each.name])]
-    problems = sorted({group.problem for group in findings.groups})
-    folds = [
-        x for each in problems for x in _fold(each, _problem(each, findings, tables, pictures))
-    ]
-    return sections | {"Each problem": ['<div class="problems">', *folds, "</div>"]}
+        section = _Section("Successes by time", pictures=pictures["", "time"])
+        section.folded_tables = [(tables[name], []) for name in _OF_TIME if tables[name].grids]
+        sections.append(section)
+    sections += [_Section(tables[x].title, tables[x]) for x in _OF_OBSERVERS if x in tables]
+    shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER)
+    rest = [table for name, table in tables.items() if name not in shown and table.grids]
+    more = [(table, pictures["", table.name]) for table in rest]
+    return [*sections, _Section("More tables", folded_tables=more)]
 
 
 def _says_something(table: ReportTable) -> bool:
-    counted = next((x for x in ("solved_train", "successes") if x in table.data), None)
-    is_empty = table.name != "successes" and counted and not table.data[counted].any()
-    return bool(table.grids) and not is_empty
+    """Tables about solutions say nothing if there are none. That of the successes always stands."""
+    for counted in ("solved_train", "successes"):
+        if counted in table.data and table.name != "successes":
+            return bool(table.grids) and table.data[counted].any()
+    return bool(table.grids)
 
 
-def _answer(ranking: Ranking, figures: Iterable["Picture"]) -> str:
-    words = "".join(
-        f"<b>{escape(x)}</b>" if isinstance(x, Name) else escape(x)
-        for x in verdict_on(ranking).pieces
-    )
-    title, table = (
-        escape(budget_title(ranking.group)),
-        html_table(replace(ranking_grid(ranking), caption="")),
-    )
-    own = _images(x for x in figures if x.name == f"ranking-{ranking.group.budget.name}")
-    text = f"<div><h2>{title}</h2><p>{words}</p></div>"
-    return f'<section class="answer">{text}{table}{"".join(own)}</section>'
-
-
-def _further_rankings(findings: Findings) -> list[str]:
-    shown, everything = findings.headlines, [x for own in findings.rankings.values() for x in own]
-    further = [x for x in everything if len(x.standings) > 1 and all(x is not y for y in shown)]
-    title = "Further rankings, of other columns on other problems or budgets"
-    return _fold(title, [_answer(each, ()) for each in further])
-
-
-def _legend(table: ReportTable) -> list[str]:
-    rows = list(map(list, dict.fromkeys(tuple(row) for grid in table.grids for row in grid.rows)))
-    is_clear = len({label for label, _ in rows}) == len(rows)
-    grids = [replace(table.grids[0], caption="", rows=rows)] if rows and is_clear else table.grids
-    return list(map(html_table, grids))
+def _legend(table: ReportTable) -> list[Grid]:
+    """One grid for all budgets, unless a label means different things in them."""
+    rows = [list(row) for row in dict.fromkeys(tuple(x) for grid in table.grids for x in grid.rows)]
+    if rows and len({label for label, _ in rows}) == len(rows):
+        return [replace(table.grids[0], caption="", rows=rows)]
+    return table.grids
 
 
 def _problem(
-    problem: str, findings: Findings, tables: Mapping[str, ReportTable], pictures: Pictures
-) -> list[str]:
-    parts: list[str] = []
-    for table in (tables[name] for name in _OF_A_PROBLEM):
-        grids = [
-            Grid(table.heading(grid), grid.header[1:], rows, grid.text_columns - 1)
-            for grid in table.grids
-            if (rows := [row[1:] for row in grid.rows if row[0] == problem])
-        ]
-        parts += map(html_table, grids)
-    parts = ['<div class="side">', *parts, "</div>"]
-    parts += _images([*pictures[problem, "curves"], *pictures[problem, "populations"]])
-    return parts + _solutions(findings.runs.table[findings.runs.table.problem == problem])
+    name: str, runs: pd.DataFrame, tables: Mapping[str, ReportTable], pictures: Pictures
+) -> _Problem:
+    grids = []
+    for table in (tables[table_name] for table_name in _OF_A_PROBLEM):
+        for grid in table.grids:
+            if rows := [rest for problem, *rest in grid.rows if problem == name]:
+                grids.append(
+                    Grid(table.heading(grid), grid.header[1:], rows, grid.text_columns - 1)
+                )
+    figures = [*pictures[name, "curves"], *pictures[name, "populations"]]
+    return _Problem(name, grids, figures, _shortest_solutions(runs[runs.problem == name]))
 
 
-def _solutions(runs: pd.DataFrame) -> list[str]:
+def _shortest_solutions(runs: pd.DataFrame) -> list[tuple[str, str]]:
     known = runs[runs.solution != ""].sort_values("simplified_size", kind="stable")
-    parts = ["<h3>Shortest solutions</h3>"] * bool(len(known))
-    for run in known.drop_duplicates("solution").head(_SOLUTIONS_A_PROBLEM).itertuples():
-        origin = f"{run.simplified_size} points: {run.selector}, seed {run.seed}, run {run.run_id}"
-        parts.append(f"<p>{escape(origin)}</p><pre>{escape(run.solution)}</pre>")
-    return parts
-
-
-def _table(table: ReportTable, longest: float) -> list[str]:
-    short = [html_table(grid) for grid in table.grids if len(grid.rows) <= longest]
-    parts = [f"<p>{escape(table.explanation)}</p>", '<div class="side">', *short, "</div>"]
-    for grid in table.grids:
-        if len(grid.rows) > longest:
-            parts += _fold(f"{grid.caption}: {len(grid.rows)} rows", [html_table(grid)])
-    return parts
-
-
-def _folded(table: ReportTable, figures: Iterable["Picture"] = ()) -> list[str]:
-    return _fold(table.title, _table(table, float("inf")) + _images(figures)) if table.grids else []
-
-
-def _fold(summary: str, parts: list[str]) -> list[str]:
-    return [f"<details><summary>{escape(summary)}</summary>", *parts, "</details>"] if parts else []
-
-
-def _images(pictures: Iterable["Picture"]) -> list[str]:
     return [
-        f'<img class="{"half" if each.is_small else "whole"}" alt="{escape(each.title)}" '
-        f'src="data:image/png;base64,{base64.b64encode(each.png).decode()}">'
-        for each in pictures
+        (
+            f"{run.simplified_size} points: {run.selector}, seed {run.seed}, run {run.run_id}",
+            run.solution,
+        )
+        for run in known.drop_duplicates("solution").head(_SOLUTIONS_PER_PROBLEM).itertuples()
     ]

@@ -13,6 +13,7 @@ from novlex.analysis.data.matches import Criterion, Match
 from novlex.analysis.data.rankings import Ranking, Standing
 from novlex.analysis.statistics.power import seeds_for
 from novlex.analysis.statistics.significance import ALPHA
+from novlex.analysis.tables.formats import Bold
 from novlex.support.text import count_of
 
 _HOPELESS = 5000  # seeds
@@ -20,14 +21,10 @@ _MOST_OTHERS = 3  # columns outside the ranking that get a sentence of their own
 Pieces = list[str]
 
 
-class Name(str):
-    """A column's label within a sentence."""
-
-
 @dataclass(frozen=True)
 class Verdict:
     winner: str | None
-    pieces: Pieces  # of the sentences, so that a page can set the labels apart
+    pieces: Pieces  # of the sentences, in which the labels are `Bold`
 
     def __str__(self) -> str:
         return "".join(self.pieces)
@@ -48,7 +45,7 @@ def _on_missing_results(ranking: Ranking) -> Pieces:
     pieces: Pieces = ["No winner is named, since "]
     short = [each.label for each in ranking.standings if each.label in ranking.shortfalls]
     for label in short:
-        pieces += [Name(label), f" has {ranking.shortfalls[label]}", ", and "]
+        pieces += [Bold(label), f" has {ranking.shortfalls[label]}", ", and "]
     pieces[-1] = (
         ". Successes finish first, so the finished runs of such a column flatter it. Let its runs "
         "finish or mend what fails, or leave it out with selectors=[...]."
@@ -63,11 +60,11 @@ def _on_one_column(ranking: Ranking) -> Pieces:
     (standing,) = ranking.standings
     advice = "There is nothing to compare it with: run another method, or add the baseline."
     if ranking.criterion is Criterion.SUCCESS:
-        return [Name(standing.label), f" has {_rate(ranking, standing)}. {advice}"]
+        return [Bold(standing.label), f" has {_rate(ranking, standing)}. {advice}"]
     result = "no success"
     if len(ranking.problems) == 1:
         result += f", and a median test error of {_median(standing)}"
-    return [Name(standing.label), f" has {result} {_where(ranking)}. {advice}"]
+    return [Bold(standing.label), f" has {result} {_where(ranking)}. {advice}"]
 
 
 def _on_the_leader(ranking: Ranking) -> Verdict:
@@ -90,7 +87,7 @@ def _on_the_leader(ranking: Ranking) -> Verdict:
     else:
         pieces.append("The evidence does not suffice")
         if unbeaten[0] is not rivals[0]:
-            pieces += [" against ", Name(unbeaten[0].label)]
+            pieces += [" against ", Bold(unbeaten[0].label)]
         pieces.append(f"{_p(ranking, match)}{_advice(ranking, leader, unbeaten[0])}.")
     pieces += _on_the_users_column(ranking, mentioned=[leader, rivals[0]])
     return Verdict(None if unbeaten else leader.label, pieces)
@@ -104,7 +101,7 @@ def _beats(ranking: Ranking, one: Standing, other: Standing) -> bool:
 
 
 def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
-    first, second = Name(leader.label), Name(rival.label)
+    first, second = Bold(leader.label), Bold(rival.label)
     is_level = math.isclose(leader.score, rival.score)
     if ranking.criterion is Criterion.SUCCESS:
         rate = _rate(ranking, leader)
@@ -131,7 +128,7 @@ def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
 
 def _on_a_contradiction(ranking: Ranking, match: Match) -> Pieces:
     """The ranking's leader is behind in a test."""
-    leader, other = Name(match.first), Name(match.second)
+    leader, other = Bold(match.first), Bold(match.second)
     pieces: Pieces = ["No winner is named, since the ranking and the test disagree. ", leader]
     pieces.append(f" comes first {_where(ranking)}")
     if match.lead > 0:
@@ -153,7 +150,7 @@ def _on_the_users_column(ranking: Ranking, mentioned: list[Standing]) -> Pieces:
     own = [each.label for each in ranking.standings if each.is_own and each.label != reference]
     if not own or own[0] in [each.label for each in mentioned]:
         return []
-    pieces = [" Your ", Name(own[0]), f" is number {labels.index(own[0]) + 1} of {len(labels)}"]
+    pieces = [" Your ", Bold(own[0]), f" is number {labels.index(own[0]) + 1} of {len(labels)}"]
     if match := ranking.match(own[0], str(reference)):
         pieces += [": ", *_on_a_match(ranking, match)]
     return [*pieces, "."]
@@ -168,11 +165,11 @@ def _on_other_columns(ranking: Ranking) -> Pieces:
     for label in ranking.others[:_MOST_OTHERS]:
         match = ranking.match(label, leader) or ranking.match(label, ranking.group.against or "")
         if label in ranking.shortfalls:
-            pieces += [Name(label), f" has {ranking.shortfalls[label]}", "; "]
+            pieces += [Bold(label), f" has {ranking.shortfalls[label]}", "; "]
         elif match:
             pieces += [*_on_a_match(ranking, match), "; "]
         else:
-            pieces += [Name(label), " has no problem in common with ", Name(leader), "; "]
+            pieces += [Bold(label), " has no problem in common with ", Bold(leader), "; "]
     if (more := len(ranking.others) - _MOST_OTHERS) > 0:
         pieces.append(f"the further rankings have {more} more.")
     elif ranking.others:
@@ -180,7 +177,7 @@ def _on_other_columns(ranking: Ranking) -> Pieces:
     columns = {*ranking.others, *(each.label for each in ranking.standings)}
     for label, shortfall in ranking.shortfalls.items():
         if label not in columns:
-            pieces += [" There is no result of ", Name(label), f", which has {shortfall}."]
+            pieces += [" There is no result of ", Bold(label), f", which has {shortfall}."]
     return pieces
 
 
@@ -198,7 +195,7 @@ def _on_a_match(ranking: Ranking, match: Match) -> Pieces:
     else:
         note = ", which may be chance"
     shared = count_of(match.problems, "shared problem")
-    return [Name(match.first), f" is {side} ", Name(match.second), f" on {shared}{note}"]
+    return [Bold(match.first), f" is {side} ", Bold(match.second), f" on {shared}{note}"]
 
 
 def _where(ranking: Ranking) -> str:

@@ -1,6 +1,5 @@
-"""A table as Markdown, LaTeX, HTML or terminal text. Whatever a cell holds stays text."""
+"""A table as Markdown, LaTeX or terminal text. Whatever a cell holds stays text."""
 
-import html
 import re
 from dataclasses import dataclass, field
 
@@ -12,7 +11,6 @@ from rich.text import Text
 from novlex.support.text import printable
 
 _LONGEST_ON_A_PAGE = 28  # rows
-_LONGEST_WORD = 30  # characters; in HTML a longer one may be broken
 _LATEX_WORDS = {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}",
@@ -22,7 +20,7 @@ LATEX_PREAMBLE = r"\usepackage[T1]{fontenc}\usepackage{booktabs,longtable}"
 
 
 class Bold(str):
-    pass
+    """Text that stands out."""
 
 
 @dataclass
@@ -116,21 +114,6 @@ def latex_document(tables: list[ReportTable]) -> str:
     page = r"\documentclass{article}\usepackage[a4paper,landscape,margin=15mm]{geometry}"
     inputs = [rf"\input{{{table.name}}}\clearpage" for table in tables]
     return "\n".join([page, LATEX_PREAMBLE, r"\begin{document}", *inputs, r"\end{document}", ""])
-
-
-def html_table(grid: Grid) -> str:
-    def row(cells: list[str], tag: str) -> str:
-        parts = []
-        for index, text in enumerate(cells):
-            content = f"<b>{html.escape(text)}</b>" if isinstance(text, Bold) else html.escape(text)
-            style = "text" if index < grid.text_columns else "number"
-            style += " long" * any(len(word) > _LONGEST_WORD for word in text.split())
-            parts.append(f'<{tag} class="{style}">{content}</{tag}>')
-        return f"<tr>{''.join(parts)}</tr>"
-
-    caption = f"<caption>{html.escape(grid.caption)}</caption>" if grid.caption else ""
-    body = "\n".join(row(cells, "td") for cells in grid.rows)
-    return f"<table>{caption}<thead>{row(grid.header, 'th')}</thead><tbody>{body}</tbody></table>"
 
 
 def terminal_table(table: ReportTable, grid: Grid) -> rich.table.Table:

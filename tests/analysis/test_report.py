@@ -196,7 +196,7 @@ def test_psb2_runs_stand_beside_the_study_with_their_settings(tmp_path):
     from_rows(tmp_path, rows)
     table = pd.read_csv(tmp_path / "out" / "replication_psb2.csv")
     assert table[["runs", "published_successes"]].to_numpy().tolist() == [[3, 31], [3, 56]]
-    assert "twitter&#x27;s is unconfirmed" in (tmp_path / "out" / "index.html").read_text()
+    assert "twitter&#39;s is unconfirmed" in (tmp_path / "out" / "index.html").read_text()
     assert (tmp_path / "out" / "replication_psb2.png").exists()
 
 
