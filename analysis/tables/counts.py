@@ -1,6 +1,6 @@
 """The tables of results: successes, significance, discovery and generalization."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -8,7 +8,6 @@ from novlex.analysis.data.groups import RunGroup, by_row, pairs_in
 from novlex.analysis.statistics.intervals import wilson_interval
 from novlex.analysis.statistics.significance import (
     Count,
-    compare_pairs,
     significantly_best,
 )
 from novlex.analysis.tables.formats import Bold, ReportTable
@@ -17,10 +16,10 @@ from novlex.analysis.tables.grids import (
     Record,
     listing,
     number,
-    p_value,
     problems_by_selectors,
     tested_against,
 )
+from novlex.analysis.tables.pairs import pairs_of_counts
 
 
 def mean_of(column: pd.Series) -> float:
@@ -28,8 +27,9 @@ def mean_of(column: pd.Series) -> float:
 
 
 def _rate(name: str, count: Count) -> dict[str, float]:
-    low, high = wilson_interval(*count)
-    rate = count[0] / count[1] if count[1] else float("nan")
+    successes, trials = count
+    low, high = wilson_interval(successes, trials)
+    rate = successes / trials if trials else float("nan")
     return {name: rate, f"{name}_low": low, f"{name}_high": high}
 
 
@@ -61,50 +61,10 @@ def successes(groups: Sequence[RunGroup]) -> ReportTable:
     return ReportTable("successes", "Successes", explanation, pd.DataFrame(records), grids)
 
 
-def _pairs(
-    groups: Sequence[RunGroup], count: Callable[[RunGroup], Count], name: str, title: str
-) -> ReportTable:
-    columns = (
-        "generations problem selector_a selector_b rate_difference p p_holm significant "
-        "expected_under_5 p_fisher"
-    ).split()
-    records = []
-    for row in by_row(groups):
-        for pair in compare_pairs([count(group) for group in row], pairs_in(row)):
-            a, b = row[pair.first], row[pair.second]
-            values = [a.generations, a.problem, a.label, b.label, pair.difference, pair.p]
-            values += [
-                pair.adjusted_p,
-                pair.winner is not None,
-                pd.notna(pair.fisher_p),
-                pair.fisher_p,
-            ]
-            records.append(dict(zip(columns, values, strict=True)) | {"budget": a.budget})
-
-    def show(record: Record) -> list[str]:
-        adjusted = p_value(record["p_holm"])
-        return [
-            record["problem"], record["selector_a"], record["selector_b"],
-            f"{100 * record['rate_difference']:+.0f}", p_value(record["p"]),
-            Bold(adjusted) if record["significant"] else adjusted,
-            f"under 5: {p_value(record['p_fisher'])}" if record["expected_under_5"] else "",
-        ]  # fmt: skip
-
-    header = ["problem", "A", "B", "A - B, points", "p", "Holm p", "expected counts: Fisher p"]
-    explanation = (
-        "Chi-square with Yates' correction, adjusted by Holm within each problem; bold is under "
-        "0.05. If neither column has a success, or neither has a failure, the pair is not tested. "
-        "Where an expected count is under 5 chi-square is unreliable, so Fisher's exact p, "
-        "unadjusted, stands beside it."
-    ) + tested_against(groups)
-    grids = listing(groups, records, header, show, 3)
-    if not grids:
-        explanation = "No problem has two columns with such runs to compare."
-    return ReportTable(name, title, explanation, pd.DataFrame(records, columns=columns), grids)
-
-
 def significance(groups: Sequence[RunGroup]) -> ReportTable:
-    return _pairs(groups, lambda group: group.successes, "significance", "Differences in success")
+    return pairs_of_counts(
+        groups, lambda group: group.successes, "significance", "Differences in success"
+    )
 
 
 def discovery(groups: Sequence[RunGroup]) -> ReportTable:
@@ -182,4 +142,4 @@ def generalization(groups: Sequence[RunGroup]) -> ReportTable:
 
 def generalization_significance(groups: Sequence[RunGroup]) -> ReportTable:
     title = "Differences in generalization after simplifying"
-    return _pairs(groups, RunGroup.generalizing, "generalization_significance", title)
+    return pairs_of_counts(groups, RunGroup.generalizing, "generalization_significance", title)

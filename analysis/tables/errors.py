@@ -10,31 +10,24 @@ from novlex.analysis.data.sources import ERRORS
 from novlex.analysis.statistics.intervals import median_interval
 from novlex.analysis.statistics.significance import compare_samples, wins_all
 from novlex.analysis.tables.formats import Bold, ReportTable
-from novlex.analysis.tables.grids import Record, listing, number, p_value
+from novlex.analysis.tables.grids import Record, listing, number
+from novlex.analysis.tables.pairs import pairs_of_errors
 
 _COLUMNS = [
     "generations", "problem", "selector", "runs",
     *(f"{name}{part}" for name in ERRORS for part in ("", "_low", "_high")), "bold",
 ]  # fmt: skip
-_PAIR_COLUMNS = "generations problem selector_a selector_b a_is_lower p p_holm significant".split()
 _UNKNOWN = "No run has its errors. They are unknown for older runs, and with at_generation."
 
 
 def error_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
-    known = [group for group in groups if group.runs.test_error.notna().any()]
-    medians, pairs = [], []
+    """The median errors, and the tests of their differences."""
+    known, medians = [group for group in groups if group.test_errors], []
     for row in by_row(known):
-        comparisons = compare_samples(
-            [group.runs.test_error.dropna().tolist() for group in row], pairs_in(row)
-        )
+        comparisons = compare_samples([group.test_errors for group in row], pairs_in(row))
         for group, is_best in zip(row, wins_all(comparisons, len(row)), strict=True):
             medians.append(group.identity | _medians(group) | {"bold": is_best})
-        for each in comparisons:
-            a, b = row[each.first], row[each.second]
-            values = [a.generations, a.problem, a.label, b.label, (1 + each.difference) / 2]
-            values += [each.p, each.adjusted_p, each.winner is not None]
-            pairs.append(dict(zip(_PAIR_COLUMNS, values, strict=True)) | {"budget": a.budget})
-    return [_median_table(known, medians), _pair_table(known, pairs)]
+    return [_median_table(known, medians), pairs_of_errors(known)]
 
 
 def _medians(group: RunGroup) -> dict[str, object]:
@@ -64,24 +57,3 @@ def _median_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTa
     grids = listing(groups, records, ["problem", "selector", "runs", "training", "test"], show, 2)
     data = pd.DataFrame(records, columns=_COLUMNS)
     return ReportTable("errors", "Errors", explanation if groups else _UNKNOWN, data, grids)
-
-
-def _pair_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTable:
-    def show(record: Record) -> list[str]:
-        adjusted = p_value(record["p_holm"])
-        return [
-            record["problem"], record["selector_a"], record["selector_b"],
-            f"{record['a_is_lower']:.0%}", p_value(record["p"]),
-            Bold(adjusted) if record["significant"] else adjusted,
-        ]  # fmt: skip
-
-    explanation = (
-        "How often a run of A has a lower test error than one of B, a tie counting half. "
-        "Mann-Whitney, adjusted by Holm within each problem; bold is under 0.05. A pair whose "
-        "errors are all equal is not tested."
-        if records
-        else "No problem has two columns with errors to compare."
-    )
-    grids = listing(groups, records, ["problem", "A", "B", "A is lower", "p", "Holm p"], show, 3)
-    data = pd.DataFrame(records, columns=_PAIR_COLUMNS)
-    return ReportTable("errors_significance", "Differences in test error", explanation, data, grids)

@@ -78,4 +78,6 @@ def listing(
 def tested_against(groups: Sequence[RunGroup]) -> str:
     """The end of an explanation, if each column is tested against one alone."""
     names = list(dict.fromkeys(group.against for group in groups if group.against))
-    return f" Each column is tested against {' or '.join(names)} alone." * bool(names)
+    if not names:
+        return ""
+    return f" Each column is tested against {' or '.join(names)} alone."
