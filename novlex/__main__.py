@@ -33,7 +33,10 @@ def main(arguments: list[str]) -> int:
         return 0
     name, *rest = arguments
     require_choice("command", name, COMMANDS)
-    return importlib.import_module(f"novlex.{name}" + ".__main__" * (name in _PACKAGES)).main(rest)
+    module = f"novlex.{name}"
+    if name in _PACKAGES:
+        module += ".__main__"
+    return importlib.import_module(module).main(rest)
 
 
 def command() -> NoReturn:

@@ -54,46 +54,44 @@ class _Evolver(BaseEstimator):
     def _evolve(
         self, X: Any, target: pd.Series, output_type: str, keywords: dict[str, Any]
     ) -> None:
+        """Make a table of X and the target, and a run on it with `evolve`'s keywords."""
         inputs = _frame(X)
         self._columns = list(X.columns) if hasattr(X, "columns") else None
-        own = [str(label).strip() for label in self._columns or ()]
-        are_usable = len({*own, "", _TARGET}) == inputs.shape[1] + 2
-        numbered = _numbered(inputs.shape[1])
-        self._names = names = own if are_usable else numbered
-        table = inputs.set_axis(names, axis=1).assign(**{_TARGET: target})
+        self._names = _names_for(self._columns, inputs.shape[1])
+        table = inputs.set_axis(self._names, axis=1).assign(**{_TARGET: target})
+
         settings = {"output_types": [output_type], "output_columns": [_TARGET]}
-        settings |= keywords.pop("problem_settings") or {}
-        if isinstance(keywords["overrides"], Mapping):
-            keywords["overrides"] = overrides = dict(keywords["overrides"])
-            keys = [key for key in overrides if str(key).startswith("problem.")]
-            settings |= {key.removeprefix("problem."): overrides.pop(key) for key in keys}
-        # A column goes by its own name, or by its place.
-        by_place = {x: name for x, name in zip(numbered, names, strict=True) if x not in names}
-        chosen = as_list(settings.get("input_columns"))
-        if isinstance(chosen, list | tuple | None):
-            settings["input_columns"] = [by_place.get(x, x) for x in chosen or names]
+        settings |= _take_problem_settings(keywords)
+        settings["input_columns"] = _input_columns(settings.get("input_columns"), self._names)
         self.run_ = evolve(load_problem("file", train=table, test=table, **settings), **keywords)
         self.solution_, self.n_features_in_ = self.run_.best, inputs.shape[1]
 
     def _outputs(self, X: Any) -> list[Any]:
+        """The program's output on each row, or else the fallback."""
         rows, names = _frame(X), self._names or _numbered(self.n_features_in_)
-        labels, fitted = list(rows.columns), self._columns
-        if fitted and labels != fitted and not is_unnamed(labels):
-            matches = match_names(list(map(str, fitted)), list(map(str, labels)))
-            places = {x: m[0] for x, m in zip(names, matches, strict=True) if len(m) == 1}
-            lacking = [
-                label
-                for label, name in zip(fitted, names, strict=True)
-                if name in self.solution_.signature.input_names and name not in places
-            ]
-            require(not lacking, f"X lacks columns that fit was given: {listed(lacking)}.")
+        labels = list(rows.columns)
+        if self._columns and labels != self._columns and not is_unnamed(labels):
+            places = self._places_of(names, labels)
             rows, names = rows.iloc[:, list(places.values())], list(places)
         require(
             rows.shape[1] == len(names),
             f"X has {count_of(rows.shape[1], 'column')}, but fit was given {len(names)}.",
         )
         outputs = self.solution_.predict(rows.set_axis(names, axis=1))
-        return [self.fallback_ if each is None else each for each in outputs]
+        return [self.fallback_ if output is None else output for output in outputs]
+
+    def _places_of(self, names: list[str], labels: list[Any]) -> dict[str, int]:
+        """By its name in the table, where each column that `fit` was given is among these."""
+        fitted = self._columns or []
+        matches = match_names(list(map(str, fitted)), list(map(str, labels)))
+        places, missing = {}, []
+        for label, name, match in zip(fitted, names, matches, strict=True):
+            if len(match) == 1:
+                places[name] = match[0]
+            elif name in self.solution_.signature.input_names:
+                missing.append(label)
+        require(not missing, f"X lacks columns that fit was given: {listed(missing)}.")
+        return places
 
 
 class PushEstimator(_Evolver):
@@ -460,6 +458,36 @@ class PushClassifier(ClassifierMixin, _Conventional):
 
 def _numbered(count: int) -> list[str]:
     return [f"input{number + 1}" for number in range(count)]
+
+
+def _names_for(labels: list[Any] | None, count: int) -> list[str]:
+    """The inputs' names in the table: X's own, unless one is blank, repeated or the target's."""
+    names = [str(label).strip() for label in labels or ()]
+    if len(set(names) - {"", _TARGET}) == count:
+        return names
+    return _numbered(count)
+
+
+def _take_problem_settings(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Take the problem's settings out of the keywords: its own, and the `problem.*` overrides."""
+    settings = dict(keywords.pop("problem_settings") or {})
+    if isinstance(overrides := keywords["overrides"], Mapping):
+        keywords["overrides"] = {}
+        for key, value in overrides.items():
+            if str(key).startswith("problem."):
+                settings[key.removeprefix("problem.")] = value
+            else:
+                keywords["overrides"][key] = value
+    return settings
+
+
+def _input_columns(chosen: Any, names: list[str]) -> Any:
+    """The chosen columns' names. A user may call one by its own name, or by its place."""
+    chosen = as_list(chosen)
+    if not isinstance(chosen, list | tuple | None):
+        return chosen  # the problem refuses it
+    by_place = dict(zip(_numbered(len(names)), names, strict=True))
+    return [name if name in names else by_place.get(name, name) for name in chosen or names]
 
 
 def _with_imported_functions(value: Any) -> Any:

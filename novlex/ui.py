@@ -37,9 +37,10 @@ def main(arguments: list[str]) -> int:
     root = store.artifact_root("") if store.database else os.path.abspath("mlruns")
 
     print(f"Starting the MLflow UI on {store}...", flush=True)
-    under_nohup = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
-    for number in (signal.SIGINT, signal.SIGTERM, *[signal.SIGHUP] * (not under_nohup)):
-        signal.signal(number, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # under nohup it outlives the terminal
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     with (
         contextlib.suppress(KeyboardInterrupt),
         serve(store.uri, port, "--default-artifact-root", root) as server,

@@ -99,8 +99,10 @@ def curve_figures(
             _TRACE_LABELS.get(x.removeprefix(TRACE_PREFIX), x): curves(x)
             for x in traced[:_MOST_PANELS]
         }
-        cut = f" Only the first {_MOST_PANELS} values are drawn." * (len(traced) > _MOST_PANELS)
-        yield figure("Traces", "trace", panels, _means, _STOPPED_RUNS + cut)
+        caption = _STOPPED_RUNS
+        if len(traced) > _MOST_PANELS:
+            caption += f" Only the first {_MOST_PANELS} values are drawn."
+        yield figure("Traces", "trace", panels, _means, caption)
 
 
 def _by_selector(

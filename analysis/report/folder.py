@@ -64,7 +64,8 @@ def _names_without_manifest(out: Path, usual_names: Collection[str]) -> list[str
         names += map(str, json.loads((out / _FIGURE_LIST).read_bytes()))
     with contextlib.suppress(UserError):
         runs = count_of(len(rows_in_file(out / RUNS)), "run")
-        names += [RUNS] * (f"<p>{runs}, from ".encode() in page)
+        if f"<p>{runs}, from ".encode() in page:
+            names.append(RUNS)
     return names
 
 
@@ -74,4 +75,6 @@ def _hash(content: bytes) -> str:
 
 def _hash_of(path: Path) -> str | None:
     """The hash of a file, "" for a folder, or None if there is nothing at `path`."""
-    return _hash(path.read_bytes()) if path.is_file() else "" if path.exists() else None
+    if path.is_file():
+        return _hash(path.read_bytes())
+    return "" if path.exists() else None

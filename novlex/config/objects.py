@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from novlex.config.released_fingerprints import fingerprint
-from novlex.errors import UserError, require
+from novlex.errors import UserError
 from novlex.support.components import GIVEN_CONFIG, lacking_method, option, options
 from novlex.support.text import shorten
 
@@ -17,17 +17,18 @@ STAND_IN = re.compile(r"<\w+ [0-9a-f]{16}>")  # for a value that YAML cannot hol
 
 
 def check_object(group: str, choice: Any) -> None:
+    """Refuse what cannot stand in for an option of this group."""
     noun = group.removesuffix("s")
     if inspect.isclass(choice):
         raise UserError(f"{noun} is a class. Pass an object, as in {choice.__name__}().")
-    lacking = lacking_method(group, choice)
-    require(
-        not lacking,
-        f"{noun} must be a name from conf/, or an object with a {lacking} method, "
-        f"not {shorten(repr(choice))}."
-        + ' For a table, use load_problem("file", train=...).'
-        * (group == "problem"),
-    )
+    if missing := lacking_method(group, choice):
+        message = (
+            f"{noun} must be a name from conf/, or an object with a {missing} method, "
+            f"not {shorten(repr(choice))}."
+        )
+        if group == "problem":
+            message += ' For a table, use load_problem("file", train=...).'
+        raise UserError(message)
 
 
 def config_of(group: str, chosen: Any) -> dict[str, Any]:
@@ -38,7 +39,8 @@ def config_of(group: str, chosen: Any) -> dict[str, Any]:
         settings = option(group, built_in) | settings
     else:
         settings = {"_target_": f"{cls.__module__}.{cls.__qualname__}"} | settings
-    return {"name": built_in or cls.__name__} | {key: _plain(v) for key, v in settings.items()}
+    plain = {key: _plain(value) for key, value in settings.items()}
+    return {"name": built_in or cls.__name__} | plain
 
 
 def name_of(group: str, chosen: Any) -> str:

@@ -93,12 +93,13 @@ class Run:
         return f"<b>{html.escape(self.name)}</b><table>{rows}</table>{self.best._repr_html_()}"
 
     def _facts(self) -> list[tuple[str, str]]:
-        return [
-            ("solved", str(self.solved)),
-            ("generalized", str(self.generalized)),
-            ("last generation", str(len(self.history) - 1)),
-            *[("stopped by", str(self.stop_reason))] * bool(self.stop_reason),
-            ("train error", f"{self.train_error:.6g}"),
-            ("test error", f"{self.test_error:.6g}"),
-            ("digest", self.digest[:12]),
-        ]
+        facts = {
+            "solved": str(self.solved),
+            "generalized": str(self.generalized),
+            "last generation": str(len(self.history) - 1),
+            "stopped by": self.stop_reason,
+            "train error": f"{self.train_error:.6g}",
+            "test error": f"{self.test_error:.6g}",
+            "digest": self.digest[:12],
+        }
+        return [(name, value) for name, value in facts.items() if value]

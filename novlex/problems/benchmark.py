@@ -52,8 +52,10 @@ class Psb2Benchmark(Benchmark):
         return [Measure(self.compare(), self.penalty, n) for n in range(len(self.outputs))]
 
     def instruction_set(self) -> list[str]:
-        registers = [f"output_{kind}{number}" for number, kind in enumerate(self.outputs, 1)]
-        return super().instruction_set() + registers * self.signature.has_registers
+        names = super().instruction_set()
+        if self.signature.has_registers:
+            names += [f"output_{kind}{number}" for number, kind in enumerate(self.outputs, 1)]
+        return names
 
     @property
     def signature(self) -> Signature:

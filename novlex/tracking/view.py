@@ -35,4 +35,6 @@ def save_view(store: Store, experiment_id: str) -> bool:
 def runs_page(address: str, store: Store, experiment_id: str) -> str:
     # Without workflowType, MLflow opens its view for language models, which shows no runs.
     page = f"{address}/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
-    return page + f"&viewStateShareKey={_KEY}" * save_view(store, experiment_id)
+    if save_view(store, experiment_id):
+        page += f"&viewStateShareKey={_KEY}"
+    return page

@@ -36,7 +36,9 @@ class Failed:
         if last is None:
             return np.arange(count)
         facts = last.errors.sum(), len(last.genomes[3]), last.programs[-1].points, *last.parents[0]
-        shift = int(sum(facts) + np.nansum(last.behaviors) % 5 + last.cases[0] + last.new_best)
+        shift = int(
+            sum(facts) + np.nansum(last.behaviors) % 5 + last.cases[0] + (last.new_best or 0)
+        )
         return (shift + np.arange(count - context.generation % 2)) % total
 
 

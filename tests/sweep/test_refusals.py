@@ -11,6 +11,7 @@ from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
 
 from novlex import run, ui, verify
 from novlex.analysis import load_runs
+from novlex.config.identity import RunKeys
 from novlex.errors import UserError
 from novlex.sweep import pool
 from novlex.tracking.delivery import Courier, deliver_leftovers
@@ -169,7 +170,9 @@ def test_only_an_outage_holds_up_the_records_behind_it(status, is_refused):
     with answering(status) as uri:
         store, said = Store.at(uri), []
         for key in "ab":
-            RunFolder.of(store, "novlex", key).save(PendingRun(key, "novlex", key, {}, {}))
+            RunFolder.of(store, "novlex", RunKeys(key, key)).save(
+                PendingRun(key, "novlex", key, {}, {})
+            )
         for _ in range(2):
             couriers = deliver_leftovers(store, said.append)
     assert [each.is_refused for each in couriers.values()] == [is_refused] * (1 + is_refused)

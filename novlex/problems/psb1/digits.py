@@ -31,7 +31,9 @@ class Digits(Benchmark):
 
     def answer(self, number: int) -> str:
         first, *others = list(str(abs(number)))
-        return "\n".join([*reversed(others), "-" * (number < 0) + first])
+        if number < 0:
+            first = "-" + first
+        return "\n".join([*reversed(others), first])
 
     def literals(self) -> list[Any]:
         return [Char("\n"), an_integer(-10, 10)]

@@ -31,7 +31,8 @@ def _game(rng: Generator) -> str:
         game += "X" if first == 10 else _two_rolls(first, draws.integer(rng, 0, 10 - first))
     if game[-1] == "X":
         return game + _two_rolls(*draws.integers(rng, 2, 0, 10))
-    return game + draws.one_of(rng, _MARKS) * (game[-1] == "/")
+    bonus = draws.one_of(rng, _MARKS)  # drawn either way, so that later cases stay the same
+    return game + bonus if game[-1] == "/" else game
 
 
 class Bowling(Psb2Benchmark):

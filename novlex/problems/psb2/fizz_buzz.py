@@ -21,7 +21,8 @@ class FizzBuzz(Psb2Benchmark):
     penalty = 10_000
 
     def answer(self, number: int) -> str:
-        return "Fizz" * (number % 3 == 0) + "Buzz" * (number % 5 == 0) or str(number)
+        words = [word for divisor, word in [(3, "Fizz"), (5, "Buzz")] if number % divisor == 0]
+        return "".join(words) or str(number)
 
     def literals(self) -> list[Any]:
         return ["Fizz", "Buzz", "FizzBuzz", 0, 3, 5]

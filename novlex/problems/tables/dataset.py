@@ -108,7 +108,9 @@ class Dataset:
         content: list[Any] = [*self.inspected, []][:2]
         if not self.is_small:
             content += [[column.digest() for column in each.columns] for each in self.tables]
-        content += [self.signature.labels] * bool(self.signature.labels) + list(corrections)
+        if self.signature.labels:
+            content.append(self.signature.labels)
+        content += corrections
         return hashlib.sha256(json.dumps(content).encode()).hexdigest()
 
     def _usable_rows(self, table: Table) -> Indices:

@@ -5,7 +5,7 @@ import dataclasses
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from novlex.errors import UserError, require
 from novlex.problems.tables.header import USUAL_OUTPUTS, Layout, check_width, find_columns, key_of
@@ -13,7 +13,8 @@ from novlex.problems.tables.spelling import NUMBER
 from novlex.problems.tables.table import Choose, Row, Table, chunks
 from novlex.support.text import count_of, listed
 
-_DELIMITERS = ",;\t| "
+_MARKS = ",;\t|"  # the delimiters that are tried first. A space is the last resort
+_DELIMITERS = _MARKS + " "
 LINES_BEFORE_HEADER = 50
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 _OPENING_QUOTE = re.compile(f'(?<![^{_DELIMITERS}])"')
@@ -22,87 +23,122 @@ _NUMBER = re.compile(rf"\s*{NUMBER}\s*")
 _QUOTED_NUMBER, _QUOTED_TEXT, _HAD_TO_BE_QUOTED = "\x01", "\x02", "\x03"
 
 
+class HeaderLine(NamedTuple):
+    """Where a file's header is. The lines above it are a title."""
+
+    number: int  # from 0
+    delimiter: str
+
+
 def read_delimited(
     source: str, head: list[str], rest: Iterator[str], layout: Layout, choose: Choose
 ) -> Table:
-    """The lines of `head` show how the file is written."""
+    """Read a file, whose first lines in `head` show how it is written."""
     skipped, delimiter = find_header(head, layout)
     check_width(source, len(_cells(_whole_records(head)[skipped], delimiter)))
     head = [head[skipped].removeprefix("# "), *head[skipped + 1 :]]
     rows = _split_rows(source, itertools.chain(head, rest), delimiter, skipped)
-    first = next(rows, (0, [""]))
-    names = list(first[1])
-    while len(names) > 1 and not names[-1].strip():
-        names.pop()
+    header_row = next(rows, (0, [""]))
+    names = _names_in(header_row)
     if layout.has_header is False:
         names, layout = _numbered(len(names), layout)
-        rows = itertools.chain([first], rows)
-
-    parts = chunks(choose(rows), len(names))
-    opening = next(parts, [])
+        rows = itertools.chain([header_row], rows)
+    later_chunks = chunks(choose(rows), len(names))
+    first_chunk = next(later_chunks, [])
     if layout.has_header is None:
-        _refuse_case_as_header(source, names, opening)
+        _refuse_case_as_header(source, names, first_chunk)
+
     table = Table(source, find_columns(source, names, layout), delimiter)
-    shape = _Shape(source, names, delimiter, first, opening)
-    # The same lines again, with a mark for each quoted cell.
-    marked = _QUOTED.sub(lambda match: _mark(match[1], delimiter), "".join(head)).split("\n")
-    marked_rows = [_cells(line, delimiter) for line in marked[1:]]
-    if _has_row_names(shape, opening, marked_rows):
+    shape = _Shape(source, names, delimiter, header_row, first_chunk)
+    marked_rows = _with_quotes_marked(head, delimiter)[1:]
+    if _has_row_names(shape, first_chunk, marked_rows):
         shape.has_row_names = True
         table.notes.append("the header is a cell short, so each row's first cell is its name.")
-    quoted = _quoted_columns([cells[shape.has_row_names :] for cells in marked_rows])
+        marked_rows = [cells[1:] for cells in marked_rows]
+    quoted = _quoted_columns(marked_rows)
     for column, place in zip(table.columns, table.header.places, strict=True):
         column.is_quoted = place in quoted
-    for chunk in itertools.chain([opening] * bool(opening), parts):
-        numbers, lines = zip(*chunk, strict=True)
-        columns = list(zip(*shape.regular(numbers, lines), strict=False))
-        table.extend(numbers, (columns[place] for place in table.header.places))
+
+    for chunk in itertools.chain([first_chunk], later_chunks):
+        if chunk:
+            numbers, lines = zip(*chunk, strict=True)
+            columns = list(zip(*shape.regular(numbers, lines), strict=False))
+            table.extend(numbers, (columns[place] for place in table.header.places))
     return table
 
 
-def find_header(head: list[str], layout: Layout) -> tuple[int, str]:
-    """The header's line and delimiter. Lines above it are a title."""
-    head = _whole_records(head)
-    lines = [(n, line) for n, line in enumerate(head[:LINES_BEFORE_HEADER]) if line.strip()]
-    wanted = key_of(layout.outputs[0]) if layout.outputs else "output1"
-    searches = [({wanted}, _DELIMITERS[:-1]), ({wanted}, " ")]
-    searches += [] if layout.outputs else [(set(USUAL_OUTPUTS), x) for _, x in searches]
-    for attempt, (keys, delimiters) in enumerate(searches * (layout.has_header is not False)):
-        for (index, line), delimiter in itertools.product(lines, delimiters):
-            cells = _cells(line, delimiter)
-            if len(cells) > 1 and keys & set(map(key_of, cells)):
-                # A guess may have hit on a word in a title, or on a value under the real header.
-                if attempt == 0 or _heads_a_table(lines, index, delimiter):
-                    return index, delimiter
-    for delimiters in (_DELIMITERS[:-1], " "):
-        likeliest = [(n, x, len(_cells(line, x))) for n, line in lines[:3] for x in delimiters]
-        uncommented = [each for each in likeliest if not head[each[0]].startswith("#")]
-        index, delimiter, width = max(uncommented or likeliest, key=lambda each: each[2])
-        if width > 1:
-            break
-    return index, delimiter
+def _names_in(header_row: Row) -> list[str]:
+    """A header's cells, without the empty ones at its end."""
+    _, cells = header_row
+    names = list(cells)
+    while len(names) > 1 and not names[-1].strip():
+        names.pop()
+    return names
+
+
+def find_header(head: list[str], layout: Layout) -> HeaderLine:
+    """The first line that names the output, or else the widest of the first lines."""
+    records = _whole_records(head)[:LINES_BEFORE_HEADER]
+    lines = {number: line for number, line in enumerate(records) if line.strip()}
+    if layout.has_header is not False and (found := _line_that_names_the_output(lines, layout)):
+        return found
+    return _widest_line(lines)
+
+
+def _line_that_names_the_output(lines: dict[int, str], layout: Layout) -> HeaderLine | None:
+    if layout.outputs:
+        guesses = [{key_of(layout.outputs[0])}]
+    else:
+        guesses = [{"output1"}, set(USUAL_OUTPUTS)]
+    searches = itertools.product(guesses, [_MARKS, " "])
+    for attempt, (names, delimiters) in enumerate(searches):
+        for number, delimiter in itertools.product(lines, delimiters):
+            cells = _cells(lines[number], delimiter)
+            if len(cells) > 1 and names & set(map(key_of, cells)):
+                # A later guess may hit on a word in a title, or on a value under the real header.
+                if attempt == 0 or _heads_a_table(lines, number, delimiter):
+                    return HeaderLine(number, delimiter)
+    return None
+
+
+def _widest_line(lines: dict[int, str]) -> HeaderLine:
+    """Of the first three lines, the one with most cells. A comment counts only if all are such."""
+    numbers = list(lines)[:3]
+    numbers = [number for number in numbers if not lines[number].startswith("#")] or numbers
+
+    def width(candidate: HeaderLine) -> int:
+        return len(_cells(lines[candidate.number], candidate.delimiter))
+
+    widest = max((HeaderLine(number, mark) for number in numbers for mark in _MARKS), key=width)
+    if width(widest) > 1:
+        return widest
+    return max((HeaderLine(number, " ") for number in numbers), key=width)
 
 
 def _whole_records(head: list[str]) -> list[str]:
     """Join the lines that a quoted cell spans. Blank lines keep the later ones in their places."""
-
-    def is_open(text: str) -> bool:
-        return bool(_OPENING_QUOTE.search(_QUOTED_CELL.sub("", text)))
-
     records = head[: 2 * LINES_BEFORE_HEADER]
     for start in range(min(len(records), LINES_BEFORE_HEADER)):
-        for end in range(start + 2, len(records) + 1) if is_open(records[start]) else ():
-            if not is_open(whole := "".join(records[start:end])):
-                records[start:end] = [whole] + [""] * (end - start - 1)
+        if not _has_an_open_quote(records[start]):
+            continue
+        for end in range(start + 2, len(records) + 1):
+            joined = "".join(records[start:end])
+            if not _has_an_open_quote(joined):
+                records[start:end] = [joined] + [""] * (end - start - 1)
                 break
     return records + head[len(records) :]
 
 
-def _heads_a_table(lines: list[tuple[int, str]], index: int, delimiter: str) -> bool:
-    widths = {n: sum(map(bool, _cells(line, delimiter))) for n, line in lines}
-    above = [widths[n] for n, line in lines if n < index and not line.startswith("#")]
-    below = [len(_cells(line, delimiter)) for n, line in lines if n > index]
-    return widths[index] not in above and max(below, default=widths[index]) >= widths[index]
+def _has_an_open_quote(text: str) -> bool:
+    return bool(_OPENING_QUOTE.search(_QUOTED_CELL.sub("", text)))
+
+
+def _heads_a_table(lines: dict[int, str], header: int, delimiter: str) -> bool:
+    """Whether no line above is as wide as this one, and some line below is."""
+    filled = {number: sum(map(bool, _cells(line, delimiter))) for number, line in lines.items()}
+    above = [filled[n] for n, line in lines.items() if n < header and not line.startswith("#")]
+    below = [len(_cells(line, delimiter)) for n, line in lines.items() if n > header]
+    return filled[header] not in above and max(below, default=filled[header]) >= filled[header]
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -146,13 +182,16 @@ def _numbered(count: int, layout: Layout) -> tuple[list[str], Layout]:
 
 def _refuse_case_as_header(source: str, names: list[str], rows: list[Row]) -> None:
     """A row of numbers, and of labels that their columns hold again, is a case."""
-    words = [(at, name) for at, name in enumerate(names) if name and not _NUMBER.fullmatch(name)]
-    recur = all(any(cells[at : at + 1] == [name] for _, cells in rows) for at, name in words)
-    numbered_by_pandas = [name for name in names if name] in (
-        [str(number) for number in range(count)] for count in (len(names), len(names) - 1)
-    )
+    words = {place: x for place, x in enumerate(names) if x and not _NUMBER.fullmatch(x)}
+    if len(words) == len(names):
+        return
+    for place, word in words.items():
+        if not any(cells[place : place + 1] == [word] for _, cells in rows):
+            return
+    filled = [name for name in names if name]
+    is_counting = filled == [str(number) for number in range(len(filled))]
     require(
-        len(words) == len(names) or not recur or numbered_by_pandas,
+        is_counting and len(filled) >= len(names) - 1,  # as pandas numbers columns, after an index
         f"{source} starts with {listed(names)}, which looks like a case. If the file has no "
         "header, set problem.header=false; if that is its header, problem.header=true.",
     )
@@ -189,7 +228,9 @@ class _Shape:
         return joined
 
     def _regular(self, row: int, cells: list[str]) -> list[str]:
-        cells, width = self.joined(cells)[self.has_row_names :], len(self.names)
+        cells, width = self.joined(cells), len(self.names)
+        if self.has_row_names:
+            cells = cells[1:]
         if self._is_spaced:
             cells = [*cells[:1], *(_unquoted(cell.removeprefix(" ")) for cell in cells[1:])]
         if len(cells) < width or any(cell.strip() for cell in cells[width:]):
@@ -208,9 +249,9 @@ def _unquoted(cell: str) -> str:
 
 
 def _has_row_names(shape: _Shape, rows: list[Row], marked: list[list[str]]) -> bool:
-    """Whether each row starts with a name that the header lacks.
+    """Whether each row starts with a name that has no cell in the header, as R writes them.
 
-    As R writes them. In a bare 1,5,2 the cell too many may come from a decimal comma.
+    In a bare 1,5,2 the cell too many may come from a decimal comma instead.
     """
     lines = [shape.joined(cells) for _, cells in rows]
     if {len(cells) for cells in lines} != {len(shape.names) + 1} or len(lines) < 2:
@@ -224,15 +265,24 @@ def _has_row_names(shape: _Shape, rows: list[Row], marked: list[list[str]]) -> b
     )
 
 
-def _mark(content: str, delimiter: str) -> str:
-    """A number with the delimiter in it had to be quoted, so its quotes say nothing."""
-    if not _NUMBER.fullmatch(content):
-        return _QUOTED_TEXT
-    return _HAD_TO_BE_QUOTED if delimiter in content else _QUOTED_NUMBER
+def _with_quotes_marked(lines: list[str], delimiter: str) -> list[list[str]]:
+    """Each line's cells, with a mark for the kind of each quoted one."""
+
+    def mark(quoted: re.Match[str]) -> str:
+        if not _NUMBER.fullmatch(quoted[1]):
+            return _QUOTED_TEXT
+        if delimiter in quoted[1]:  # so its quotes say nothing
+            return _HAD_TO_BE_QUOTED
+        return _QUOTED_NUMBER
+
+    return [_cells(line, delimiter) for line in _QUOTED.sub(mark, "".join(lines)).split("\n")]
 
 
 def _quoted_columns(marked: list[list[str]]) -> set[int]:
-    cells = {(at, cell.strip()) for cells in marked for at, cell in enumerate(cells)}
-    bare = {at for at, cell in cells if _NUMBER.fullmatch(cell)}
-    numbers = bare | {at for at, cell in cells if cell == _HAD_TO_BE_QUOTED}
-    return {at for at, cell in cells if cell == _QUOTED_NUMBER} - numbers if bare else set()
+    """The columns whose numbers are all in quotes, in a file where other numbers are not."""
+    cells = {(place, cell.strip()) for row in marked for place, cell in enumerate(row)}
+    bare = {place for place, cell in cells if _NUMBER.fullmatch(cell)}
+    if not bare:
+        return set()
+    forced = {place for place, cell in cells if cell == _HAD_TO_BE_QUOTED}
+    return {place for place, cell in cells if cell == _QUOTED_NUMBER} - bare - forced

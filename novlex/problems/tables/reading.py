@@ -129,7 +129,8 @@ def _read_workbook(path: Path, layout: Layout) -> Table:
             "choose one with problem.sheet=NAME."
         ) from None
     sheet.require_values(table.header.places)
-    table.notes += [f"the sheet {sheet.name} is read; problem.sheet names another."] * bool(others)
+    if others:
+        table.notes.append(f"the sheet {sheet.name} is read; problem.sheet names another.")
     return table
 
 
