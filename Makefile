@@ -5,7 +5,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
 
-.PHONY: install run test test-slow lint docs bench test-cluster constraints
+.PHONY: install run test test-slow lint docs reference bench test-cluster constraints
 
 install: $(VENV)/.run
 
@@ -22,6 +22,9 @@ test-slow: $(VENV)/.dev
 docs: $(VENV)/.docs
 	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning docs build/docs
 	@echo "The manual is build/docs/index.html"
+
+reference: $(VENV)/.run
+	$(BIN)/python docs/generate.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,17 +1,23 @@
-"""A Sphinx extension that makes the reference from the code, so that it cannot go stale.
+"""Makes the reference from the code, so that it cannot go stale.
 
-A line `<!-- generated: NAME -->` in a page is replaced by what the function NAME here gives.
+In a page, what stands between `<!-- generated: NAME -->` and `<!-- end -->` is what the function
+NAME here returns. `make reference` writes that into the files. As a Sphinx extension this also
+fills in the pages of the Python interface, which only Sphinx can show.
 """
 
 import contextlib
 import importlib
 import inspect
 import io
+import os
 import re
 from importlib import resources
+from pathlib import Path
+from unittest import mock
 
 from novlex import load_problem
 from novlex.__main__ import COMMANDS, main
+from novlex.config.presets import read_preset
 from novlex.problems.__main__ import listing
 from novlex.problems.benchmark import Benchmark
 from novlex.push.reference import instruction_table
@@ -85,7 +91,8 @@ def group(name):
         what = " ".join(comments)
         if "_target_" in settings:
             target = find_class(name, settings)
-            what = f"{{py:class}}`~{settings['_target_']}`"
+            summary = inspect.getdoc(target).splitlines()[0].partition(": `")[0]
+            what = f"{summary.removesuffix('.')} (`{target.__name__}`)"
             settings = {
                 k: v for k, v in settings.items() if k in inspect.signature(target).parameters
             }
@@ -97,10 +104,11 @@ def group(name):
 
 
 def presets():
-    single = [x for x in options("preset") if "hydra" not in read_conf(f"preset/{x}")]
+    single = [x for x in options("preset") if not read_preset(x).is_sweep]
     return "\n\n".join(f"`preset={x}` is:\n\n```yaml\n{_file(f'preset/{x}')}```" for x in single)
 
 
+@mock.patch.dict(os.environ, COLUMNS="100")  # argparse would fit its help to the terminal
 def commands():
     parts = []
     for name, purpose in COMMANDS.items():
@@ -133,13 +141,29 @@ def instructions():
     return instruction_table()
 
 
+def _generated(call):
+    function, *arguments = call.split()
+    return globals()[function](*arguments)
+
+
+def current_pages():
+    """Each page of the reference, with the text that it should have."""
+    marked = re.compile(r"^(<!-- generated: (.*) -->\n)(?s:.*?)(?=^<!-- end -->)", re.MULTILINE)
+    return {
+        page: marked.sub(lambda match: f"{match[1]}\n{_generated(match[2])}\n\n", page.read_text())
+        for page in sorted(Path(__file__).parent.glob("reference/*.md"))
+    }
+
+
 def setup(app):
     def fill_in(app, name, source):
-        def generated(match):
-            function, *arguments = match[1].split()
-            return globals()[function](*arguments)
-
-        source[0] = re.sub(r"^<!-- generated: (.*) -->$", generated, source[0], flags=re.MULTILINE)
+        marked = r"^<!-- generated: (interface .*) -->$"
+        source[0] = re.sub(marked, lambda match: _generated(match[1]), source[0], flags=re.M)
 
     app.connect("source-read", fill_in)
     return {"parallel_read_safe": True}
+
+
+if __name__ == "__main__":
+    for page, text in current_pages().items():
+        page.write_text(text)

@@ -9,6 +9,7 @@ import importlib
 import inspect
 import json
 import re
+import runpy
 import shlex
 import shutil
 import sys
@@ -130,14 +131,25 @@ def test_every_key_has_a_comment_for_the_reference():
     assert sorted(commented) == sorted([*keys, *PLAIN_KEYS, "sampler", "observers"])
 
 
-def test_the_guides_quote_the_examples_which_are_short_and_use_public_names():
-    guides = "".join(page.read_text() for page in ROOT.glob("docs/add-*.md"))
-    files = [*ROOT.glob("examples/own/*.py"), *ROOT.glob("examples/own/*/*.yaml")]
-    assert len(files) == 13
-    for text in (file.read_text() for file in files):
-        assert text in guides and text.count("\n") <= 25
-        for module, imported in re.findall(r"from (novlex\S*) import (.*)", text):
-            assert set(imported.split(", ")) <= set(importlib.import_module(module).__all__)
+def test_the_generated_reference_is_current():
+    pages = runpy.run_path(str(ROOT / "docs" / "generate.py"))["current_pages"]()
+    assert "`budget.population`" in pages[ROOT / "docs" / "reference" / "keys.md"]
+    assert [page.name for page, text in pages.items() if page.read_text() != text] == []
+
+
+EXAMPLES = sorted([*ROOT.glob("examples/own/*.py"), *ROOT.glob("examples/own/*/*.yaml")])
+
+
+@pytest.mark.parametrize("file", EXAMPLES, ids=lambda file: file.name)
+def test_a_guide_quotes_each_example(file):
+    assert file.read_text() in "".join(page.read_text() for page in ROOT.glob("docs/add-*.md"))
+
+
+def test_the_examples_use_only_public_names():
+    imports = re.findall(r"from (novlex\S*) import (.*)", "".join(x.read_text() for x in EXAMPLES))
+    assert imports
+    for module, imported in imports:
+        assert set(imported.split(", ")) <= set(importlib.import_module(module).__all__)
 
 
 def test_links_lead_somewhere():

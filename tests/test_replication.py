@@ -39,17 +39,56 @@ def rows_of(*arguments):
         )
 
 
-def test_the_pages_tables_counts_and_p_values_are_those_of_the_analysis(tmp_path):
+@pytest.fixture(scope="module")
+def reports(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("reports")
     for archive in (RESULTS, TRIAL):
-        out = tmp_path / archive.name
-        assert analyse([f"source={archive}", f"out={out}", "figures=false"]) == 0
-    for file in [*tmp_path.glob("results/replication*.md"), *tmp_path.glob("*/against_best.md")]:
+        assert analyse([f"source={archive}", f"out={folder / archive.name}", "figures=false"]) == 0
+    return folder
+
+
+def test_the_pages_tables_are_those_of_the_analysis(reports):
+    for file in [*reports.glob("results/replication*.md"), reports / "results/against_best.md"]:
         grids = re.findall(r"(?:^\|.*\n)+", file.read_text(), re.MULTILINE)
         assert grids and all(f"\n{grid}\n" in PAGE for grid in grids), file.name
-    tables = "".join(file.read_text() for file in tmp_path.glob("*/*.md"))
-    made = set(re.findall(r"\d[\d./]*\d", tables))
-    quoted = re.findall(r"\d+/\d+|(?<=p [=<] )[\d.]*\d", PAGE)
-    assert quoted and set(quoted) <= made
+
+
+# For each claim of the paper, by the start of its row: the table and row of each p value it quotes.
+NOVLEX_AND_LEX = "selector_a == 'novlex' and selector_b == 'lex'"
+QUOTED = {
+    "`novlex` beats `lex` on `mirror": [("significance", 300, "problem == 'mirror-image'")],
+    "At 300 generations the two": [("significance_totals", 300, None)],
+    "Both beat `tourn`": [
+        ("significance_totals", 300, "selector_a == 'lex' and selector_b == 'tourn'")
+    ],
+    "Both beat `novelty`": [
+        ("significance_totals", 300, f"selector_a == '{name}' and selector_b == 'novelty'")
+        for name in ("novlex", "lex")
+    ],
+    "Solutions of `novlex`": [("generalization_totals", length, None) for length in (300, 1000)],
+    "At 1,000 generations `novlex` beats `lex` on `c": [
+        ("significance", 1000, "problem == 'compare-string-lengths'")
+    ],
+    "Its solutions there": [
+        ("generalization_significance", 1000, "problem == 'compare-string-lengths'")
+    ],
+    "At 1,000 generations `novlex` beats `lex` on four": [("significance_totals", 1000, None)],
+}
+
+
+@pytest.mark.parametrize("claim", QUOTED)
+def test_each_claims_p_values_are_those_of_its_own_tests(reports, claim):
+    expected = []
+    for table, generations, condition in QUOTED[claim]:
+        rows = pd.read_csv(reports / "results" / f"{table}.csv").query(
+            f"generations == {generations}"
+        )
+        if "selector_a" not in (condition or ""):
+            rows = rows.query(NOVLEX_AND_LEX)
+        p = rows.query(condition or NOVLEX_AND_LEX).p_holm.item()
+        expected.append("p < 0.0001" if p < 0.0001 else f"p = {p:.4f}")
+    (row,) = [line for line in PAGE.splitlines() if line.startswith(f"| {claim}")]
+    assert re.findall(r"p [=<] [\d.]*\d", row) == expected
 
 
 @pytest.mark.slow

@@ -1,15 +1,18 @@
 """The UI, really served."""
 
+import importlib.util
 import json
 import os
 import re
 import signal
 import urllib.error
 import urllib.request
+from pathlib import Path
 
 import psutil
 import pytest
 
+from novlex.tracking import closed_panel
 from tests.support import TINY, living, output_of, runs_in, started, store_in, wait_for
 
 
@@ -41,7 +44,7 @@ def test_it_has_no_assistant_calls_no_docker_and_outlives_a_hang_up(
             process.send_signal(signal.SIGHUP)
             api = f"{address}/ajax-api/2.0/mlflow"
             assert b"mirror-image" in fetch(f"{api}/runs/search", {"experiment_ids": ["1"]})
-            assert b"autoOpenedOnFirstLoad" in fetch(f"{address}/")
+            assert closed_panel._SCRIPT in fetch(f"{address}/")
             with pytest.raises(urllib.error.HTTPError, match="404"):
                 fetch(f"{address}/ajax-api/3.0/mlflow/assistant/config")
             assert not (tmp_path / "called").exists() and store.database.read_bytes() == before
@@ -54,3 +57,10 @@ def test_it_has_no_assistant_calls_no_docker_and_outlives_a_hang_up(
             process.terminate()
             output_of(process)
         wait_for(lambda: not living(servers), seconds=30)
+
+
+def test_the_keys_that_close_the_assistants_panel_are_those_that_mlflows_page_reads():
+    server = Path(importlib.util.find_spec("mlflow").origin).parent / "server"
+    scripts = [file.read_bytes() for file in server.glob("js/build/static/js/*.js")]
+    keys = re.findall(rb'setItem\("(.*?)_v1"', closed_panel._SCRIPT)
+    assert keys and [key for key in keys if not any(key in text for text in scripts)] == []
