@@ -86,7 +86,10 @@ def main(arguments: list[str]) -> int:
     tables = write_report(findings, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)
     criteria = {ranking.criterion for ranking in findings.headlines}
-    shown = [tables["successes"]] if Criterion.SUCCESS in criteria else []
+    if Criterion.SUCCESS in criteria:
+        shown = [tables["successes"]]
+    else:
+        shown = []
     if Criterion.ERROR in criteria:
         shown.append(tables["errors"])
     for table in (*shown, tables["legend"]):

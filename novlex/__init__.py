@@ -38,7 +38,9 @@ class _PackagesBeside:
     @staticmethod
     def find_spec(name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         is_beside = name in ("novlex.analysis", "novlex.conf")
-        return PathFinder.find_spec(name, [str(_ROOT)]) if is_beside else None
+        if is_beside:
+            return PathFinder.find_spec(name, [str(_ROOT)])
+        return None
 
 
 if not (_ROOT / "novlex" / "conf").is_dir():

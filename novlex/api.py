@@ -136,7 +136,10 @@ def evolve(
     config, settings = composed.config, composed.settings
     threads = config["threads"] or available_cores()
     name = f"{settings.problem.name} {composed.selector_name} seed {settings.seed}"
-    shown = is_interactive() if progress is None else progress
+    if progress is None:
+        shown = is_interactive()
+    else:
+        shown = progress
     with _Caller(name, shown, on_generation) as caller, compiling_as_needed(shown):
         for note in settings.problem.notes():
             caller.note(note)

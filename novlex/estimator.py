@@ -186,7 +186,10 @@ class PushEstimator(_Evolver):
         self._evolve(X, target, output_type, self.get_params(deep=False))
         signature = self.solution_.signature
         self._is_numeric = signature.outputs[0] in ("integer", "float") and not signature.labels
-        self.fallback_ = target.mean() if self._is_numeric else target.mode().tolist()[0]
+        if self._is_numeric:
+            self.fallback_ = target.mean()
+        else:
+            self.fallback_ = target.mode().tolist()[0]
         return self
 
     def predict(self, X: Any) -> Array:
@@ -344,7 +347,7 @@ class PushRegressor(RegressorMixin, _Conventional):
         y = self._checked_target(X, y)
         target = pd.Series(y.astype(float))
         # The program gives whole numbers from the integer stack, unless it has only floats to use.
-        is_whole = (target % 1 == 0).all() and any(x.kind != "f" for x in _frame(X).dtypes)
+        is_whole = (target % 1 == 0).all() and any(dtype.kind != "f" for dtype in _frame(X).dtypes)
         self._evolve(X, target.map(int) if is_whole else target, "auto", self._keywords())
         self.fallback_ = float(target.mean())
         return self

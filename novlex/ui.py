@@ -34,7 +34,10 @@ def main(arguments: list[str]) -> int:
     with store.explaining_failure():
         store.mend_paths()
     # For experiments that are made in the page. The default would need this server to be running.
-    root = store.artifact_root("") if store.database else os.path.abspath("mlruns")
+    if store.database:
+        root = store.artifact_root("")
+    else:
+        root = os.path.abspath("mlruns")
 
     print(f"Starting the MLflow UI on {store}...", flush=True)
     signal.signal(signal.SIGINT, signal.default_int_handler)

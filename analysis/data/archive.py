@@ -97,7 +97,7 @@ def read_runs(folder: Path) -> pd.DataFrame:
 def read_unfinished(folder: Path) -> pd.DataFrame:
     """The runs that had no result when they were added. They may have got one since."""
     places = [*_batches(folder), folder]
-    return sources.unfinished_frame(row for each in places for row in sources.unfinished_in(each))
+    return sources.unfinished_frame(row for place in places for row in sources.unfinished_in(place))
 
 
 def _completed(known: Row, other: Row) -> Row:
@@ -125,7 +125,9 @@ def _edited_rows(listed: list[Row], added: list[Row]) -> dict[RowKey, RowKey]:
 
 
 def _listed(folder: Path) -> list[dict[str, Any]]:
-    return sources.rows_in_file(folder / RUNS) if (folder / RUNS).exists() else []
+    if (folder / RUNS).exists():
+        return sources.rows_in_file(folder / RUNS)
+    return []
 
 
 def _row_key(row: Mapping[Any, Any]) -> RowKey:
@@ -146,9 +148,10 @@ def add_batch(
 ) -> None:
     """Add a batch, whole or not at all. Its name comes from its content."""
     thinned = [_thinned(run_id, history) for run_id, history in histories.items()]
-    rows = (
-        pd.concat(thinned) if thinned else pd.DataFrame(columns=["run_id", "generation", *CURVES])
-    )
+    if thinned:
+        rows = pd.concat(thinned)
+    else:
+        rows = pd.DataFrame(columns=["run_id", "generation", *CURVES])
     programs = pd.DataFrame(solutions.items(), columns=["run_id", "solution"])
     files = {
         HISTORIES: gzip.compress(to_csv(rows, float_format="%.6g").encode(), mtime=0),

@@ -20,7 +20,10 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
     require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
     with writing_alone(folder):
         archive.check(folder)
-        present = [from_source(folder, "")] if archive.has_runs(folder) else []
+        if archive.has_runs(folder):
+            present = [from_source(folder, "")]
+        else:
+            present = []
         runs = count([*parts, *present])  # the archive comes last, so its own runs stay
         solutions = _without(runs.solutions("solved_train"), archive.read_solutions(folder))
         histories = _without(runs.histories(), archive.read_histories(folder))

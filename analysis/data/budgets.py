@@ -1,6 +1,5 @@
 """Which runs stand side by side in one table: those with the same budget."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -15,12 +14,16 @@ class TableBudget(NamedTuple):
     def name(self) -> str:
         """The budget as a part of a file's name."""
         seconds = f"{self.seconds:f}".rstrip("0").rstrip(".").replace(".", "-")
-        return f"{seconds}s" if self.seconds else str(self.generations)
+        if self.seconds:
+            return f"{seconds}s"
+        return str(self.generations)
 
     @property
     def title(self) -> str:
         generations = count_of(self.generations, "generation")
-        return f"{self.seconds:g} seconds, or {generations}" if self.seconds else generations
+        if self.seconds:
+            return f"{self.seconds:g} seconds, or {generations}"
+        return generations
 
 
 class RunBudget(NamedTuple):
@@ -37,19 +40,24 @@ def budgets_of(run_budgets: Sequence[RunBudget]) -> list[tuple[TableBudget, floa
     Runs with the same time limit share a table. So do runs with the same generations, unless
     another run spends as many executions on a larger population: then they join that one.
     """
-    largest: dict[object, int] = defaultdict(int)
-    groups = [x.seconds or x.population * x.generations for x in run_budgets]
-    for group, each in zip(groups, run_budgets, strict=True):
-        largest[group] = max(largest[group], each.population)
-    scales = [
-        each.population / largest[group] if each.generations else 1.0
-        for group, each in zip(groups, run_budgets, strict=True)
-    ]
-    lengths = [round(x.generations * scale) for x, scale in zip(run_budgets, scales, strict=True)]
-    longest: dict[float, int] = defaultdict(int)
-    for each, length in zip(run_budgets, lengths, strict=True):
-        longest[each.seconds] = max(longest[each.seconds], length)
-    return [
-        (TableBudget(each.seconds, longest[each.seconds] if each.seconds else length), scale)
-        for each, length, scale in zip(run_budgets, lengths, scales, strict=True)
-    ]
+
+    def spending(budget: RunBudget) -> float:
+        return budget.seconds or budget.population * budget.generations
+
+    def scale_of(budget: RunBudget) -> float:
+        if budget.generations == 0:
+            return 1.0
+        peers = [other for other in distinct if spending(other) == spending(budget)]
+        return budget.population / max(peer.population for peer in peers)
+
+    def length_of(budget: RunBudget) -> int:
+        return round(budget.generations * scale_of(budget))
+
+    def table_of(budget: RunBudget) -> TableBudget:
+        if not budget.seconds:
+            return TableBudget(0, length_of(budget))
+        peers = [other for other in distinct if other.seconds == budget.seconds]
+        return TableBudget(budget.seconds, max(map(length_of, peers)))
+
+    distinct = set(run_budgets)
+    return [(table_of(budget), scale_of(budget)) for budget in run_budgets]

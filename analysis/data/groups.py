@@ -85,7 +85,9 @@ class RunGroup:
     def histories(self, known: Mapping[str, History]) -> list[History]:
         """The histories of its runs that have one, by generation of the budget."""
         own = [known[run_id] for run_id in self.runs.run_id if run_id in known]
-        return own if self.scale == 1 else [_rescaled(each, self.scale) for each in own]
+        if self.scale == 1:
+            return own
+        return [_rescaled(each, self.scale) for each in own]
 
     def times(self, known: Mapping[str, History]) -> pd.DataFrame:
         """For each run that has a history: its `seconds` of evolving, and its `success`."""
@@ -171,7 +173,10 @@ def _label(groups: list[RunGroup]) -> None:
     for budget, own in by_budget(groups):
         # The CSV files tell budgets apart by their generations alone.
         has_namesake = sum(each.generations == budget.generations for each in budgets) > 1
-        ending = f", {budget.seconds:g} s" if budget.seconds and has_namesake else ""
+        if budget.seconds and has_namesake:
+            ending = f", {budget.seconds:g} s"
+        else:
+            ending = ""
         setups = [Setup(x.problem, x.selector, x.settings, _stored_preset(x.runs)) for x in own]
         for group, labels in zip(own, labels_for(setups, ending), strict=True):
             group.labels = labels
@@ -179,7 +184,10 @@ def _label(groups: list[RunGroup]) -> None:
 
 def _names_of(group: RunGroup) -> set[str]:
     """What a user may call its column. `lex` does not mean a preset that has that selector."""
-    preset = {f"preset={group.labels.head}"} if group.labels.head != group.selector else set()
+    if group.labels.head != group.selector:
+        preset = {f"preset={group.labels.head}"}
+    else:
+        preset = set()
     return {group.label, group.labels.head} | preset
 
 

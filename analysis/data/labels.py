@@ -142,7 +142,9 @@ def _presets_of(setups: Sequence[Setup], shown: Sequence[Params]) -> list[NamedS
     versions = defaultdict(list)
     for preset in filter(None, presets):
         versions[preset.name].append(preset.settings)
-    presets = [x and x._replace(settings=_shared_by(versions[x.name])) for x in presets]
+    presets = [
+        preset and preset._replace(settings=_shared_by(versions[preset.name])) for preset in presets
+    ]
 
     def place(number: int) -> tuple[str, ...]:
         named = _with_preset(shown[number], presets[number])
@@ -185,7 +187,10 @@ def _shortened(variants: dict[_Column, Params]) -> dict[_Column, str]:
     """Spelt out if that is short, else abbreviated if that is short and clear, else numbered."""
     texts = {}
     for column, settings in variants.items():
-        texts[column] = column.spelt if _fits(column.head, column.spelt) else _abbreviated(settings)
+        if _fits(column.head, column.spelt):
+            texts[column] = column.spelt
+        else:
+            texts[column] = _abbreviated(settings)
     uses = Counter((column.head, text) for column, text in texts.items())
     numbers = Counter[str]()
     for column, text in sorted(texts.items()):
@@ -201,12 +206,18 @@ def _fits(head: str, variant: str) -> bool:
 
 
 def _joined(head: str, variant: str) -> str:
-    return f"{head} ({variant})" if variant else head
+    if variant:
+        return f"{head} ({variant})"
+    return head
 
 
 def _shared_by(all_settings: Sequence[Params]) -> Params:
     first, *others = all_settings
-    return {key: value for key, value in first.items() if all(x.get(key) == value for x in others)}
+    return {
+        key: value
+        for key, value in first.items()
+        if all(other.get(key) == value for other in others)
+    }
 
 
 def _without(settings: Params, others: Params) -> Params:

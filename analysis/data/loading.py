@@ -59,8 +59,9 @@ def load_runs(
         >>> int(runs[runs.generations == 300].generalized.sum())
         97
     """
-    listed = [source] if isinstance(source, str | os.PathLike) else source
-    runs = count(read(listed, tracking_uri, experiment), at_generation)
+    if isinstance(source, str | os.PathLike):
+        source = [source]
+    runs = count(read(source, tracking_uri, experiment), at_generation)
     for note in runs.notes:
         warnings.warn(note, stacklevel=2)
     problems, selectors = ([x] if isinstance(x, str) else x for x in (problems, selectors))
@@ -160,7 +161,10 @@ def _from_store(store: Store, experiment: str) -> Runs:
             if observers.may_have_been_stopped_by_one(run):
                 stopped.append(run.run_id)
         else:
-            what = "incomplete" if status == "finished" else status
+            if status == "finished":
+                what = "incomplete"
+            else:
+                what = status
             problem, selector = run.params.get("problem", "?"), run.params.get("selector", "?")
             left_out[f"{what} ({problem} {selector})"] += 1
     notes, advice = [], "Make some with `python -m novlex.run`."
@@ -189,8 +193,8 @@ def _stop_at(runs: Runs, generation: int) -> None:
         "at_generation needs the solution_generation of every success, and some have none.",
     )
     too_late = longer & (table.solution_budget_generation > generation).fillna(False)
-    table.loc[too_late, list(sources.FINAL_METRICS[:3])] = 0
-    table.loc[too_late, list(sources.FINAL_METRICS[3:])] = pd.NA
+    table.loc[too_late, list(sources.FLAGS)] = 0
+    table.loc[too_late, list(sources.OF_A_SOLUTION)] = pd.NA
     table.loc[too_late, "solution"] = ""
     # Only runs that had ended by then would have theirs, and those are the best.
     table.loc[longer, list(sources.ERRORS)] = float("nan")

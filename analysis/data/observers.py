@@ -34,7 +34,10 @@ def drop_those_that_only_watch(rows: list[dict[str, Any]], stopped: Iterable[str
         own = settings[row["run_id"]]
         watching = {key for each in _observers_in(own) if each not in stoppers for key, _ in each}
         kept = {key: value for key, value in own.items() if key not in watching}
-        row["settings"] = json.dumps(kept, ensure_ascii=False) if kept else ""
+        if kept:
+            row["settings"] = json.dumps(kept, ensure_ascii=False)
+        else:
+            row["settings"] = ""
 
 
 def _observers_in(settings: dict[str, str]) -> set[frozenset[tuple[str, str]]]:

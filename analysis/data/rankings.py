@@ -68,7 +68,11 @@ def rankings_of(
 ) -> list[Ranking]:
     """Rank the cells of one budget. Columns that lack the first ranking's problems get another."""
     labels, rows = column_labels(groups), list(by_row(groups))
-    own = {x.label for x in groups if baseline_ids and not x.runs.run_id.isin(baseline_ids).all()}
+    own = {
+        group.label
+        for group in groups
+        if baseline_ids and not group.runs.run_id.isin(baseline_ids).all()
+    }
     tables = {lineup: _table_of(lineup, rows) for lineup in _lineups(rows)}
     matches = functools.cache(functools.partial(matches_of, groups))
 

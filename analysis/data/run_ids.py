@@ -20,7 +20,10 @@ def make_ids_unique(parts: Sequence[Runs]) -> None:
         run_ids = []
         for run_id, run in zip(part.table.run_id, _runs_of(part.table), strict=True):
             # MLflow's IDs are unique, though two sources may describe such a run differently.
-            known = in_this_part if re.fullmatch("[0-9a-f]{32}", run_id) else owners
+            if re.fullmatch("[0-9a-f]{32}", run_id):
+                known = in_this_part
+            else:
+                known = owners
             if run_id not in ("", PUBLISHED) and known.setdefault(run_id, run) != run:
                 new_id = f"{run_id}-{hashlib.sha256(str(run).encode()).hexdigest()[:6]}"
                 if part.folders and run_id in part.texts:

@@ -42,7 +42,7 @@ class Runs:
         return bool((self.table.run_id == sources.PUBLISHED).any())
 
     def histories(self) -> dict[str, History]:
-        known = {k: v for each in self.folders for k, v in archive.read_histories(each).items()}
+        known = {k: v for folder in self.folders for k, v in archive.read_histories(folder).items()}
         found = self._find(self.table.run_id, known, artifacts.fetch_histories)
         return {
             run_id: {name: curve[: last + 1] for name, curve in found[run_id].items()}
@@ -83,7 +83,7 @@ class Runs:
             for run_id in run_ids
             if (giver := next((x for x in self.twins.get(run_id, []) if x in at_hand), None))
         }
-        known |= self._fetch([x for x in givers.values() if x not in known], fetch)
+        known |= self._fetch([giver for giver in givers.values() if giver not in known], fetch)
         return {run_id: known[giver] for run_id, giver in givers.items() if giver in known}
 
     def _fetch(self, run_ids: Iterable[str], fetch: Fetch[Fetched]) -> dict[str, Fetched]:
@@ -119,7 +119,9 @@ def twins_of(
 
     def result_by(run: Any, generation: int) -> tuple[int, int] | None:
         found = run.solution_budget_generation
-        return None if pd.isna(found) or found > generation else (found, run.generalized)
+        if pd.isna(found) or found > generation:
+            return None
+        return (found, run.generalized)
 
     of_seed = defaultdict(list)
     for run in everything[everything.run_id != ""].itertuples():

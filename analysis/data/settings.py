@@ -35,7 +35,9 @@ def built_in(group: str, name: str) -> dict[str, str]:
     """An option's usual params; none if it is the user's own."""
     if name in paper_settings()[group]:
         return flatten({group: paper_settings()[group][name]})
-    return flatten({group: option(group, name)}) if name in options(group) else {}
+    if name in options(group):
+        return flatten({group: option(group, name)})
+    return {}
 
 
 class NamedSettings(NamedTuple):
@@ -86,7 +88,8 @@ def differences_in(params: dict[str, str], locating: Sequence[str]) -> dict[str,
     for group in ("problem", "selector", "variation"):
         usual = built_in(group, params.get(group, "paper"))
         # A table may have the name of a built-in problem.
-        paper |= usual if usual.get(f"{group}._target_") == params.get(f"{group}._target_") else {}
+        if usual.get(f"{group}._target_") == params.get(f"{group}._target_"):
+            paper |= usual
     for group, changes in paper_settings()["adjusted"].get(params["problem"], {}).items():
         if "problem._target_" in paper and params.get(group, "paper") == "paper":
             paper |= flatten({group: changes})

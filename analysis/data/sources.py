@@ -23,10 +23,11 @@ from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
 PUBLISHED = "published"
-FINAL_METRICS = (
-    "solved_train", "generalized", "generalized_unsimplified", "solution_generation",
-    "solution_budget_generation", "program_size", "simplified_size",
+FLAGS = ("solved_train", "generalized", "generalized_unsimplified")
+OF_A_SOLUTION = (
+    "solution_generation", "solution_budget_generation", "program_size", "simplified_size",
 )  # fmt: skip
+FINAL_METRICS = (*FLAGS, *OF_A_SOLUTION)
 ERRORS = ("train_error", "test_error")
 NUMBERS = ("generations", "seed", *FINAL_METRICS, "results_version")
 COLUMNS = (
@@ -38,7 +39,8 @@ UNFINISHED = "unfinished.csv"
 _UNFINISHED_COLUMNS = (
     "problem", "selector", "generations", "seed", "settings", "results_version", "status",
 )  # fmt: skip
-_REQUIRED = ("problem", "selector", "generations", "seed", "generalized")
+_NAMING = ("problem", "selector", "generations", "seed")
+_REQUIRED = (*_NAMING, "generalized")
 
 
 def as_frame(rows: Iterable[dict[str, Any]], columns: Iterable[str] = COLUMNS) -> pd.DataFrame:
@@ -61,7 +63,7 @@ def unfinished_in(folder: Path) -> list[dict[str, Any]]:
     path = folder / UNFINISHED
     if not path.is_file():
         return []
-    return read_text(path, lambda text: _read_rows(path, text, _UNFINISHED_COLUMNS[:4]), [])
+    return read_text(path, lambda text: _read_rows(path, text, _NAMING), [])
 
 
 def row_of(run: StoredRun) -> dict[str, Any] | None:
@@ -83,7 +85,10 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
             "status": status_of(run),
         }
         for name in metrics.keys() & ERRORS:  # MLflow has infinity as the largest float
-            row[name] = math.inf if metrics[name] > 1e308 else metrics[name]
+            if metrics[name] > 1e308:
+                row[name] = math.inf
+            else:
+                row[name] = metrics[name]
         return row | {name: int(metrics[name]) for name in FINAL_METRICS if name in metrics}
     except (KeyError, ValueError):
         return None
@@ -92,8 +97,12 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
 def status_of(run: StoredRun) -> str:
     """finished, failed, unfinished, or incomplete if it is marked finished but has no result."""
     if run.status == "FINISHED":
-        return "finished" if "generalized" in run.metrics else "incomplete"
-    return "failed" if run.status == "FAILED" else "unfinished"
+        if "generalized" in run.metrics:
+            return "finished"
+        return "incomplete"
+    if run.status == "FAILED":
+        return "failed"
+    return "unfinished"
 
 
 def published_counts(file: str = "published.csv") -> pd.DataFrame:
@@ -187,18 +196,21 @@ def _read_cell(name: str, cell: str, place: str) -> Any:
             ) from None
     if name in ERRORS:
         try:
-            return float(cell.replace(",", ".")) if cell else None
+            if cell:
+                return float(cell.replace(",", "."))
+            return None
         except ValueError:
             raise UserError(f"{place} holds {cell!r}. Write a number, or nothing.") from None
     if name not in NUMBERS:
         return unguarded(cell)
     if not cell:
         return None
-    is_flag = name.startswith(("solved", "generalized"))
-    cell = {"true": "1", "false": "0"}.get(cell.lower(), cell) if is_flag else cell
-    number = re.fullmatch(r"([01])([.,]0*)?" if is_flag else r"(\d{1,19})([.,]0{0,2})?", cell)
+    if name in FLAGS:
+        flag = re.fullmatch(r"([01])([.,]0*)?", {"true": "1", "false": "0"}.get(cell.lower(), cell))
+        if flag is None:
+            raise UserError(f"{place} holds {cell!r}. Write 0 or 1.")
+        return int(flag[1])
+    number = re.fullmatch(r"(\d{1,19})([.,]0{0,2})?", cell)
     if number is None or int(number[1]) >= 2**63:
-        raise UserError(
-            f"{place} holds {cell!r}. Write {'0 or 1' if is_flag else 'a whole number'}."
-        )
+        raise UserError(f"{place} holds {cell!r}. Write a whole number.")
     return int(number[1])

@@ -29,7 +29,10 @@ def spell_alike(tables: Sequence[pd.DataFrame]) -> None:
             {key: _value_of(text) for key, text in method.items()}, sort_keys=True
         )
         selector = method.pop("selector")
-        settings = json.dumps(dict(sorted(method.items())), ensure_ascii=False) if method else ""
+        if method:
+            settings = json.dumps(dict(sorted(method.items())), ensure_ascii=False)
+        else:
+            settings = ""
         respelt[pair] = firsts.setdefault(by_value, (selector, settings))
     for table in tables:
         pairs = [respelt[pair] for pair in zip(table.selector, table.settings, strict=True)]
@@ -77,4 +80,6 @@ def _without_identity(params: Params) -> str:
 def _value_of(text: str) -> str:
     """2 and 2.0 are one number."""
     whole, point, decimals = str(text).partition(".")
-    return whole if point and decimals == "0" and whole.lstrip("-").isdecimal() else str(text)
+    if point and decimals == "0" and whole.lstrip("-").isdecimal():
+        return whole
+    return str(text)

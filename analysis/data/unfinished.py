@@ -57,5 +57,10 @@ def _name_without_a_column(run: pd.Series, labels: set[str]) -> str:
     parts = [
         f"{group}={settings[group]}" for group in ("variation", "sampler") if group in settings
     ]
-    name = f"{run.selector} ({', '.join(parts)})" if parts else run.selector
-    return f"another version of {name}" if name in labels else name
+    if parts:
+        name = f"{run.selector} ({', '.join(parts)})"
+    else:
+        name = run.selector
+    if name in labels:
+        return f"another version of {name}"
+    return name

@@ -90,7 +90,7 @@ def curve_figures(
         yield figure("Training error", "error", {"best total error": whole}, _medians, _ALL_RUNS)
         panels = {"distinct behaviours / population": curves("behavioral_diversity")}
         yield figure("Behavioural diversity", "diversity", panels, _shares, _STOPPED_RUNS)
-    columns = dict.fromkeys(name for runs in known.values() for each in runs for name in each)
+    columns = dict.fromkeys(name for runs in known.values() for run in runs for name in run)
     if "hyperselection" in columns:
         panels = {label: curves(name) for name, label in _HYPERSELECTION.items() if name in columns}
         yield figure("Hyperselection", "hyperselection", panels, _means, _STOPPED_RUNS)
@@ -131,8 +131,11 @@ def _by_selector(
 def _whole_errors(group: RunGroup, curves: list[Floats]) -> list[Floats]:
     """The error curves, scaled up to all cases and continued to the last generation."""
     rate = float(json.loads(group.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
-    last = 0 if group.budget.seconds else group.generations
-    return [np.pad(each, (0, max(0, last + 1 - len(each))), "edge") / rate for each in curves]
+    if group.budget.seconds:
+        last = 0
+    else:
+        last = group.generations
+    return [np.pad(curve, (0, max(0, last + 1 - len(curve))), "edge") / rate for curve in curves]
 
 
 def _means(axes: Any, curves: Curves, styles: Styles) -> None:
@@ -152,7 +155,7 @@ def _medians(axes: Any, curves: Curves, styles: Styles) -> None:
     medians = []
     for label, runs in curves.items():
         longest = max(map(len, runs))
-        padded = [np.pad(each, (0, longest - len(each)), "edge") for each in runs]
+        padded = [np.pad(run, (0, longest - len(run)), "edge") for run in runs]
         values = pd.DataFrame(np.array(padded)).ffill(axis=1).to_numpy()
         low, high = np.quantile(values, [0.25, 0.75], axis=0, method="nearest")
         medians.append(np.median(values, axis=0))

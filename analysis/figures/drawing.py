@@ -73,7 +73,9 @@ def file_name(*parts: object) -> str:
     """Safe on any file system, and different for different parts."""
     text = "-".join(map(str, parts))
     safe = re.sub(r"[^a-z0-9-]+", "_", text.lower())[:80]
-    return safe if safe == text else f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
+    if safe == text:
+        return safe
+    return f"{safe}-{hashlib.sha256(text.encode()).hexdigest()[:6]}"
 
 
 def new_figure(width: float, height: float, is_plain: bool = False) -> Figure:
@@ -91,9 +93,12 @@ def panels(figure_width: float, titles: Sequence[str], **shared: bool) -> tuple[
     figure = new_figure(figure_width + 2.2 * columns, 1.1 + 1.9 * rows)
     axes = figure.subplots(rows, columns, squeeze=False, **shared).ravel()  # type: ignore[call-overload]
     for each, title in itertools.zip_longest(axes, titles):
-        each.set_title(wrap(title, 30), fontsize=8.5) if title is not None else each.remove()
-    for each in axes[len(titles) - columns : len(titles)]:
-        each.tick_params(labelbottom=True)
+        if title is not None:
+            each.set_title(wrap(title, 30), fontsize=8.5)
+        else:
+            each.remove()
+    for panel in axes[len(titles) - columns : len(titles)]:
+        panel.tick_params(labelbottom=True)
     return figure, list(axes[: len(titles)])
 
 

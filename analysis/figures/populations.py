@@ -78,7 +78,7 @@ def _lineages(groups: list[RunGroup], observed: Observed) -> Picture:
 def _instruction_use(groups: list[RunGroup], observed: Observed) -> Picture:
     figure, panels = _panels(groups, 3)
     uses = [observed.use_in(group)[0] for group in groups]
-    at_end = sorted(((x[name].iloc[-1], name) for x in uses for name in x), reverse=True)
+    at_end = sorted(((use[name].iloc[-1], name) for use in uses for name in use), reverse=True)
     styles = drawing.styles_for(list(dict.fromkeys(x for _, x in at_end))[:_MOST_INSTRUCTIONS])
     for axes, use in zip(panels, uses, strict=True):
         for name in styles.keys() & set(use):

@@ -38,7 +38,9 @@ def ranking_figure(ranking: Ranking, styles: Styles) -> Picture:
         if ranking.criterion is Criterion.SUCCESS:
             axes.plot(each.interval, [place] * 2, color=style["color"], linewidth=2.5)
         axes.plot(each.score, place, **points(style), markersize=7)
-    axes.set_yticks(range(len(standings)), [drawing.wrap(each.label, 42) for each in standings])
+    axes.set_yticks(
+        range(len(standings)), [drawing.wrap(standing.label, 42) for standing in standings]
+    )
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.grid(False, axis="y")
     budget, problems = ranking.group.budget, count_of(len(ranking.problems), "problem")
@@ -61,14 +63,14 @@ def successes_by_seconds(
     """
     figure, legend = new_figure(7, 3.8, is_plain=True), {}
     axes = figure.add_subplot(xlabel="seconds of evolving", ylabel="runs that have succeeded")
-    for each in ranking.standings:
-        times = [group.times(histories) for group in each.groups]
+    for standing in ranking.standings:
+        times = [group.times(histories) for group in standing.groups]
         if all(map(len, times)):
             shares = [own.success / len(own) / len(times) for own in times]
             runs = pd.concat(times).assign(share=pd.concat(shares)).sort_values("seconds")
             seconds = np.maximum(1e-3, [runs.seconds.min() / 2, *runs.seconds])
-            legend[each.label] = line(styles[each.label])
-            axes.step(seconds, [0, *runs.share.cumsum()], where="post", **legend[each.label])
+            legend[standing.label] = line(styles[standing.label])
+            axes.step(seconds, [0, *runs.share.cumsum()], where="post", **legend[standing.label])
     if not legend:
         return None
     axes.set(xscale="log", ylim=(-0.02, 1.02))
@@ -85,7 +87,9 @@ def successes_by_seconds(
 
 
 def _twos_and_fives(value: float, _: float) -> str:
-    return f"{value:g}" if f"{value:e}"[0] in "25" else ""
+    if f"{value:e}"[0] in "25":
+        return f"{value:g}"
+    return ""
 
 
 def accumulated_successes(groups: list[RunGroup], selector_styles: Styles) -> Picture:
@@ -93,8 +97,14 @@ def accumulated_successes(groups: list[RunGroup], selector_styles: Styles) -> Pi
     problems = list(dict.fromkeys(group.problem for group in groups))
     # The paper has a panel for each selector and a line for each problem, unless those are many.
     by_problem = len(problems) > max(_PAPERS_PROBLEMS, len(labels))
-    titles, lines = (problems, labels) if by_problem else (labels, problems)
-    styles = selector_styles if by_problem else drawing.styles_for(problems)
+    if by_problem:
+        titles, lines = (problems, labels)
+    else:
+        titles, lines = (labels, problems)
+    if by_problem:
+        styles = selector_styles
+    else:
+        styles = drawing.styles_for(problems)
     if len(titles) > 4:
         figure, all_axes = drawing.panels(2.5, titles, sharex=True, sharey=True)
     else:
@@ -108,7 +118,10 @@ def accumulated_successes(groups: list[RunGroup], selector_styles: Styles) -> Pi
     for group in groups:
         found = np.sort(group.discoveries.dropna().to_numpy())
         shares = np.array([*range(len(found) + 1), len(found)]) / len(group.runs)
-        title, curve = (group.problem, group.label) if by_problem else (group.label, group.problem)
+        if by_problem:
+            title, curve = (group.problem, group.label)
+        else:
+            title, curve = (group.label, group.problem)
         panels[title].step([0, *found, last], shares, where="post", **line(styles[curve]))
     for axes in all_axes:
         axes.set(xlabel="generation" if axes.get_xticklabels() else "", ylim=(-0.02, 1.02))
@@ -172,7 +185,10 @@ def generalization_rates(groups: list[RunGroup], styles: Styles) -> Picture:
 def against_published(name: str, title: str, data: pd.DataFrame, styles: Styles) -> Picture:
     """A row for each problem, since points on one diagonal would hide each other's names."""
     labels = list(dict.fromkeys(data.selector))
-    styles = styles if set(labels) <= set(styles) else drawing.styles_for(labels)
+    if set(labels) <= set(styles):
+        styles = styles
+    else:
+        styles = drawing.styles_for(labels)
     budgets, problems = list(data.groupby("generations")), sorted(set(data.problem))
     figure = new_figure(3.5 + 4 * len(budgets), 1.5 + len(problems) * (0.1 + 0.11 * len(labels)))
     panels = figure.subplots(1, len(budgets), squeeze=False, sharey=True)[0]

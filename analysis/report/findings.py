@@ -26,7 +26,10 @@ class Findings:
         Without figures, a store's histories are fetched only for an observer's table.
         """
         is_wanted = figures or not runs.stores or runs.has_metric("hyperselection")
-        histories = runs.histories() if is_wanted else {}
+        if is_wanted:
+            histories = runs.histories()
+        else:
+            histories = {}
         rankings = {
             budget: rankings_of(own, runs.baseline_ids, shortfalls_of(own, runs.unfinished))
             for budget, own in by_budget(groups)
@@ -40,5 +43,7 @@ class Findings:
         Beside the baseline, only the budgets that the user has runs of count.
         """
         firsts = [own[0] for own in self.rankings.values()]
-        with_own = [x for x in firsts if any(each.is_own for each in x.standings)]
-        return with_own or [x for x in firsts if len(x.standings) > 1] or firsts
+        with_own = [
+            first for first in firsts if any(standing.is_own for standing in first.standings)
+        ]
+        return with_own or [first for first in firsts if len(first.standings) > 1] or firsts

@@ -26,7 +26,10 @@ def replace_report(out: Path, files: Mapping[str, bytes], keep_runs: bool) -> No
         kept = {}
         if is_archive(out) or (out / RUNS).exists() and (keep_runs or RUNS not in old):
             del files[RUNS]
-            kept = {RUNS: [old.pop(RUNS)]} if RUNS in old else {}
+            if RUNS in old:
+                kept = {RUNS: [old.pop(RUNS)]}
+            else:
+                kept = {}
         new = {name: _hash(content) for name, content in files.items()}
         foreign = [x for x in new if x not in old and _hash_of(out / x) not in (None, new[x])]
         require(
@@ -52,11 +55,18 @@ def _last_report(out: Path, usual_names: Collection[str]) -> dict[str, str]:
         names = [name for name, hashes in manifest.items() if _hash_of(out / name) in hashes]
     except (OSError, ValueError, AttributeError, TypeError):
         names = _names_without_manifest(out, usual_names)
-    return {x: digest for x in names if Path(x).name == x and (digest := _hash_of(out / x))}
+    return {
+        name: digest
+        for name in names
+        if Path(name).name == name and (digest := _hash_of(out / name))
+    }
 
 
 def _names_without_manifest(out: Path, usual_names: Collection[str]) -> list[str]:
-    page = (out / PAGE).read_bytes() if (out / PAGE).is_file() else b""
+    if (out / PAGE).is_file():
+        page = (out / PAGE).read_bytes()
+    else:
+        page = b""
     if b"<title>novlex report</title>" not in page[:1000]:
         return []
     names = [name for name in usual_names if name != RUNS]
@@ -77,4 +87,6 @@ def _hash_of(path: Path) -> str | None:
     """The hash of a file, "" for a folder, or None if there is nothing at `path`."""
     if path.is_file():
         return _hash(path.read_bytes())
-    return "" if path.exists() else None
+    if path.exists():
+        return ""
+    return None

@@ -128,7 +128,11 @@ def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Se
         section = _Section("Successes by time", pictures=pictures["", "time"])
         section.folded_tables = [(tables[name], []) for name in _OF_TIME if tables[name].grids]
         sections.append(section)
-    sections += [_Section(tables[x].title, tables[x]) for x in _OF_OBSERVERS if x in tables]
+    sections += [
+        _Section(tables[observer].title, tables[observer])
+        for observer in _OF_OBSERVERS
+        if observer in tables
+    ]
     shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER)
     rest = [table for name, table in tables.items() if name not in shown and table.grids]
     more = [(table, pictures["", table.name]) for table in rest]
@@ -145,7 +149,9 @@ def _says_something(table: ReportTable) -> bool:
 
 def _legend(table: ReportTable) -> list[Grid]:
     """One grid for all budgets, unless a label means different things in them."""
-    rows = [list(row) for row in dict.fromkeys(tuple(x) for grid in table.grids for x in grid.rows)]
+    rows = [
+        list(row) for row in dict.fromkeys(tuple(row) for grid in table.grids for row in grid.rows)
+    ]
     if rows and len({label for label, _ in rows}) == len(rows):
         return [replace(table.grids[0], caption="", rows=rows)]
     return table.grids

@@ -73,9 +73,9 @@ def _worth_drawing(groups: list[RunGroup]) -> list[RunGroup]:
     """In a report on many problems, leave out those that have hardly been run."""
     rows = list(by_row(groups))
     well_run = [row for row in rows if sum(len(group.runs) for group in row) > _FEW_RUNS]
-    return (
-        [x for row in well_run for x in row] if len(rows) > _MANY_PROBLEMS and well_run else groups
-    )
+    if len(rows) > _MANY_PROBLEMS and well_run:
+        return [x for row in well_run for x in row]
+    return groups
 
 
 def _run(tasks: list[Task]) -> list[list[Picture]]:
@@ -98,4 +98,6 @@ def _run(tasks: list[Task]) -> list[list[Picture]]:
 def _draw(number: int) -> list[Picture]:
     with matplotlib.rc_context(drawing.STYLE):
         drawn = _tasks[number]()
-        return [drawn] if isinstance(drawn, Picture) else list(drawn or ())
+        if isinstance(drawn, Picture):
+            return [drawn]
+        return list(drawn or ())

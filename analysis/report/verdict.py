@@ -43,14 +43,16 @@ def verdict_on(ranking: Ranking) -> Verdict:
 
 def _on_missing_results(ranking: Ranking) -> Pieces:
     pieces: Pieces = ["No winner is named, since "]
-    short = [each.label for each in ranking.standings if each.label in ranking.shortfalls]
+    short = [
+        standing.label for standing in ranking.standings if standing.label in ranking.shortfalls
+    ]
     for label in short:
         pieces += [Bold(label), f" has {ranking.shortfalls[label]}", ", and "]
     pieces[-1] = (
         ". Successes finish first, so the finished runs of such a column flatter it. Let its runs "
         "finish or mend what fails, or leave it out with selectors=[...]."
     )
-    whole = [each.label for each in ranking.standings if each.label not in short]
+    whole = [standing.label for standing in ranking.standings if standing.label not in short]
     if len(whole) > 1 and (match := ranking.match(whole[0], whole[1])):
         pieces += [" Of the others, ", *_on_a_match(ranking, match), "."]
     return pieces
@@ -70,7 +72,7 @@ def _on_one_column(ranking: Ranking) -> Pieces:
 def _on_the_leader(ranking: Ranking) -> Verdict:
     leader = ranking.standings[0]
     rivals = ranking.standings[1:]
-    if reference := [each for each in rivals if each.label == ranking.group.against]:
+    if reference := [rival for rival in rivals if rival.label == ranking.group.against]:
         rivals = reference
     for label in [*(rival.label for rival in rivals), *ranking.others]:
         match = ranking.match(leader.label, label)
@@ -145,9 +147,16 @@ def _on_a_contradiction(ranking: Ranking, match: Match) -> Pieces:
 
 def _on_the_users_column(ranking: Ranking, mentioned: list[Standing]) -> Pieces:
     """Where the user's own column stands beside the baseline's, if that has not been said."""
-    labels = [each.label for each in ranking.standings]
-    reference = ranking.group.against if ranking.group.against in labels else labels[0]
-    own = [each.label for each in ranking.standings if each.is_own and each.label != reference]
+    labels = [standing.label for standing in ranking.standings]
+    if ranking.group.against in labels:
+        reference = ranking.group.against
+    else:
+        reference = labels[0]
+    own = [
+        standing.label
+        for standing in ranking.standings
+        if standing.is_own and standing.label != reference
+    ]
     if not own or own[0] in [each.label for each in mentioned]:
         return []
     pieces = [" Your ", Bold(own[0]), f" is number {labels.index(own[0]) + 1} of {len(labels)}"]
@@ -174,7 +183,7 @@ def _on_other_columns(ranking: Ranking) -> Pieces:
         pieces.append(f"the further rankings have {more} more.")
     elif ranking.others:
         pieces[-1] = "."
-    columns = {*ranking.others, *(each.label for each in ranking.standings)}
+    columns = {*ranking.others, *(standing.label for standing in ranking.standings)}
     for label, shortfall in ranking.shortfalls.items():
         if label not in columns:
             pieces += [" There is no result of ", Bold(label), f", which has {shortfall}."]
@@ -214,11 +223,15 @@ def _median(standing: Standing) -> str:
 
 
 def _points(gap: float) -> str:
-    return count_of(round(100 * gap), "point") if gap >= 0.005 else "under a point"
+    if gap >= 0.005:
+        return count_of(round(100 * gap), "point")
+    return "under a point"
 
 
 def _holm(match: Match) -> str:
-    return "Holm p < 0.0001" if match.adjusted_p < 0.0001 else f"Holm p = {match.adjusted_p:.2g}"
+    if match.adjusted_p < 0.0001:
+        return "Holm p < 0.0001"
+    return f"Holm p = {match.adjusted_p:.2g}"
 
 
 def _p(ranking: Ranking, match: Match | None) -> str:

@@ -52,7 +52,7 @@ def write_report(
     images = {f"{each.name}.png": each.png for _, each in pictures}
     images |= {f"{each.name}.pdf": each.pdf for _, each in pictures}
 
-    given = {Path(each).expanduser().resolve() for each in sources}
+    given = {Path(source).expanduser().resolve() for source in sources}
     is_source = bool(given & {out.resolve(), (out / "runs.csv").resolve()})
     replace_report(out, {name: text.encode() for name, text in texts.items()} | images, is_source)
     return tables

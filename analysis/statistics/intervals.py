@@ -24,7 +24,9 @@ def median_interval(values: Sequence[float]) -> tuple[float, float]:
     """Order statistics that hold the median with at least 95% confidence. That takes six values."""
     outside = int(stats.binom.ppf(ALPHA / 2, len(values), 0.5))
     ordered = sorted(values)
-    return (ordered[outside - 1], ordered[-outside]) if outside else (math.nan, math.nan)
+    if outside:
+        return (ordered[outside - 1], ordered[-outside])
+    return (math.nan, math.nan)
 
 
 def mean_rate_interval(counts: Sequence[Count]) -> tuple[float, float]:

@@ -71,4 +71,6 @@ def detectable_difference(seeds: int, problems: int = 1, alpha: float = ALPHA) -
     def lacking(gap: float) -> float:
         return seeds_for([(0.5 - gap / 2, 0.5 + gap / 2)] * problems, POWER, alpha) - seeds
 
-    return None if lacking(1) > 0 else float(optimize.brentq(lacking, 1e-6, 1))
+    if lacking(1) > 0:
+        return None
+    return float(optimize.brentq(lacking, 1e-6, 1))

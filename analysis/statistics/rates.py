@@ -2,13 +2,20 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from novlex.analysis.statistics.significance import ALPHA
+from novlex.support.arrays import Floats
 
-Yield = tuple[int, float]  # successes, in so many seconds
+
+class Yield(NamedTuple):
+    """So many successes in so many seconds."""
+
+    successes: int
+    seconds: float
 
 
 def rate_ratio(pairs: Sequence[tuple[Yield, Yield]]) -> tuple[float, float, float]:
@@ -17,12 +24,23 @@ def rate_ratio(pairs: Sequence[tuple[Yield, Yield]]) -> tuple[float, float, floa
     There is a pair for each problem. This is a Poisson regression with a level for each problem:
     given a problem's successes, how many are the first's is binomial. The interval is Wald's.
     """
-    counted = [(a, b) for a, b in pairs if a[0] + b[0] and a[1] > 0 and b[1] > 0]
-    first, both = sum(a[0] for a, _ in counted), np.array([a[0] + b[0] for a, b in counted])
-    if first in (0, both.sum()):
-        return math.nan if not counted else math.inf if first else 0.0, math.nan, math.nan
-    offsets = np.log([a[1] / b[1] for a, b in counted])
-    estimate = optimize.brentq(lambda x: both @ special.expit(x + offsets) - first, -50, 50)
-    shares = special.expit(estimate + offsets)
-    margin = stats.norm.ppf(1 - ALPHA / 2) / math.sqrt(both @ (shares * (1 - shares)))
+    totals, offsets, of_first = [], [], 0
+    for (successes, seconds), (other_successes, other_seconds) in pairs:
+        if successes + other_successes and seconds > 0 and other_seconds > 0:
+            of_first += successes
+            totals.append(successes + other_successes)
+            offsets.append(math.log(seconds / other_seconds))
+    if not totals:
+        return math.nan, math.nan, math.nan
+    if of_first == 0:
+        return 0.0, math.nan, math.nan
+    if of_first == sum(totals):
+        return math.inf, math.nan, math.nan
+
+    def shares_at(log_ratio: float) -> Floats:
+        return special.expit(log_ratio + np.array(offsets))
+
+    estimate = optimize.brentq(lambda guess: np.dot(totals, shares_at(guess)) - of_first, -50, 50)
+    shares = shares_at(estimate)
+    margin = stats.norm.ppf(1 - ALPHA / 2) / math.sqrt(np.dot(totals, shares * (1 - shares)))
     return math.exp(estimate), math.exp(estimate - margin), math.exp(estimate + margin)

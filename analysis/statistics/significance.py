@@ -28,7 +28,9 @@ class Comparison:
     def winner(self) -> int | None:
         if not self.adjusted_p < ALPHA:
             return None
-        return self.first if self.difference > 0 else self.second
+        if self.difference > 0:
+            return self.first
+        return self.second
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
@@ -56,33 +58,38 @@ def fisher_p(a: Count, b: Count) -> float:
 
 
 def _all_unless(pairs: Pairs | None, count: int) -> Pairs:
-    return list(itertools.combinations(range(count), 2)) if pairs is None else pairs
+    if pairs is None:
+        return list(itertools.combinations(range(count), 2))
+    return pairs
 
 
 def compare_pairs(counts: Sequence[Count], pairs: Pairs | None = None) -> list[Comparison]:
     """Pairs of one problem's counts, by default all, of which both have trials."""
     comparisons = []
     for first, second in _all_unless(pairs, len(counts)):
-        a, b = counts[first], counts[second]
-        if a[1] == 0 or b[1] == 0:
+        (successes, trials), (other_successes, other_trials) = counts[first], counts[second]
+        if trials == 0 or other_trials == 0:
             continue
-        comparison = Comparison(first, second, a[0] / a[1] - b[0] / b[1])
-        if 0 < a[0] + b[0] < a[1] + b[1]:
-            comparison.p, least_expected = _chi_square(a, b)
+        comparison = Comparison(first, second, successes / trials - other_successes / other_trials)
+        if 0 < successes + other_successes < trials + other_trials:
+            comparison.p, least_expected = _chi_square(counts[first], counts[second])
             if least_expected < 5:
-                comparison.fisher_p = fisher_p(a, b)
+                comparison.fisher_p = fisher_p(counts[first], counts[second])
         comparisons.append(comparison)
     return adjusted(comparisons)
 
 
 def expected_successes(pairs: Sequence[tuple[Count, Count]]) -> float:
     """The successes that the first counts would have together, if every pair had one rate."""
-    return sum(a[1] * (a[0] + b[0]) / (a[1] + b[1]) for a, b in pairs)
+    return sum(
+        trials * (successes + other_successes) / (trials + other_trials)
+        for (successes, trials), (other_successes, other_trials) in pairs
+    )
 
 
 def adjusted(comparisons: list[Comparison]) -> list[Comparison]:
     """Fill in each `adjusted_p` by Holm's method, with these comparisons as the family."""
-    family = [each for each in comparisons if not math.isnan(each.p)]
+    family = [comparison for comparison in comparisons if not math.isnan(comparison.p)]
     for comparison, p in zip(family, holm([each.p for each in family]), strict=True):
         comparison.adjusted_p = p
     return comparisons
@@ -95,7 +102,12 @@ def significantly_best(counts: Sequence[Count], pairs: Pairs | None = None) -> l
 
 def wins_all(comparisons: Sequence[Comparison], places: int) -> list[bool]:
     return [
-        {each.winner for each in comparisons if place in (each.first, each.second)} == {place}
+        {
+            comparison.winner
+            for comparison in comparisons
+            if place in (comparison.first, comparison.second)
+        }
+        == {place}
         for place in range(places)
     ]
 
@@ -126,7 +138,10 @@ def compare_samples(
         a, b = samples[first], samples[second]
         if len(a) and len(b):
             test = stats.mannwhitneyu(a, b)
-            p = (_exact_p_with_ties(a, b) or float(test.pvalue)) if len({*a, *b}) > 1 else math.nan
+            if len({*a, *b}) > 1:
+                p = _exact_p_with_ties(a, b) or float(test.pvalue)
+            else:
+                p = math.nan
             comparisons.append(
                 Comparison(first, second, 1 - 2 * test.statistic / len(a) / len(b), p)
             )

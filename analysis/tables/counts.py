@@ -29,7 +29,10 @@ def mean_of(column: pd.Series) -> float:
 def _rate(name: str, count: Count) -> dict[str, float]:
     successes, trials = count
     low, high = wilson_interval(successes, trials)
-    rate = successes / trials if trials else float("nan")
+    if trials:
+        rate = successes / trials
+    else:
+        rate = float("nan")
     return {name: rate, f"{name}_low": low, f"{name}_high": high}
 
 
@@ -51,7 +54,9 @@ def successes(groups: Sequence[RunGroup]) -> ReportTable:
 
     def show(record: Record) -> str:
         text = f"{record['successes']}/{record['runs']} {_interval(record, 'rate')}"
-        return Bold(text) if record["bold"] else text
+        if record["bold"]:
+            return Bold(text)
+        return text
 
     explanation = (
         "Runs whose simplified solution also solves the test set, with the 95% Wilson interval of "
@@ -79,7 +84,9 @@ def discovery(groups: Sequence[RunGroup]) -> ReportTable:
 
     def show(record: Record) -> str:
         mean = record["mean_generation"]
-        return NONE if pd.isna(mean) else f"{mean:.0f} ({record['successes']})"
+        if pd.isna(mean):
+            return NONE
+        return f"{mean:.0f} ({record['successes']})"
 
     explanation = (
         "The mean over successes, with their number. With down-sampling or a smaller population, "
@@ -127,9 +134,9 @@ def generalization(groups: Sequence[RunGroup]) -> ReportTable:
         "Of the runs that solved the training set, the share that solve the test set, with 95% "
         "Wilson intervals. Bold: significantly better than every other on its problem. Sizes are "
         "in points."
-        if known
-        else "This source does not say how many runs solved the training set."
     )
+    if not known:
+        explanation = "This source does not say how many runs solved the training set."
     data = pd.DataFrame(records or None, columns=None if records else list(groups[0].identity))
     return ReportTable(
         "generalization",

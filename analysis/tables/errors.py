@@ -46,13 +46,14 @@ def _median_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTa
 
     def show(record: Record) -> list[str]:
         train, test = (with_interval(record, name) for name in ERRORS)
-        test = Bold(test) if record["bold"] else test
+        if record["bold"]:
+            test = Bold(test)
         return [record["problem"], record["selector"], str(record["runs"]), train, test]
 
     explanation = (
-        "The mean error per case of each run's best program: the median over the runs that have it, "
-        "with its 95% interval from six runs on. Bold: significantly lower than every other on its "
-        "problem, by Mann-Whitney tests adjusted by Holm."
+        "The mean error per case of each run's best program: the median over the runs that have "
+        "it, with its 95% interval from six runs on. Bold: significantly lower than every other on "
+        "its problem, by Mann-Whitney tests adjusted by Holm."
     )
     grids = listing(groups, records, ["problem", "selector", "runs", "training", "test"], show, 2)
     data = pd.DataFrame(records, columns=_COLUMNS)

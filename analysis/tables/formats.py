@@ -45,7 +45,9 @@ class ReportTable:
         self.data = self.data.drop(columns="budget", errors="ignore")  # it only sorts the records
 
     def heading(self, grid: Grid) -> str:
-        return f"{self.title}: {grid.caption}" if grid.caption else self.title
+        if grid.caption:
+            return f"{self.title}: {grid.caption}"
+        return self.title
 
 
 def _one_line(text: str) -> str:
@@ -55,7 +57,9 @@ def _one_line(text: str) -> str:
 def markdown(table: ReportTable) -> str:
     def cell(text: str) -> str:
         escaped = re.sub(r"([\\`*_\[\]<>|#&~$!])", r"\\\1", _one_line(text))
-        return f"**{escaped}**" if isinstance(text, Bold) else escaped
+        if isinstance(text, Bold):
+            return f"**{escaped}**"
+        return escaped
 
     parts = []
     for grid in table.grids:
@@ -75,10 +79,14 @@ def _latex_text(text: str) -> str:
         if char in "#$%&_{}":
             return "\\" + char
         # pdfLaTeX stops at most letters beyond Latin-1.
-        return char if ord(char) < 256 else f"U+{ord(char):04X}"
+        if ord(char) < 256:
+            return char
+        return f"U+{ord(char):04X}"
 
     escaped = "".join(map(escape, _one_line(text)))
-    return rf"\textbf{{{escaped}}}" if isinstance(text, Bold) else escaped
+    if isinstance(text, Bold):
+        return rf"\textbf{{{escaped}}}"
+    return escaped
 
 
 def latex(table: ReportTable) -> str:

@@ -14,11 +14,15 @@ Record = Mapping[str, Any]
 
 
 def number(value: Any, form: str = ".0f") -> str:
-    return NONE if pd.isna(value) else format(value, form)
+    if pd.isna(value):
+        return NONE
+    return format(value, form)
 
 
 def p_value(value: float) -> str:
-    return "<0.0001" if value < 0.0001 else number(value, ".4f")
+    if value < 0.0001:
+        return "<0.0001"
+    return number(value, ".4f")
 
 
 def problems_by_selectors(
@@ -28,7 +32,9 @@ def problems_by_selectors(
     grids = []
     for own in (each for _, budget in by_budget(groups) for each in _alike_rows(budget)):
         labels, problems = column_labels(own), dict.fromkeys(group.problem for group in own)
-        rows = [[p, *(shown.get((own[0].budget, p, x), NONE) for x in labels)] for p in problems]
+        rows = [
+            [p, *(shown.get((own[0].budget, p, label), NONE) for label in labels)] for p in problems
+        ]
         lines = [["problem", *labels], *rows]
         if len(labels) > max(_MOST_COLUMNS, len(problems)):
             lines = list(map(list, zip(["selector", *labels], *rows, strict=True)))

@@ -38,10 +38,15 @@ def history_tables(
 
     def table(name: str, title: str, explanation: str, records: Sequence[Record]) -> ReportTable:
         def show(record: Record) -> str:
-            return f"{number(record['mean'], '.2f')} ({record['runs']})" if record["runs"] else NONE
+            if record["runs"]:
+                return f"{number(record['mean'], '.2f')} ({record['runs']})"
+            return NONE
 
         data = pd.DataFrame(records, columns=["generations", "problem", "selector", "runs", "mean"])
-        explanation = explanation if known else "No run's history was read."
+        if known:
+            explanation = explanation
+        else:
+            explanation = "No run's history was read."
         return ReportTable(
             name, title, explanation, data, problems_by_selectors(known, records, show)
         )

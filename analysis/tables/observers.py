@@ -89,12 +89,12 @@ def _use(groups: Sequence[RunGroup], observed: Observed) -> ReportTable:
         own = [
             group.identity
             | {
-                "instruction": x,
+                "instruction": share,
                 "runs": runs,
-                "first": shares[x].iloc[0],
-                "last": shares[x].iloc[-1],
+                "first": shares[share].iloc[0],
+                "last": shares[share].iloc[-1],
             }
-            for x in shares
+            for share in shares
         ]
         records += own
         shown += own[:_COMMONEST]

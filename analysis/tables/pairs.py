@@ -30,7 +30,10 @@ def pairs_of_counts(
         record["expected_under_5"] = not math.isnan(record["p_fisher"])
 
     def show(record: Record) -> list[str]:
-        fisher = f"under 5: {p_value(record['p_fisher'])}" if record["expected_under_5"] else ""
+        if record["expected_under_5"]:
+            fisher = f"under 5: {p_value(record['p_fisher'])}"
+        else:
+            fisher = ""
         return [*_cells(record, f"{100 * record['difference']:+.0f}"), fisher]
 
     explanation = (

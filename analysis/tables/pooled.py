@@ -1,7 +1,9 @@
 """Every pair of columns compared over all the problems that both have."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from novlex.analysis.data.groups import RunGroup, by_budget, column_labels, tested_pairs
@@ -57,37 +59,41 @@ def _pooled(
 
     records = [record for _, budget in by_budget(groups) for record in _compare(budget, count)]
     grids = listing(groups, records, _HEADER, show, 2)
-    explanation = (
-        counted + _TEST + tested_against(groups)
-        if records
-        else "No two columns have several problems in common."
-    )
+    if records:
+        explanation = counted + _TEST + tested_against(groups)
+    else:
+        explanation = "No two columns have several problems in common."
     return ReportTable(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
 
 
 def _compare(groups: Sequence[RunGroup], count: Callable[[RunGroup], Count]) -> list[Record]:
-    """The cells are of one budget."""
-    columns: dict[str, dict[str, Count]] = {label: {} for label in column_labels(groups)}
+    """The groups are of one budget."""
+    labels = column_labels(groups)
+    counts: dict[str, dict[str, Count]] = {label: {} for label in labels}
     for group in groups:
-        if (own := count(group))[1]:
-            columns[group.label][group.problem] = own
-    records: list[Record] = []
-    items = list(columns.items())
-    for first, second in tested_pairs(list(columns), groups[0].against):
-        (label_a, a), (label_b, b) = items[first], items[second]
-        if len(pairs := [(a[problem], b[problem]) for problem in a if problem in b]) > 1:
-            totals = map(sum, zip(*(x + y for x, y in pairs), strict=True))
-            values = [
-                label_a,
-                label_b,
-                len(pairs),
-                *totals,
-                expected_successes(pairs),
-                pooled_p(pairs),
-            ]
-            records.append(dict(zip(_COLUMNS[:-1], [groups[0].generations, *values], strict=True)))
+        _, trials = count(group)
+        if trials:
+            counts[group.label][group.problem] = count(group)
+    records: list[dict[str, Any]] = []
+    for first, second in tested_pairs(labels, groups[0].against):
+        one, other = counts[labels[first]], counts[labels[second]]
+        pairs = [(one[problem], other[problem]) for problem in one if problem in other]
+        if len(pairs) > 1:
+            (count_a, of_a), (count_b, of_b) = np.sum(pairs, axis=0).tolist()
+            records.append(
+                {
+                    "budget": groups[0].budget,
+                    "generations": groups[0].generations,
+                    "selector_a": labels[first],
+                    "selector_b": labels[second],
+                    "problems": len(pairs),
+                    "count_a": count_a,
+                    "of_a": of_a,
+                    "count_b": count_b,
+                    "of_b": of_b,
+                    "expected_a": expected_successes(pairs),
+                    "p": pooled_p(pairs),
+                }
+            )
     adjusted = holm([record["p"] for record in records])
-    return [
-        {**record, "p_holm": p, "budget": groups[0].budget}
-        for record, p in zip(records, adjusted, strict=True)
-    ]
+    return [record | {"p_holm": p} for record, p in zip(records, adjusted, strict=True)]

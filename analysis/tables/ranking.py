@@ -85,7 +85,7 @@ def legend(groups: Sequence[RunGroup]) -> ReportTable:
             }
             for x in column_labels(budget)
         ]
-    unclear = [each for each in records if each["selector"] != each["stands_for"]]
+    unclear = [record for record in records if record["selector"] != record["stands_for"]]
     grids = listing(
         groups, unclear, ["label", "stands for"], lambda x: [x["selector"], x["stands_for"]], 2
     )

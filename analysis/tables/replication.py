@@ -69,7 +69,10 @@ def psb2_replication(groups: Sequence[RunGroup]) -> list[ReportTable]:
     for table in tables:
         table.name = table.name.replace("replication", "replication_psb2")
         table.title = table.title.replace("Replication", "Replication of PSB2")
-        table.explanation = table.explanation + _PSB2_DOUBTS if pairs else _NO_PSB2_CELLS
+        if pairs:
+            table.explanation = table.explanation + _PSB2_DOUBTS
+        else:
+            table.explanation = _NO_PSB2_CELLS
     return tables
 
 
@@ -112,7 +115,7 @@ def _has_the_papers_task(group: RunGroup) -> bool:
         others.pop("budget.generations", 300)
     )
     return executions == _PAPERS_EXECUTIONS and not any(
-        x.startswith(("problem.", "budget.")) for x in others
+        other.startswith(("problem.", "budget.")) for other in others
     )
 
 
@@ -170,7 +173,10 @@ def _pooled(groups: list[RunGroup], data: pd.DataFrame) -> ReportTable:
         labels = sorted(
             set(budget.selector), key=lambda x: (PAPER_SELECTORS.index(x.split()[0]), x)
         )
-        for label, part in [*((x, budget[budget.selector == x]) for x in labels), ("all", budget)]:
+        for label, part in [
+            *((label, budget[budget.selector == label]) for label in labels),
+            ("all", budget),
+        ]:
             pairs = [
                 ((row.successes, row.runs), (row.published_successes, row.published_runs))
                 for row in part.itertuples()

@@ -33,13 +33,9 @@ def seconds_tables(
         if len(times := group.times(histories)):
             successes, seconds = int(times.success.sum()), float(times.seconds.sum())
             known.append(group)
-            values = [
-                len(times),
-                successes,
-                seconds,
-                seconds / successes if successes else math.nan,
-            ]
-            records.append(group.identity | dict(zip(_COLUMNS[3:], values, strict=True)))
+            figures = {"runs": len(times), "successes": successes, "seconds": seconds}
+            figures["seconds_a_success"] = seconds / successes if successes else math.nan
+            records.append(group.identity | figures)
 
     def show(record: Record) -> str:
         if not record["successes"]:
@@ -48,7 +44,10 @@ def seconds_tables(
 
     def show_ratio(record: Record) -> list[str]:
         low, high = record["ratio_low"], record["ratio_high"]
-        interval = "" if math.isnan(low) else f" ({_brief(low)}–{_brief(high)})"
+        if math.isnan(low):
+            interval = ""
+        else:
+            interval = f" ({_brief(low)}–{_brief(high)})"
         names = record["selector_a"], record["selector_b"]
         return [*names, str(record["problems"]), _brief(record["ratio"]) + interval]
 
@@ -57,33 +56,48 @@ def seconds_tables(
     grids = listing(known, ratios, ["A", "B", "problems", "A's rate / B's"], show_ratio, 2)
     return [
         ReportTable(
-            "seconds", "Seconds for a success", _COSTS + _MACHINES,
-            pd.DataFrame(records, columns=_COLUMNS), costs,
+            name="seconds",
+            title="Seconds for a success",
+            explanation=_COSTS + _MACHINES,
+            data=pd.DataFrame(records, columns=_COLUMNS),
+            grids=costs,
         ),
         ReportTable(
-            "seconds_ratios", "Successes a second, pooled", _RATIOS + _MACHINES,
-            pd.DataFrame(ratios, columns=_RATIO_COLUMNS), grids,
+            name="seconds_ratios",
+            title="Successes a second, pooled",
+            explanation=_RATIOS + _MACHINES,
+            data=pd.DataFrame(ratios, columns=_RATIO_COLUMNS),
+            grids=grids,
         ),
-    ]  # fmt: skip
+    ]
 
 
 def _brief(value: float) -> str:
-    return number(value, ".2g" if value < 1 else ".1f" if value < 10 else ",.0f")
+    if value < 1:
+        return number(value, ".2g")
+    return number(value, ".1f" if value < 10 else ",.0f")
 
 
 def _ratios(groups: list[RunGroup], records: Sequence[Record]) -> list[Record]:
-    budget, labels = groups[0].budget, column_labels(groups)
+    budget, labels, against = groups[0].budget, column_labels(groups), groups[0].against
     yields: dict[str, dict[str, Yield]] = {label: {} for label in labels}
-    for each in records:
-        if each["budget"] == budget:
-            yields[each["selector"]][each["problem"]] = each["successes"], each["seconds"]
+    for record in records:
+        if record["budget"] == budget:
+            result = Yield(record["successes"], record["seconds"])
+            yields[record["selector"]][record["problem"]] = result
+
+    def pairs_of(first: str, second: str) -> list[tuple[Yield, Yield]]:
+        shared = [problem for problem in yields[first] if problem in yields[second]]
+        return [(yields[first][problem], yields[second][problem]) for problem in shared]
+
     ratios: list[Record] = []
-    for places in tested_pairs(labels, groups[0].against):
-        names = [labels[place] for place in places]
-        a, b = map(yields.__getitem__, names)
-        if pairs := [(a[problem], b[problem]) for problem in a if problem in b]:
-            if groups[0].against is None and rate_ratio(pairs)[0] < 1:  # the quicker one first
-                names, pairs = names[::-1], [pair[::-1] for pair in pairs]
-            values = [budget.generations, *names, len(pairs), *rate_ratio(pairs)]
-            ratios.append(dict(zip(_RATIO_COLUMNS, values, strict=True)) | {"budget": budget})
+    for one, other in tested_pairs(labels, against):
+        first, second = labels[one], labels[other]
+        if against is None and rate_ratio(pairs_of(first, second))[0] < 1:  # the quicker first
+            first, second = second, first
+        if pairs := pairs_of(first, second):
+            ratio, low, high = rate_ratio(pairs)
+            names = {"generations": budget.generations, "selector_a": first, "selector_b": second}
+            figures = {"problems": len(pairs), "ratio": ratio, "ratio_low": low, "ratio_high": high}
+            ratios.append(names | figures | {"budget": budget})
     return ratios

@@ -98,19 +98,22 @@ class Composer:
 
     def for_hydra(self, overrides: Sequence[str]) -> list[str]:
         """Hydra would merge the files of `observers=[a,b]`, so each gets a key of its own."""
-        lists = [match[1] for each in overrides if (match := _OBSERVERS.fullmatch(each))]
-        rest = [each for each in overrides if not _OBSERVERS.fullmatch(each)]
+        lists = [match[1] for override in overrides if (match := _OBSERVERS.fullmatch(override))]
+        rest = [override for override in overrides if not _OBSERVERS.fullmatch(override)]
         if any(each.startswith("genes.weights=") for each in rest):  # not merged with a preset's
             rest.insert(0, "genes.weights=null")
         (parsed,) = self.parse([f"names={lists[-1] if lists else 'null'}"])
         if parsed.is_sweep_override():  # each job has one of the values
             return rest
-        names = parsed.value() if isinstance(parsed.value(), list) else [parsed.value()]
+        if isinstance(parsed.value(), list):
+            names = parsed.value()
+        else:
+            names = [parsed.value()]
         names = list(dict.fromkeys(str(name) for name in names if name is not None))
         return [*(f"+{self._folder_of(x)}@observers.{x}={x}" for x in names), *rest]
 
     def _folder_of(self, observer: str) -> str:
-        found = {x: self.loader.get_group_options(x) for x in _OBSERVER_FOLDERS}
+        found = {folder: self.loader.get_group_options(folder) for folder in _OBSERVER_FOLDERS}
         require_choice("observer", observer, sum(found.values(), []))
         return next(folder for folder, names in found.items() if observer in names)
 
@@ -140,8 +143,8 @@ class Composer:
         except (HydraException, OmegaConfBaseException, YAMLError) as error:
             raise self._explain(error, overrides) from None
         except AssertionError:  # OmegaConf's answer to a key under a group that is null
-            keys = [each.partition("=")[0] for each in overrides]
-            key = next((x for x in keys if x.startswith(("sampler.", "observers."))), None)
+            keys = [override.partition("=")[0] for override in overrides]
+            key = next((key for key in keys if key.startswith(("sampler.", "observers."))), None)
             if key is None:
                 raise
             group = key.partition(".")[0]
@@ -166,16 +169,17 @@ class Composer:
             return unknown_option(group or "config", name, self.loader.get_group_options(group))
         if missing := re.match(r"Could not override '([^']*)'", text):
             return UnknownKeyError(missing[1], self._unknown_key(missing[1], overrides))
-        cause = error.__cause__ if isinstance(error.__cause__, OmegaConfBaseException) else error
-        if isinstance(cause, OmegaConfBaseException):
-            return UserError(f"{cause.full_key or 'config'}: {str(cause).splitlines()[0]}.")
+        for cause in (error.__cause__, error):
+            if isinstance(cause, OmegaConfBaseException):
+                return UserError(f"{cause.full_key or 'config'}: {str(cause).splitlines()[0]}.")
         return UserError(" ".join(text.split()))
 
     def _unknown_key(self, key: str, overrides: Sequence[str]) -> UserError:
         choices = [
-            each
-            for each in overrides
-            if each.partition("=")[0] in (*GROUPS, "hydra/launcher") or "@observers." in each
+            override
+            for override in overrides
+            if override.partition("=")[0] in (*GROUPS, "hydra/launcher")
+            or "@observers." in override
         ]
         config = self.loader.load_configuration(self.config_name, choices, RunMode.MULTIRUN)
         groups = {str(name): node for name, node in config.items() if isinstance(node, DictConfig)}
@@ -190,7 +194,10 @@ class Composer:
             f"{parent}.{name!s}".lstrip(".") for name in node if name not in ("_target_", "hydra")
         ]
         owner = config.hydra.runtime.choices.get(parent)
-        kind = f"key for {parent}={owner}:" if owner else "key"
+        if owner:
+            kind = f"key for {parent}={owner}:"
+        else:
+            kind = "key"
         return unknown(kind, key, keys if parent else [*keys, "preset"])
 
 

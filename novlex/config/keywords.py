@@ -4,6 +4,7 @@ Hydra cannot do this, since it keeps global state that a user's own Hydra app or
 be using. tests/test_config.py checks that the two agree on every option and preset.
 """
 
+import copy
 import functools
 import os
 from collections.abc import Mapping
@@ -61,7 +62,8 @@ class Composed:
 
     def _described(self) -> dict[str, Any]:
         """The whole config, with each object as YAML would state it."""
-        config = dict(self.config, observers=dict(self.config["observers"] or {}) or None)
+        config = dict(self.config)
+        config["observers"] = copy.copy(config["observers"])
         for key, part in self.objects.items():
             group, _, name = key.partition(".")
             if group == "observers":
@@ -172,7 +174,10 @@ def _apply_preset(composed: Composed, preset: Preset) -> None:
 
 
 def _choose_observers(composed: Composed, given: Any) -> None:
-    given = [] if given is None else as_list(given)
+    if given is None:
+        given = []
+    else:
+        given = as_list(given)
     observers: dict[str, Any] = {}
     for observer in given if isinstance(given, list | tuple) else [given]:
         if isinstance(observer, str):
@@ -223,7 +228,9 @@ def _change_given_problem(composed: Composed, values: dict[str, Any]) -> None:
     """Make a problem from `load_problem` again, with the `problem.*` overrides."""
     settings = getattr(composed.objects.get("problem"), "__dict__", {}).get(GIVEN_CONFIG)
     if settings and (keys := [key for key in values if key.startswith("problem.")]):
-        settings = settings | {x.removeprefix("problem."): as_list(values.pop(x)) for x in keys}
+        settings = settings | {
+            key.removeprefix("problem."): as_list(values.pop(key)) for key in keys
+        }
         composed.objects["problem"] = problem = build("problem", settings)
         vars(problem)[GIVEN_CONFIG] = settings
 

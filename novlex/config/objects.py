@@ -70,7 +70,9 @@ def _settings_in(chosen: Any) -> dict[str, Any]:
 
 def _plain(value: Any) -> Any:
     if isinstance(value, np.generic | os.PathLike):
-        return value.item() if isinstance(value, np.generic) else os.fspath(value)
+        if isinstance(value, np.generic):
+            return value.item()
+        return os.fspath(value)
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
     if isinstance(value, dict) and all(isinstance(key, str) for key in value):

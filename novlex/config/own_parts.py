@@ -50,7 +50,9 @@ def identify(key: str, part: Any, is_from_config: bool) -> PartIdentity:
             "tracking_uri."
         )
 
-    sources = {name: text for each in definitions for name, text in sources_of(each).items()}
+    sources = {
+        name: text for definition in definitions for name, text in sources_of(definition).items()
+    }
     followed = sources_behind(fingerprinter.modules_used - {"__main__"})
     unseen = sources_behind(fingerprinter.modules_unseen)
     unseen |= {name: text for name, text in sources.items() if is_installed(text.path)}
@@ -89,7 +91,9 @@ def _spelt_one_way(value: Any) -> Any:
 def _statements(source: ModuleText) -> str:
     """A module's code, without its comments, docstrings and layout."""
     tree = _parsed(source)
-    return source.text.hex() if tree is None else ast.unparse(tree)
+    if tree is None:
+        return source.text.hex()
+    return ast.unparse(tree)
 
 
 def _side_effects(source: ModuleText) -> str:

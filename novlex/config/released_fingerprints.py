@@ -73,7 +73,9 @@ def _pieces(value: Any) -> list[Any]:
             return sorted(map(fingerprint, value))
     try:
         wrapped = getattr(value, "__wrapped__", None)
-        return [wrapped] if wrapped else [type(value), joblib.hash(value)]
+        if wrapped:
+            return [wrapped]
+        return [type(value), joblib.hash(value)]
     except (pickle.PickleError, TypeError, AttributeError, ValueError):
         return [type(value)]  # `own_parts.py` refuses it, and says why
 
@@ -86,6 +88,8 @@ def _was_typed(name: str, member: Any) -> bool:
 
 def _names(code: CodeType) -> list[str]:
     """The globals that the code reads."""
-    inner = [name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each)]
+    inner = [
+        name for const in code.co_consts if isinstance(const, CodeType) for name in _names(const)
+    ]
     own = [step.argval for step in dis.get_instructions(code) if step.opname == "LOAD_GLOBAL"]
     return own + inner

@@ -31,7 +31,10 @@ def is_told_apart_by_key(key: str, part: Any) -> bool:
         is_derived = hasattr(part, "__post_init__") and not has_hidden_arguments
         if attributes.keys() - arguments and not is_derived:
             return False
-    if any(isinstance(x, FunctionType) and not has_no_file(x) for x in attributes.values()):
+    if any(
+        isinstance(attribute, FunctionType) and not has_no_file(attribute)
+        for attribute in attributes.values()
+    ):
         return False
     return _is_as_written(type(part))
 

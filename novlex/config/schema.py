@@ -45,7 +45,9 @@ def _schema(name: str, types: dict[str, Any]) -> type:
 
 def _hydra_type(kind: Any) -> Any:
     """OmegaConf cannot set a typed dict that is null, so lists and dicts are checked afterwards."""
-    return Any if any(map(typing.get_origin, typing.get_args(kind))) else kind
+    if any(map(typing.get_origin, typing.get_args(kind))):
+        return Any
+    return kind
 
 
 def _default(kind: Any) -> Any:

@@ -33,7 +33,9 @@ _loaded: dict[str, tuple[ModuleSpec | None, ModuleText]] = {}
 def sources_of(code: Any) -> dict[str, ModuleText]:
     """The modules of a function, or a class and its bases, and what they import of the user's."""
     definitions = _definitions(code)
-    modules = [each.__module__ for each in definitions if _is_own(each.__module__)]
+    modules = [
+        definition.__module__ for definition in definitions if _is_own(definition.__module__)
+    ]
     for definition in filter(has_no_file, definitions):
         modules += filter(_is_in_users_folders, modules_used_by(definition))
     return _with_imports(modules)
@@ -41,7 +43,13 @@ def sources_of(code: Any) -> dict[str, ModuleText]:
 
 def sources_behind(modules: Iterable[str]) -> dict[str, ModuleText]:
     """Those of these modules that are files of the user's, and what they import of the user's."""
-    return _with_imports([x for x in sorted(modules) if x == "__main__" or _is_in_users_folders(x)])
+    return _with_imports(
+        [
+            module
+            for module in sorted(modules)
+            if module == "__main__" or _is_in_users_folders(module)
+        ]
+    )
 
 
 def _with_imports(modules: list[str]) -> dict[str, ModuleText]:
@@ -58,12 +66,17 @@ def digest_of(sources: Mapping[str, ModuleText], *codes: Any) -> str | None:
     texts = [sources[name].text.replace(b"\r\n", b"\n") for name in sorted(sources)]
     for each in (definition for code in codes for definition in _definitions(code)):
         is_closure = not isinstance(each, type) and "<" in each.__qualname__
-        texts += [fingerprint(each).encode()] if has_no_file(each) or is_closure else []
-    return hashlib.sha256(b"".join(texts)).hexdigest()[:16] if texts else None
+        if has_no_file(each) or is_closure:
+            texts += [fingerprint(each).encode()]
+    if texts:
+        return hashlib.sha256(b"".join(texts)).hexdigest()[:16]
+    return None
 
 
 def _definitions(code: Any) -> tuple[Any, ...]:
-    return code.__mro__ if isinstance(code, type) else (code,)
+    if isinstance(code, type):
+        return code.__mro__
+    return (code,)
 
 
 @contextlib.contextmanager
@@ -158,7 +171,10 @@ def _was_edited_since_import(spec: ModuleSpec) -> bool:
 
 def _imports(name: str, source: ModuleText) -> Iterator[str]:
     """Every module that the text may import, inside functions too."""
-    package = name if source.path.endswith("__init__.py") else name.rpartition(".")[0]
+    if source.path.endswith("__init__.py"):
+        package = name
+    else:
+        package = name.rpartition(".")[0]
     try:
         nodes = ast.walk(ast.parse(source.text))
     except (SyntaxError, ValueError):  # compiled, or so broken that importing it will say so
@@ -172,10 +188,10 @@ def _imports(name: str, source: ModuleText) -> Iterator[str]:
 def _imported_by(node: ast.AST) -> list[str]:
     match node:
         case ast.Import(names):
-            return [each.name for each in names]
+            return [name.name for name in names]
         case ast.ImportFrom(module, names, level):
             start = "." * level + (f"{module}." if module else "")
-            return [start + each.name for each in names]
+            return [start + name.name for name in names]
         case ast.Call(
             ast.Name("import_module" | "__import__") | ast.Attribute(_, "import_module"),
             [ast.Constant(str(name)), *_],

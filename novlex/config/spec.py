@@ -33,7 +33,9 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = N
     def part(key: str, settings: Any) -> Any:
         if key in objects:
             return objects[key]
-        return build(key.partition(".")[0], settings, key) if settings else None
+        if settings:
+            return build(key.partition(".")[0], settings, key)
+        return None
 
     threads = config["threads"]
     require(
@@ -90,7 +92,10 @@ class ResolvedConfig:
         for key, part in own_parts_of(settings).items():
             identity = identify(key, part, is_from_config=key not in objects)
             content[key + IDENTITY_ENDING] = identity.digest
-            codes = part if isinstance(part, tuple) else (type(part),)
+            if isinstance(part, tuple):
+                codes = part
+            else:
+                codes = (type(part),)
             files = {name: text for code in codes for name, text in sources_of(code).items()}
             content[f"{key}.source_digest"] = digest_of(files, *codes)
             sources |= identity.sources

@@ -84,7 +84,9 @@ def _power(sweep: Sweep) -> str:
 
 
 def _difference(gap: float | None) -> str:
-    return "no difference" if gap is None else f"a difference of {math.ceil(100 * gap)} points"
+    if gap is None:
+        return "no difference"
+    return f"a difference of {math.ceil(100 * gap)} points"
 
 
 def _rough_size(count: float) -> str:

@@ -52,7 +52,10 @@ class Baseline:
     def _runs_like(self, spec: ResolvedConfig) -> list[_Run]:
         differences = differences_in(spec.params, spec.settings.problem.locating)
         differences.pop("budget.seconds", None)
-        settings = json.dumps(differences, ensure_ascii=False) if differences else ""
+        if differences:
+            settings = json.dumps(differences, ensure_ascii=False)
+        else:
+            settings = ""
         runs = self._runs.get(_Method(spec.settings.problem.name, spec.selector_name, settings), {})
         # Of shorter runs only the solved ones would do, and those are the quickest.
         return [run for run in runs.values() if run.generations >= spec.settings.budget.generations]

@@ -58,6 +58,19 @@ class Evaluation:
             seconds=self.seconds,
         )
 
+    def followed_by(self, other: "Evaluation") -> "Evaluation":
+        """The evaluation of these programs and then of the other's, with the other's timings."""
+        outputs = None
+        if self.outputs is not None and other.outputs is not None:
+            outputs = np.concatenate([self.outputs, other.outputs])
+        return Evaluation(
+            errors=np.concatenate([self.errors, other.errors]),
+            ids=np.concatenate([self.ids, other.ids]),
+            outputs=outputs,
+            steps=np.concatenate([self.steps, other.steps]),
+            seconds=other.seconds,
+        )
+
 
 def as_rows(array: Array) -> Array:
     """Programs x cases x k as a row for each program, case after case."""
@@ -122,7 +135,8 @@ class Evaluator:
         self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
     ) -> Evaluation:
         """Evaluate on all the cases, or on those numbered in `cases`."""
-        cases = np.arange(len(self.cases)) if cases is None else cases
+        if cases is None:
+            cases = np.arange(len(self.cases))
         shape = len(programs), len(cases), len(self._stacks)
         result = Evaluation(
             np.empty((*shape[:2], self._errors_a_case)),
@@ -131,7 +145,10 @@ class Evaluator:
             np.empty(shape[:2], np.int64),
         )
         order = np.argsort(self._sizes[cases], kind="stable")
-        blocks = np.array_split(order, -(-len(order) // MAX_LANES)) if len(order) else []
+        if len(order):
+            blocks = np.array_split(order, -(-len(order) // MAX_LANES))
+        else:
+            blocks = []
         parts = [(rows, block) for rows in self._shares(len(programs)) for block in blocks]
         work = functools.partial(self._evaluate_part, programs, cases, result)
         if self._threads > 1 and len(programs) > 1:
@@ -152,7 +169,10 @@ class Evaluator:
         """Ever smaller shares of the programs, so that threads finish together."""
         begin = 0
         while begin < count:
-            size = count if self._threads == 1 else max(8, (count - begin) // (2 * self._threads))
+            if self._threads == 1:
+                size = count
+            else:
+                size = max(8, (count - begin) // (2 * self._threads))
             yield range(begin, min(count, begin + min(size, 1000)))
             begin += min(size, 1000)
 
@@ -188,14 +208,14 @@ class Evaluator:
             output = measure.output
             errors[:, :, index] = measure(
                 Answers(
-                    self._stacks[output],
-                    np.ascontiguousarray(outputs.ids[:, :, output]),
-                    np.ascontiguousarray(outputs.cells[:, :, output]),
-                    outputs.heap,
-                    self._expected_ids[cases, output],
-                    self._expected[cases, output],
-                    self._heap,
-                    self._inputs[cases],
+                    stack=self._stacks[output],
+                    ids=np.ascontiguousarray(outputs.ids[:, :, output]),
+                    cells=np.ascontiguousarray(outputs.cells[:, :, output]),
+                    heap=outputs.heap,
+                    expected_ids=self._expected_ids[cases, output],
+                    expected_cells=self._expected[cases, output],
+                    expected_heap=self._heap,
+                    inputs=self._inputs[cases],
                 )
             )
         return errors

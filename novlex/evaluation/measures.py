@@ -175,7 +175,10 @@ def difference_in(
 
     `penalty` is for an output in which it finds NaN. With `decimals` the difference is rounded.
     """
-    places = -1 if decimals is None else decimals
+    if decimals is None:
+        places = -1
+    else:
+        places = decimals
 
     def errors_of(answers: Answers) -> Floats:
         errors, rights = np.zeros(answers.cells.shape), np.empty(len(answers.expected_cells))
@@ -191,8 +194,14 @@ def difference_in(
                     if ids[slot] != answers.ids[row, case]:
                         ids[slot] = answers.ids[row, case]
                         found[slot] = read(answers.heap[extent(answers.cells[row, case])])
-                    gap = penalty if np.isnan(found[slot]) else abs(found[slot] - rights[case])
-                    errors[row, case] = gap if places < 0 else rounded(gap, places)
+                    if np.isnan(found[slot]):
+                        gap = penalty
+                    else:
+                        gap = abs(found[slot] - rights[case])
+                    if places < 0:
+                        errors[row, case] = gap
+                    else:
+                        errors[row, case] = rounded(gap, places)
         return errors
 
     return _cached_as(errors_of, read, read.__name__)

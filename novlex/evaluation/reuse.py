@@ -3,7 +3,7 @@
 Few programs occur twice in one population, but many children are unchanged copies of a parent.
 """
 
-from typing import Any
+import itertools
 
 import numpy as np
 
@@ -20,21 +20,17 @@ class ReusingEvaluator:
         self._last: Evaluation | None = None
 
     def evaluate(self, programs: Programs) -> Evaluation:
-        content, ends = programs.tokens.astype(np.int32).tobytes(), (4 * programs.starts).tolist()
-        keys = [content[begin:end] for begin, end in zip(ends, ends[1:], strict=False)]
+        tokens = programs.tokens.astype(np.int32)
+        content, ends = tokens.tobytes(), (tokens.itemsize * programs.starts).tolist()
+        keys = [content[begin:end] for begin, end in itertools.pairwise(ends)]
         rows = {key: row for row, key in enumerate(keys)}
         new = [key for key in rows if key not in self._rows]
-        chosen = programs.take(np.array([rows[key] for key in new], np.int64))
-        fresh = self._evaluator.evaluate(chosen, keep_outputs=self._keep_outputs)
+        unknown = programs.take(np.array([rows[key] for key in new], np.int64))
+        known = self._evaluator.evaluate(unknown, keep_outputs=self._keep_outputs)
+        if self._last is not None:
+            known = self._last.followed_by(known)
 
-        offset = 0 if self._last is None else len(self._last.ids)
-        places = self._rows | {key: offset + index for index, key in enumerate(new)}
-        sources = np.array([places[key] for key in keys], np.int64)
-
-        def gather(name: str) -> Any:
-            known = [getattr(part, name) for part in (self._last, fresh) if part is not None]
-            return None if known[0] is None else np.concatenate(known)[sources]
-
-        arrays = gather("errors"), gather("ids"), gather("outputs"), gather("steps")
-        self._rows, self._last = rows, Evaluation(*arrays, fresh.seconds)
+        first_new = len(known.ids) - len(new)
+        places = self._rows | {key: first_new + index for index, key in enumerate(new)}
+        self._rows, self._last = rows, known.take(np.array([places[key] for key in keys], np.int64))
         return self._last

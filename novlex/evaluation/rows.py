@@ -16,7 +16,10 @@ from novlex.support.values import plain_value, plain_values
 def cases_from(rows: Any, signature: Signature) -> list[Case]:
     """Cases without outputs, for a DataFrame, a 2-D array, or a list of tuples, dicts or Series."""
     if hasattr(rows, "columns"):
-        frame = rows.to_pandas() if hasattr(rows, "to_pandas") else rows
+        if hasattr(rows, "to_pandas"):
+            frame = rows.to_pandas()
+        else:
+            frame = rows
         places = _places(list(frame.columns), signature)
         inputs: Iterable[Any] = zip(
             *(plain_values(frame.iloc[:, at]) for at in places), strict=True
@@ -57,7 +60,7 @@ def _inputs_in(row: Any, signature: Signature, places_for: Any) -> list[Any]:
         names, values = getattr(row, "_fields", ()), list(row)
     own = {normal_name(name) for name in [*signature.input_names, *signature.columns]}
     # A Series or a named tuple whose names mean nothing here is taken in its order.
-    if values and (isinstance(row, Mapping) or own & {normal_name(str(x)) for x in names}):
+    if values and (isinstance(row, Mapping) or own & {normal_name(str(name)) for name in names}):
         values = [values[at] for at in places_for(names)]
     if values is None or len(values) != len(signature.inputs):
         raise UserError(
@@ -77,7 +80,9 @@ def _places(columns: Sequence[Any], signature: Signature) -> list[int]:
     if is_unnamed(columns) and not any(matches):
         by_number = match_names(own, [f"input{at + 1}" for at in range(len(names))])
         if all(by_number) or len(names) == count:
-            return [place for (place,) in by_number] if all(by_number) else list(range(count))
+            if all(by_number):
+                return [place for (place,) in by_number]
+            return list(range(count))
     by_key = match_names(numbered, names)  # as a problem's cases have them
     if all(len(match) == 1 for match in by_key) and not any(matches):
         return [place for (place,) in by_key]
@@ -112,4 +117,6 @@ def _narrowed(value: Any, kind: str) -> Any:
         return [_narrowed(each, "integer") for each in value]
     if kind == "integer" and isinstance(value, float) and value.is_integer():
         return int(value)
-    return bool(value) if kind == "boolean" and value in (0, 1) else value
+    if kind == "boolean" and value in (0, 1):
+        return bool(value)
+    return value

@@ -126,7 +126,10 @@ class Signature:
                 except UserError as error:
                     raise UserError(f"case {row + 1}, {key}: {error}") from None
                 if stack == PRINT:
-                    value = printed_float(value) if kind == "float" else str(value)
+                    if kind == "float":
+                        value = printed_float(value)
+                    else:
+                        value = str(value)
                 cells[row, column] = vocabulary.cell(STRING if stack == PRINT else stack, value)
         return cells[:, : len(self.inputs)].copy(), cells[:, len(self.inputs) :].copy()
 
@@ -135,15 +138,17 @@ class Signature:
         if output < 0 or not self.labels or not (labels := self.labels[output]):
             return value
         require_choice("class", value, labels)
-        return (
-            bool(labels.index(value)) if self.outputs[output] == "boolean" else labels.index(value)
-        )
+        if self.outputs[output] == "boolean":
+            return bool(labels.index(value))
+        return labels.index(value)
 
     def shown(self, output: int, value: Any) -> Any:
         """An output as users see it: a code as its label, or None if no class has that code."""
         if not self.labels or not (labels := self.labels[output]):
             return value
-        return labels[value] if 0 <= value < len(labels) else None
+        if 0 <= value < len(labels):
+            return labels[value]
+        return None
 
 
 def conform(value: Any, kind: str) -> Any:
@@ -157,4 +162,6 @@ def conform(value: Any, kind: str) -> Any:
     if stack == VECTOR_STRING and value == []:
         return value
     fits_as_text = found == STRING and (stack == PRINT or (stack == CHAR and len(value) == 1))
-    return value if found == stack or fits_as_text else None
+    if found == stack or fits_as_text:
+        return value
+    return None

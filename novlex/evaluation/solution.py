@@ -81,7 +81,7 @@ class Solution:
         cases = cases_from(rows, signature)
         evaluator = Evaluator(Rules(signature, self.limits, instructions=self.instructions), cases)
         (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
-        return [tuple(each) if len(each) > 1 else each[0] for each in outputs]
+        return [tuple(output) if len(output) > 1 else output[0] for output in outputs]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"instructions": tuple(map(as_imported, self.instructions))}
@@ -109,7 +109,9 @@ class Solution:
             "signature": vars(self.signature),
             "limits": vars(self.limits),
         }
-        if own := {dotted_name(each): _text_digest(each) for each in self.instructions}:
+        if own := {
+            dotted_name(instruction): _text_digest(instruction) for instruction in self.instructions
+        }:
             parts |= {"format": _FORMAT, "instructions": own}
         return json.dumps(parts, indent=1, default=int) + "\n"
 
@@ -150,4 +152,6 @@ def _unchanged(name: str, digest: str | None) -> Callable[..., Any]:
 
 
 def _tuples(value: Any) -> Any:
-    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+    if isinstance(value, list):
+        return tuple(map(_tuples, value))
+    return value

@@ -48,7 +48,10 @@ def checkpoint_of(
         "memories": {role: _packed(memory, arrays) for role, memory in state.memories.items()},
     }
     content = io.BytesIO()
-    save = np.savez_compressed if compressed else np.savez
+    if compressed:
+        save = np.savez_compressed
+    else:
+        save = np.savez
     save(content, header=np.frombuffer(json.dumps(header).encode(), np.uint8), **arrays)
     return content.getvalue()
 

@@ -33,7 +33,10 @@ def calling(part: object, method: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        what = error if isinstance(error, UserError) else f"{type(error).__name__}: {error}"
+        if isinstance(error, UserError):
+            what = str(error)
+        else:
+            what = f"{type(error).__name__}: {error}"
         raise UserError(f"{method_name(part, method)} failed: {what}") from error
 
 
@@ -62,7 +65,9 @@ def call_with_context(method: Callable[..., Any], context: Context, *arguments: 
 @functools.lru_cache(maxsize=64)
 def _place_of_context(function: Callable[..., Any], takes_self: bool) -> int | None:
     names = list(inspect.signature(function).parameters)
-    return names.index("context") - takes_self if "context" in names else None
+    if "context" in names:
+        return names.index("context") - takes_self
+    return None
 
 
 def checked_rows(given: Any, total: int, method: str, count: int | None = None) -> Indices:
@@ -75,7 +80,10 @@ def checked_rows(given: Any, total: int, method: str, count: int | None = None) 
     if fits and len(rows):
         fits = rows.dtype.kind in "iu" and rows.min() >= 0 and rows.max() < total
     if not fits:
-        how_many = "" if count is None else f"`count` ({count}) "
+        if count is None:
+            how_many = ""
+        else:
+            how_many = f"`count` ({count}) "
         raise UserError(
             f"{method} must give {how_many}whole numbers from 0 to {total - 1}, but gave "
             f"{shorten(repr(given))}."

@@ -68,7 +68,10 @@ class Evolution:
         self._best = BestKeeper(state, judge, self.charging)
         self._last_population: Population | None = None
         if members := state.last_members:
-            cases = self.charging.all_cases if state.last_sample is None else state.last_sample
+            if state.last_sample is None:
+                cases = self.charging.all_cases
+            else:
+                cases = state.last_sample
             generation = self.charging.without_charge(self._translate(members), cases, members)
             new_best = None
             if state.best_generation == len(state.history) - 1:
@@ -219,7 +222,10 @@ class Evolution:
     def _new_row(self) -> Iterator[HistoryRow]:
         """A generation's row, which joins the history with the traces and the time of the block."""
         started = time.perf_counter() - seconds_compiling()
-        row = {"generation": len(self.state.history), "budget_generation": self.budget_generation}
+        row: HistoryRow = {
+            "generation": len(self.state.history),
+            "budget_generation": self.budget_generation,
+        }
         self._traces = {}
         yield row
         self._hidden_state.check_generation(self.state)

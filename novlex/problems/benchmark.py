@@ -34,7 +34,9 @@ class Benchmark(Problem):
         return official.sample(files, self.signature, self.protocol, *sizes, seed)
 
     def data_digest(self) -> str | None:
-        return None if self.data is None else official.find_files(self.data, self.name).digest
+        if self.data is None:
+            return None
+        return official.find_files(self.data, self.name).digest
 
     @property
     def _penalties(self) -> list[float]:

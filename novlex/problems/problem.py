@@ -271,8 +271,10 @@ def penalties_for(cases: Sequence[Case], output_count: int) -> list[float]:
     """What a missing number should cost on these cases, for each output."""
     penalties = []
     for number in range(1, output_count + 1):
-        answers = [case.get(f"output{number}") for case in cases]
-        penalties.append(penalty_for([x for x in answers if type(x) in (int, float)] or [0]))
+        answers: list[Any] = [case.get(f"output{number}") for case in cases]
+        penalties.append(
+            penalty_for([answer for answer in answers if type(answer) in (int, float)] or [0])
+        )
     return penalties
 
 
@@ -292,7 +294,9 @@ def solves(total_errors: Floats, tolerance: float) -> Array:
 def usual_measure(output_type: str) -> str:
     if output_type in ("integer", "float"):
         return "difference"
-    return "mismatch" if output_type in ("boolean", "char") else "levenshtein"
+    if output_type in ("boolean", "char"):
+        return "mismatch"
+    return "levenshtein"
 
 
 def _share_out(total: int, weights: Sequence[int]) -> list[int]:

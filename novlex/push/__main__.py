@@ -74,7 +74,9 @@ def _read_input(text: str) -> Any:
         require(len(tokenize(text)) == 1, f"""cannot read {text}. Write '[1 2]' or '"a string"'.""")
         return read_value(text.strip())
     try:
-        return read_value(text) if tokenize(text) == [text] else text
+        if tokenize(text) == [text]:
+            return read_value(text)
+        return text
     except UserError:
         return text
 
@@ -84,7 +86,10 @@ def _describe(state: State, width: int = sys.maxsize) -> list[str]:
     lines = []
     for stack, name in enumerate(STACK_NAMES):
         if items := state.stacks[name]:
-            texts = items if stack == EXEC else [write_value(stack, item) for item in items]
+            if stack == EXEC:
+                texts = items
+            else:
+                texts = [write_value(stack, item) for item in items]
             lines.append(f"{name}: {shorten(' '.join(texts), width)}")
     for name, values in state.registers.items():
         stack = STACK_NAMES.index(name)

@@ -122,7 +122,9 @@ def stacks_of(function: Any) -> tuple[list[int], int]:
     name, parameters = function.__name__, inspect.signature(function).parameters
     require(
         len(parameters) <= 3
-        and all(x.kind <= x.POSITIONAL_OR_KEYWORD for x in parameters.values()),
+        and all(
+            parameter.kind <= parameter.POSITIONAL_OR_KEYWORD for parameter in parameters.values()
+        ),
         f"the instruction {name} may have up to three parameters, all of them plain ones.",
     )
     try:
@@ -132,12 +134,18 @@ def stacks_of(function: Any) -> tuple[list[int], int]:
             f"cannot read the annotations of the instruction {name}: {error}."
         ) from None
     for kind in _STACKS:  # None, for doing nothing, may be annotated or not
-        hints["return"] = kind if hints.get("return") == kind | None else hints.get("return")
+        if hints.get("return") == kind | None:
+            hints["return"] = kind
+        else:
+            hints["return"] = hints.get("return")
     for each in [*parameters, "return"]:
-        what = "the result" if each == "return" else f"the parameter {each}"
+        if each == "return":
+            what = "the result"
+        else:
+            what = f"the parameter {each}"
         require(
             hints.get(each) in _STACKS,
             f"{what} of the instruction {name} must be annotated as int, float, bool or "
             "novlex.push.Char. Strings and vectors are not supported.",
         )
-    return [_STACKS[hints[each]] for each in parameters], _STACKS[hints["return"]]
+    return [_STACKS[hints[parameter]] for parameter in parameters], _STACKS[hints["return"]]

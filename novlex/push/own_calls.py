@@ -183,7 +183,10 @@ class OwnInstruction:
     def _compiled_code(self) -> UserCode | None:
         if not self._survey.can_be_compiled:
             return None
-        arguments, result = [STACK_NAMES[x] for x in self.arguments], STACK_NAMES[self.result]
+        arguments, result = (
+            [STACK_NAMES[argument] for argument in self.arguments],
+            STACK_NAMES[self.result],
+        )
         try:
             return UserCode.of(self._function, self._survey, arguments, result, {Char: _itself})
         except Exception:  # Numba has many ways of refusing
@@ -208,7 +211,9 @@ def _random_samples(stacks: Sequence[int]) -> list[Cells]:
     def draw(stack: int) -> Any:
         if stack == FLOAT:
             return rng.uniform(-1, 1) * rng.choice([1, 3, 20])
-        return rng.randint(-20, 20) if stack == INTEGER else rng.choice(_SAMPLES[stack])
+        if stack == INTEGER:
+            return rng.randint(-20, 20)
+        return rng.choice(_SAMPLES[stack])
 
     return [_cells_of([draw(stack) for stack in stacks]) for _ in range(_RANDOM_SAMPLES)]
 
@@ -224,7 +229,9 @@ def _cells_of(values: Sequence[Any]) -> Cells:
 def _cell_of(value: Any) -> int:
     if isinstance(value, float):
         return struct.unpack("q", struct.pack("d", value))[0]
-    return ord(value) if isinstance(value, str) else int(value)
+    if isinstance(value, str):
+        return ord(value)
+    return int(value)
 
 
 def _value_of(stack: int, cell: int) -> Any:
@@ -232,4 +239,6 @@ def _value_of(stack: int, cell: int) -> Any:
         return struct.unpack("d", struct.pack("q", cell))[0]
     if stack == CHAR:
         return Char(chr(cell))
-    return bool(cell) if stack == BOOLEAN else cell
+    if stack == BOOLEAN:
+        return bool(cell)
+    return cell

@@ -167,7 +167,10 @@ def genome_of(program: Program) -> Genome:
         else:
             atoms.append(token)
             closes.append(0)
-            open_parts.append(blocks) if (blocks := blocks_of(token)) else end_item()
+            if blocks := blocks_of(token):
+                open_parts.append(blocks)
+            else:
+                end_item()
     return list(map(Gene, atoms, closes))
 
 

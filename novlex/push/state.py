@@ -174,7 +174,9 @@ class _Run:
         slots, registers = memory.stack(SLOTS)[::-1].tolist() or [NOTHING] * SLOT_COUNT, {}
         for stack, places in REGISTER_SLOTS.items():
             if (cells := [slots[place] for place in places]) != [NOTHING] * len(places):
-                registers[STACK_NAMES[stack]] = [value_of(memory.cells, stack, x) for x in cells]
+                registers[STACK_NAMES[stack]] = [
+                    value_of(memory.cells, stack, cell) for cell in cells
+                ]
         return State(stacks, printed, int(memory.machine["steps"]), registers)
 
 
@@ -198,13 +200,17 @@ def value_of(cells: Ints, stack: int, cell: int) -> Any:
     if stack in SEQUENCES:
         elements = cells[start(cell) : start(cell) + length(cell)]
         if stack == VECTOR_STRING:
-            return [value_of(cells, STRING, each) for each in elements.tolist()]
+            return [value_of(cells, STRING, element) for element in elements.tolist()]
         if stack == STRING:
             return elements.astype("<u4").tobytes().decode("utf-32-le", "surrogatepass")
         return (elements.view(np.float64) if stack == VECTOR_FLOAT else elements).tolist()
     if stack == FLOAT:
         return float(np.int64(cell).view(np.float64))
-    return bool(cell) if stack == BOOLEAN else chr(cell) if stack == CHAR else cell
+    if stack == BOOLEAN:
+        return bool(cell)
+    if stack == CHAR:
+        return chr(cell)
+    return cell
 
 
 def _code_text(cells: Ints, item: int) -> str:

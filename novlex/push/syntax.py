@@ -117,7 +117,10 @@ class Program:
             if token == "(" or (previous == ")" and token != ")"):
                 lines.append("  " * min(nesting, _DEEPEST_INDENT) + token)
             else:
-                lines[-1] += token if previous == "(" or token == ")" else " " + token
+                if previous == "(" or token == ")":
+                    lines[-1] += token
+                else:
+                    lines[-1] += " " + token
             nesting, previous = nesting + (token == "(") - (token == ")"), token
         return "\n".join(lines)
 
@@ -184,17 +187,17 @@ def read_atom(token: str) -> Atom:
 
 def blocks_of(atom: str) -> int:
     """How many blocks an atom opens in a genome."""
-    return (
-        INSTRUCTIONS[atom].blocks
-        if atom in INSTRUCTIONS
-        else int(read_atom(atom).opcode == TAG + EXEC)
-    )
+    if atom in INSTRUCTIONS:
+        return INSTRUCTIONS[atom].blocks
+    return int(read_atom(atom).opcode == TAG + EXEC)
 
 
 def input_number(atom: str) -> int:
     """2 for in2, and 0 for an atom that is no input."""
     _, code, number = read_atom(atom)
-    return number if code == INPUT else 0
+    if code == INPUT:
+        return number
+    return 0
 
 
 def is_own(atom: str) -> bool:
@@ -207,7 +210,11 @@ def family_of(atom: str) -> str:
     code = read_atom(atom).opcode
     if code >= FIRST_NAMED or code == INPUT:
         return atom
-    return "tagged" if code == TAGGED else "tag" if code >= TAG else "constant"
+    if code == TAGGED:
+        return "tagged"
+    if code >= TAG:
+        return "tag"
+    return "constant"
 
 
 def read_value(token: str) -> Any:
@@ -245,7 +252,9 @@ def typed(value: Any) -> tuple[int, Any]:
     if isinstance(value, int | float):
         _check_numbers([value])
         # Adding zero turns -0.0 into 0.0, so that equal floats have equal bits.
-        return (INTEGER, value) if isinstance(value, int) else (FLOAT, value + 0.0)
+        if isinstance(value, int):
+            return (INTEGER, value)
+        return (FLOAT, value + 0.0)
     if not isinstance(value, str | list | tuple):
         raise UserError(
             f"{shorten(repr(value))} is not a Push value. "
@@ -279,7 +288,9 @@ def _check_numbers(numbers: Iterable[float]) -> None:
 
 def write_value(stack: int, value: Any) -> str:
     if stack == BOOLEAN:
-        return "true" if value else "false"
+        if value:
+            return "true"
+        return "false"
     if stack == CHAR:
         return "\\" + CHAR_NAMES.get(value, value)
     if stack == STRING:

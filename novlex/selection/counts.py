@@ -49,7 +49,9 @@ def as_ids(values: Array) -> Ints:
 def _key(value: Any) -> Hashable:
     if isinstance(value, list | np.ndarray):
         return tuple(value)
-    return value if value == value else None
+    if value == value:
+        return value
+    return None
 
 
 def group_rows(matrix: Array) -> tuple[Indices, Indices]:

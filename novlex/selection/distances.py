@@ -49,7 +49,9 @@ class UsesDistance:
 def resolve(distance: str, behaviors: Array) -> str:
     require_choice("distance", distance, DISTANCES)
     if distance == "auto":
-        return "manhattan" if behaviors.dtype.kind == "f" else "hamming"
+        if behaviors.dtype.kind == "f":
+            return "manhattan"
+        return "hamming"
     return distance
 
 

@@ -36,11 +36,14 @@ class Lexicase:
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
         """Choose parents, as `Selector.select` describes."""
-        trace = scored.trace if self.trace else None
+        if self.trace:
+            trace = scored.trace
+        else:
+            trace = None
         return lexicase(scored.errors, count, rng, epsilon=self.tolerances(scored), trace=trace)
 
     def tolerances(self, scored: Scored) -> Floats:
         """Give the epsilon of each column of `scored.errors`."""
-        return (
-            median_deviations(scored.errors) if self.epsilon else np.zeros(scored.errors.shape[1])
-        )
+        if self.epsilon:
+            return median_deviations(scored.errors)
+        return np.zeros(scored.errors.shape[1])

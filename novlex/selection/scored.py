@@ -132,7 +132,9 @@ def with_archive(behaviors: Any, archive: Any) -> Array:
 def worst_if_not_finite(errors: Any) -> Floats:
     errors = np.ascontiguousarray(errors, np.float64)
     finite = np.isfinite(errors)
-    return errors if finite.all() else np.where(finite, errors, np.inf)
+    if finite.all():
+        return errors
+    return np.where(finite, errors, np.inf)
 
 
 def total_errors(scored: Scored) -> Floats:

@@ -40,7 +40,10 @@ def read_arguments(arguments: list[str], usage: str, keys: Mapping[str, str]) ->
         # Quotes that Hydra would need for the same value are allowed.
         quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
         if value != "null":
-            values[key] = value[1:-1] if quoted else value
+            if quoted:
+                values[key] = value[1:-1]
+            else:
+                values[key] = value
     return values
 
 

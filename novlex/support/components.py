@@ -36,7 +36,9 @@ def options(group: str, folder: str | None = None) -> list[str]:
     files = [*(resources.files("novlex.conf") / group).iterdir()]
     if folder:
         files += Path(folder, group).glob("*.yaml")
-    return sorted({x.name.removesuffix(".yaml") for x in files if x.name.endswith(".yaml")})
+    return sorted(
+        {file.name.removesuffix(".yaml") for file in files if file.name.endswith(".yaml")}
+    )
 
 
 def read_conf(name: str, folder: str | None = None) -> dict[str, Any]:
@@ -83,7 +85,9 @@ def option(group: str, name: str, folder: str | None = None) -> dict[str, Any]:
 def adjustments(problem: str, group: str, name: str) -> dict[str, Any]:
     """What a built-in problem changes in an option of another group."""
     path = f"adjusted/{group}/{name}/{problem}"
-    return read_conf(path) if (resources.files("novlex.conf") / f"{path}.yaml").is_file() else {}
+    if (resources.files("novlex.conf") / f"{path}.yaml").is_file():
+        return read_conf(path)
+    return {}
 
 
 def find_class(group: str, settings: Mapping[str, Any]) -> type:
@@ -107,7 +111,9 @@ def find_class(group: str, settings: Mapping[str, Any]) -> type:
 def lacking_method(group: str, thing: Any) -> str | None:
     """What an object or a class would need to belong to a group, if it has not got it."""
     needed = NEEDED_METHODS[group]
-    return None if any(hasattr(thing, name) for name in needed) else " or ".join(needed)
+    if any(hasattr(thing, name) for name in needed):
+        return None
+    return " or ".join(needed)
 
 
 def build(group: str, settings: Mapping[str, Any], key: str | None = None) -> Any:
@@ -164,11 +170,14 @@ def as_list(value: Any) -> Any:
     if getattr(value, "ndim", None) == 1:
         return value.tolist()
     is_sequence = isinstance(value, Sequence | KeysView | ValuesView)
-    return list(value) if is_sequence and not isinstance(value, str | bytes | tuple) else value
+    if is_sequence and not isinstance(value, str | bytes | tuple):
+        return list(value)
+    return value
 
 
 def checked(key: str, value: Any, hint: Any) -> Any:
-    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, np.generic):
+        value = value.item()
     if typing.get_origin(hint) in (types.UnionType, typing.Union):
         choices = [each for each in typing.get_args(hint) if each is not types.NoneType]
         if len(choices) > 1 or (value is None and len(choices) < len(typing.get_args(hint))):
@@ -194,11 +203,15 @@ def flatten(config: Mapping[str, Any], prefix: str = "") -> dict[str, str]:
     """A config as MLflow params. A group's `name` goes under the group's own key."""
     params: dict[str, str] = {}
     for key, value in config.items():
-        name = prefix[:-1] if key == "name" and prefix[:-1] in NEEDED_METHODS else f"{prefix}{key}"
+        if key == "name" and prefix[:-1] in NEEDED_METHODS:
+            name = prefix[:-1]
+        else:
+            name = f"{prefix}{key}"
         if isinstance(value, Mapping):
             params |= flatten(value, f"{name}.")
         else:
-            params[name] = (
-                value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-            )
+            if isinstance(value, str):
+                params[name] = value
+            else:
+                params[name] = json.dumps(value, ensure_ascii=False)
     return params

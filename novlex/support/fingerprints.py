@@ -128,7 +128,10 @@ class Fingerprinter:
         if kind in (set, frozenset):
             return ["set", *sorted(map(self._text, value))]
         if kind is np.ndarray:
-            content = value.tolist() if value.dtype.hasobject else value.tobytes()
+            if value.dtype.hasobject:
+                content = value.tolist()
+            else:
+                content = value.tobytes()
             return ["array", str(value.dtype), value.shape, content]
         match value:
             case ModuleType():
@@ -205,7 +208,10 @@ class Fingerprinter:
             return [kind, wrapped]
         try:
             reducer: Any = copyreg.dispatch_table.get(kind)
-            recipe = reducer(value) if reducer else value.__reduce_ex__(4)
+            if reducer:
+                recipe = reducer(value)
+            else:
+                recipe = value.__reduce_ex__(4)
         except Exception:  # pickling has many ways of refusing
             if is_library_object:
                 self.opaque.append(value)
@@ -224,7 +230,9 @@ def _has_no_say(value: Any) -> bool:
     if isinstance(value, io.IOBase):
         return value.closed or value.writable()
     shared_generators = np.random.mtrand._rand, vars(random)["_inst"]
-    return isinstance(value, _LOCK_TYPES) or any(value is each for each in shared_generators)
+    return isinstance(value, _LOCK_TYPES) or any(
+        value is generator for generator in shared_generators
+    )
 
 
 def _wrapped_by(value: Any) -> Any:

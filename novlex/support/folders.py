@@ -97,7 +97,10 @@ def writing_alone(folder: Path) -> Iterator[None]:
             fcntl.flock(descriptor, fcntl.LOCK_EX)
             for path in folder.iterdir():
                 if re.fullmatch(r"\..+\.[0-9a-f]{32}\.partial", path.name):
-                    shutil.rmtree(path) if path.is_dir() else path.unlink()
+                    if path.is_dir():
+                        shutil.rmtree(path)
+                    else:
+                        path.unlink()
         yield
     finally:
         os.close(descriptor)

@@ -17,13 +17,17 @@ _IN_QUERY = re.compile(
 def masked_uri(uri: str) -> str:
     uri = _IN_QUERY.sub(rf"\1{MASK}", uri)
     password = _password_before_host(uri)
-    return uri.replace(f":{password}@", f":{MASK}@", 1) if password else uri
+    if password:
+        return uri.replace(f":{password}@", f":{MASK}@", 1)
+    return uri
 
 
 def masked_argument(argument: str) -> str:
     """KEY=URI, where the URI may have spaces in it."""
     found = _URI.search(argument)
-    return argument[: found.start()] + masked_uri(argument[found.start() :]) if found else argument
+    if found:
+        return argument[: found.start()] + masked_uri(argument[found.start() :])
+    return argument
 
 
 def without_password(text: str, uri: str = "") -> str:

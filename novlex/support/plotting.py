@@ -61,7 +61,10 @@ def draw_lineage(axes: Any, lineage: Any) -> None:
     opacity = min(1.0, max(0.05, 20 / len(rows) ** 0.6))
     axes.add_collection(LineCollection(lines, colors="grey", linewidths=0.6, alpha=opacity))
     axes.plot(lineage.generation, lineage.total_error, ".", markersize=3, label="ancestor")
-    axes.plot(rows[-1][0], rows[-1][3], "*", markersize=12, label="best program", clip_on=False)
+    best = lineage.iloc[-1]
+    axes.plot(
+        best.generation, best.total_error, "*", markersize=12, label="best program", clip_on=False
+    )
     if lineage.total_error.max() > 100 * max(1, lineage.total_error.min()):
         axes.set_yscale("symlog")
         axes.yaxis.set_major_formatter("{x:,.0f}")  # the usual one needs math text

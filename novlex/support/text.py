@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 
 def shorten(text: str, length: int = 60) -> str:
-    return text if len(text) <= length else text[: length - 3] + "..."
+    if len(text) <= length:
+        return text
+    return text[: length - 3] + "..."
 
 
 def count_of(number: int, thing: str) -> str:
@@ -52,5 +54,8 @@ def match_names(wanted: Sequence[str], available: Sequence[str]) -> list[list[in
 
 
 def listed(things: Sequence[object], most: int = 12) -> str:
-    more = f" and {len(things) - most:,} more" if len(things) > most else ""
+    if len(things) > most:
+        more = f" and {len(things) - most:,} more"
+    else:
+        more = ""
     return ", ".join(shorten(str(thing)) for thing in things[:most]) + more

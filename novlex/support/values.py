@@ -26,7 +26,9 @@ def plain_value(cell: Any) -> Any:
         return list(map(plain_value, cell))
     if isinstance(cell, decimal.Decimal):
         is_whole = cell.is_finite() and int(cell.as_tuple().exponent) >= 0
-        return int(cell) if is_whole else float(cell)
+        if is_whole:
+            return int(cell)
+        return float(cell)
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return str(cell)
     if isinstance(cell, str):
@@ -35,4 +37,6 @@ def plain_value(cell: Any) -> Any:
         if isinstance(cell, kind) and type(cell) not in _PLAIN:
             return kind(cell)
     # A dict is no Push value either, and can be shown in the message.
-    return cell if type(cell) in _PLAIN else {type(cell).__name__: str(cell)}
+    if type(cell) in _PLAIN:
+        return cell
+    return {type(cell).__name__: str(cell)}

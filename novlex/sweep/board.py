@@ -76,7 +76,9 @@ class Board:
 
     def claim(self, number: int) -> Order | None:
         """Take an order. None if it was withdrawn, or another worker was quicker."""
-        return self.claimed(number) if self._move(number, "orders", "claimed") else None
+        if self._move(number, "orders", "claimed"):
+            return self.claimed(number)
+        return None
 
     def claimed(self, number: int) -> Order | None:
         """An order that was claimed before, as by a job that has been requeued since."""

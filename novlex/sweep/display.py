@@ -30,7 +30,9 @@ def describe_result(status: Status) -> str:
     if status.state == "failed":
         return f"FAILED: {status.error}"
     if status.state not in COMPLETE:
-        return "stopped" if status.state == "killed" else "not run"
+        if status.state == "killed":
+            return "stopped"
+        return "not run"
     if not metrics.get("solved_train"):
         if status.best_error:
             return f"no solution, last best error {status.best_error:g}"

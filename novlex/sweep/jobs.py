@@ -137,7 +137,9 @@ def command_line(command: str, arguments: list[str]) -> str:
 
 def _check_size(overrides: list[Any]) -> None:
     """Counted without listing the jobs, which could take all the memory."""
-    size = math.prod({each.get_key_element(): _choices(each) for each in overrides}.values())
+    size = math.prod(
+        {override.get_key_element(): _choices(override) for override in overrides}.values()
+    )
     require(
         size <= MAX_JOBS,
         f"the sweep has {size:,} jobs, and the limit is {MAX_JOBS:,}. Check its ranges, or split "
@@ -150,7 +152,9 @@ def _choices(override: Any) -> int:
         values = override.value()
         require(values.step, f"{override.input_line} has a step of 0. Give it another.")
         return max(0, math.ceil((values.stop - values.start) / values.step))
-    return len(list(override.sweep_iterator())) if override.is_discrete_sweep() else 1
+    if override.is_discrete_sweep():
+        return len(list(override.sweep_iterator()))
+    return 1
 
 
 def _advice_to_split(
@@ -168,7 +172,7 @@ def _advice_to_split(
 
     def command(has_key: bool) -> str:
         left_out = (f"{group}=",) if has_key else (f"{group}=", f"{error.key}=")
-        kept = [each for each in arguments if not each.startswith(left_out)]
+        kept = [argument for argument in arguments if not argument.startswith(left_out)]
         return command_line("run", [*kept, f"{group}={','.join(options[has_key])}"])
 
     return UserError(
@@ -180,7 +184,10 @@ def _advice_to_split(
 def _answer_questions(composer: Composer, parser: Any, options: Any) -> None:
     """Hydra's flags that show something instead of running."""
     hydra, name = composer.hydra, composer.config_name
-    overrides = [] if options.shell_completion else composer.for_hydra(options.overrides)
+    if options.shell_completion:
+        overrides = []
+    else:
+        overrides = composer.for_hydra(options.overrides)
     with contextlib.redirect_stdout(io.StringIO()) as answer:
         if options.help or options.hydra_help:
             (hydra.app_help if options.help else hydra.hydra_help)(name, parser, options)
@@ -212,7 +219,11 @@ def jobs_of(composer: Composer, combinations: list[list[str]]) -> list[Job]:
             with composer.explaining(overrides):
                 spec = ResolvedConfig.of(composer.values(config))
             spec = spec.with_preset(config.hydra.runtime.choices.get("preset"), composer.folder)
-            swept = [x for x in overrides if x not in common and not x.startswith(_IN_EVERY_NAME)]
+            swept = [
+                override
+                for override in overrides
+                if override not in common and not override.startswith(_IN_EVERY_NAME)
+            ]
             spec = dataclasses.replace(spec, swept=" ".join(map(masked_argument, swept)))
             if not _has_interpolations(config):  # else a setting may depend on the seed
                 by_other_overrides[others] = spec

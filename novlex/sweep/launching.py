@@ -45,7 +45,9 @@ def worker_count(sweep: Sweep) -> int:
     kind = launcher_kind(sweep)
     if kind == "joblib":
         return int(joblib.effective_n_jobs(sweep.config.hydra.launcher.n_jobs))
-    return 1 if kind in _LOCAL_KINDS else available_cores()
+    if kind in _LOCAL_KINDS:
+        return 1
+    return available_cores()
 
 
 def check_launcher(sweep: Sweep) -> None:
@@ -79,7 +81,9 @@ def _shield_idle_workers() -> None:
 def _needs_a_hydra_job_for_each_run(sweep: Sweep) -> bool:
     """Whether anything can tell one of Hydra's jobs from another. Each takes 0.1 s to compose."""
     hydra = sweep.config.hydra
-    asks_hydra = any(b"hydra" in x.text for job in sweep.jobs for x in job.spec.sources.values())
+    asks_hydra = any(
+        b"hydra" in source.text for job in sweep.jobs for source in job.spec.sources.values()
+    )
     is_set_up = any(
         not each.lstrip("+~").startswith(("hydra/launcher", "hydra.launcher."))
         for each in hydra.overrides.hydra

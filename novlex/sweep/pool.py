@@ -202,7 +202,7 @@ class JobPool:
             launch.end_workers(self.note)
         if launch.error and self._pending and not self.is_stopping:
             self.note(f"The launcher failed: {launch.error}")
-        if launch.is_local or all(each.state in COMPLETE for each in self.statuses.values()):
+        if launch.is_local or all(status.state in COMPLETE for status in self.statuses.values()):
             shutil.rmtree(self._board.folder, ignore_errors=True)
             for status in self.statuses.values():
                 if status.state in ACTIVE:

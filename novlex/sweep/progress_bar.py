@@ -21,7 +21,10 @@ class ProgressBar(Watcher):
     def __init__(self, name: str, is_on: bool) -> None:
         self._name, self._is_on, self._shown, self._next_update = name, is_on, "", 0.0
         # Notebooks show standard error in red.
-        self._stream = sys.stdout if "ipykernel" in sys.modules else sys.stderr
+        if "ipykernel" in sys.modules:
+            self._stream = sys.stdout
+        else:
+            self._stream = sys.stderr
 
     def __enter__(self) -> Self:
         return self
@@ -33,7 +36,10 @@ class ProgressBar(Watcher):
         if time.monotonic() >= self._next_update or evolution.finished:
             self._next_update = time.monotonic() + _SECONDS_BETWEEN_UPDATES
             row = evolution.state.history[-1]
-            done = _WIDTH if evolution.finished else int(_WIDTH * evolution.share_done)
+            if evolution.finished:
+                done = _WIDTH
+            else:
+                done = int(_WIDTH * evolution.share_done)
             self._write(
                 f"[{'#' * done:<{_WIDTH}}] generation {row['generation']}, "
                 f"best error {row['best_total_error']:g}: {self._name}"

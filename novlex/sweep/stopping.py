@@ -35,7 +35,10 @@ class StopSignal:
             self._signals.add(number)
 
         is_main = threading.current_thread() is threading.main_thread()
-        numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGUSR2] if is_main else []
+        if is_main:
+            numbers = [signal.SIGINT, signal.SIGTERM, signal.SIGUSR2]
+        else:
+            numbers = []
         before = {number: signal.signal(number, note) for number in numbers}
         blocked = signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)
         try:

@@ -27,7 +27,9 @@ def summarize(sweep: Sweep, statuses: dict[str, Status], experiment_id: str) -> 
 
 def say_what_is_left(store: Store, statuses: list[Status]) -> None:
     """Tell of the runs that the store lacks, and what to do about them."""
-    troubles = Counter((x.undelivered, x.is_refused) for x in statuses if x.undelivered)
+    troubles = Counter(
+        (status.undelivered, status.is_refused) for status in statuses if status.undelivered
+    )
     for (cause, is_refused), count in troubles.items():
         if is_refused:
             say(describe_refusal(store, count, cause))

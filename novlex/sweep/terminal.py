@@ -15,8 +15,6 @@ from novlex.sweep.summary import summarize
 from novlex.tracking.defaults import mlflow_defaults
 from novlex.tracking.reading import read_best_program
 
-_STOP_SIGNALS = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
-
 
 @dataclass
 class Supervised:
@@ -51,14 +49,14 @@ def supervised(sweep: Sweep, headline: Callable[[], str] | None = None) -> Itera
             raise SystemExit(128 + number)
 
     pool.note, pool.on_progress = watch.display.say, watch.display.update
-    for number in _STOP_SIGNALS:
+    for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, on_signal)
     try:
         with watch.display, pool:
             yield watch
     finally:
-        for number, usual_handler in _STOP_SIGNALS.items():
-            signal.signal(number, usual_handler)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 @mlflow_defaults()

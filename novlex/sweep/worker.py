@@ -147,7 +147,10 @@ class Worker(Watcher):
             status.program = str(result.best.program)
         status.run_id, status.undelivered = courier.run_id, courier.trouble
         status.is_refused = courier.is_refused
-        status.forced_attempt = record.attempt if record.forced else None
+        if record.forced:
+            status.forced_attempt = record.attempt
+        else:
+            status.forced_attempt = None
         self._board.post(status)
         return status
 

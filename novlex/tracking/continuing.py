@@ -38,12 +38,13 @@ def keep_state(
 
 def shorter_run(store: Store, experiment_id: str, spec: ResolvedConfig) -> StoredRun | None:
     """Of the runs with a state whose generations this one would all take, the longest."""
-    budget, found = spec.settings.budget, []
+    budget, longest, most_rows = spec.settings.budget, None, 0
     for run in store.search(experiment_id, f"tags.`{names.SEARCH_TAG}` = '{spec.search_key}'"):
         generation, seconds, rows = json.loads(run.data.tags[names.REACH_TAG])
         fits = generation <= budget.generations and seconds < (budget.seconds or np.inf)
-        found += [(rows, StoredRun.of(run))] if fits and is_whole(run) else []
-    return max(found, key=lambda each: each[0])[1] if found else None
+        if fits and is_whole(run) and rows > most_rows:
+            longest, most_rows = StoredRun.of(run), rows
+    return longest
 
 
 def last_state(
@@ -57,5 +58,8 @@ def last_state(
         return None
     if state.stop_reason in (None, OUT_OF_TIME) and not state.solved:
         is_late = state.seconds >= (spec.settings.budget.seconds or np.inf)
-        state.stop_reason = OUT_OF_TIME if is_late else None
+        if is_late:
+            state.stop_reason = OUT_OF_TIME
+        else:
+            state.stop_reason = None
     return state

@@ -76,7 +76,10 @@ def _engine(uri: str) -> Iterator[Any]:
     """Connect to a database. This fails at once, where MLflow would retry for minutes."""
     import sqlalchemy
 
-    patience = {"timeout": 60} if uri.startswith("sqlite") else {}
+    if uri.startswith("sqlite"):
+        patience = {"timeout": 60}
+    else:
+        patience = {}
     try:
         engine = sqlalchemy.create_engine(uri, connect_args=patience)
     except ImportError as error:

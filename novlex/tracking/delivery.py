@@ -124,21 +124,23 @@ class Courier:
 
         assert self._points is not None
         client, record = self._store.client, self._record
-        points = [
-            (
-                names.storable(name),
-                value,
-                row.get("timestamp", record.start_time),
-                row["generation"],
+        metrics = [
+            Metric(
+                key=names.storable(name),
+                value=value,
+                timestamp=row.get("timestamp", record.start_time),
+                step=row["generation"],
             )
             for row in list(record.history)
             for name, value in list(row.items())
             if name not in names.NOT_METRICS
         ]
         if final:
-            points += [(name, value, now(), 0) for name, value in record.metrics.items()]
-        new = [Metric(*point) for point in points if (point[0], point[3]) not in self._points]
-        tags = [RunTag(x, record.tags[x]) for x in _CLOSING_TAGS if final and x in record.tags]
+            metrics += [Metric(name, value, now(), 0) for name, value in record.metrics.items()]
+        new = [metric for metric in metrics if (metric.key, metric.step) not in self._points]
+        tags = [
+            RunTag(tag, record.tags[tag]) for tag in _CLOSING_TAGS if final and tag in record.tags
+        ]
         client.log_batch(self.run_id, metrics=new, tags=tags, synchronous=True)
         self._points.update((metric.key, metric.step) for metric in new)
         if final:
@@ -180,7 +182,8 @@ def deliver_leftovers(store: Store, warn: Callable[[str], None]) -> dict[str, Co
         with contextlib.suppress(Timeout), folder.lock.acquire(timeout=0):
             if record := folder.load():
                 # A living run would hold the lock.
-                record.status = "KILLED" if record.status == "RUNNING" else record.status
+                if record.status == "RUNNING":
+                    record.status = "KILLED"
                 courier = couriers[record.keys.identity] = Courier(store, folder, record)
                 if courier.deliver(final=True):
                     continue

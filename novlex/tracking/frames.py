@@ -31,7 +31,10 @@ def frame_as_parquet(frame: pd.DataFrame) -> bytes:
     flat = {}
     for number, column in enumerate(columns):
         column = column.reset_index(drop=True)
-        flat[str(number)] = column.map(_text_of).astype(str) if number in as_text else column
+        if number in as_text:
+            flat[str(number)] = column.map(_text_of).astype(str)
+        else:
+            flat[str(number)] = column
     layout = {
         "index": _text_of(list(frame.index.names)),
         "columns": _text_of([list(frame.columns), list(frame.columns.names)]),
@@ -79,11 +82,15 @@ def _text_of(value: Any) -> str:
         items = "".join(f"{_text_of(item)}," for item in value)
         if isinstance(value, set | frozenset):
             return f"{type(value).__name__}([{items}])"
-        return f"[{items}]" if isinstance(value, list) else f"({items})"
+        if isinstance(value, list):
+            return f"[{items}]"
+        return f"({items})"
     is_plain = (
         value is None or value is pd.NaT or type(value) in (bool, int, float, complex, str, bytes)
     )
-    return repr(value) if is_plain else repr(repr(value))
+    if is_plain:
+        return repr(value)
+    return repr(repr(value))
 
 
 def _value_of(text: str) -> Any:

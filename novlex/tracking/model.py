@@ -84,7 +84,10 @@ def _copy_own_modules(solution: Solution, target: Path) -> None:
     for function in solution.instructions:
         for name, source in sources_of(function).items():
             path, file = target.joinpath(*name.split(".")), Path(source.path).name
-            path = path / file if file == "__init__.py" else path.with_name(file)
+            if file == "__init__.py":
+                path = path / file
+            else:
+                path = path.with_name(file)
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(source.text)
 
@@ -96,10 +99,18 @@ def _input_schema(names: list[str], types: Sequence[str]) -> Any:
 
     columns = []
     for name, kind in zip(names, types, strict=True):
-        open_type = Array(AnyType()) if kind.startswith("vector_") else AnyType()
+        if kind.startswith("vector_"):
+            open_type = Array(AnyType())
+        else:
+            open_type = AnyType()
         # A numbered column is 0 in a DataFrame, but "0" in JSON.
-        spellings = [name, int(name)] if re.fullmatch(r"0|-?[1-9][0-9]*", name) else [name]
-        columns += [ColSpec(open_type, each, required=len(spellings) == 1) for each in spellings]
+        if re.fullmatch(r"0|-?[1-9][0-9]*", name):
+            spellings = [name, int(name)]
+        else:
+            spellings = [name]
+        columns += [
+            ColSpec(open_type, spelling, required=len(spellings) == 1) for spelling in spellings
+        ]
     return Schema(sorted(columns, key=lambda x: x.name != 0))  # MLflow finds a 0 only at place 0
 
 

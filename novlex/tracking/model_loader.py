@@ -22,7 +22,9 @@ class Model:
             outputs, names = self.solution.predict(rows), signature.output_names
         except ValueError as error:
             raise _refusal(error) from None
-        return outputs if len(names) == 1 else pd.DataFrame(outputs, columns=names, dtype=object)
+        if len(names) == 1:
+            return outputs
+        return pd.DataFrame(outputs, columns=names, dtype=object)
 
 
 def _parsed(cell: Any) -> Any:
@@ -52,7 +54,9 @@ def _allow_csv_requests() -> None:
 
     def pandas_types(schema: Any) -> Any:
         are_open = all(isinstance(each.type, AnyType) for each in schema.inputs)
-        return [str] * len(schema.inputs) if are_open else usual(schema)
+        if are_open:
+            return [str] * len(schema.inputs)
+        return usual(schema)
 
     if usual.__module__ != __name__:
         Schema.pandas_types = pandas_types

@@ -43,7 +43,10 @@ def dataset_of(spec: ResolvedConfig) -> str:
     path = next((path for path in paths if path and os.path.exists(path)), None)
     own = {name: text for name, text in spec.params.items() if name.startswith("problem")}
     digest = own.get("problem.data_digest") or key_of(own, ())
-    source = {"uri": path} if path else {"tags": {"problem": problem["name"]}}
+    if path:
+        source = {"uri": path}
+    else:
+        source = {"tags": {"problem": problem["name"]}}
     return json.dumps(
         {
             "name": shorten(problem["name"], 500),

@@ -45,8 +45,15 @@ class StoredRun:
             version.isdecimal() and int(version) <= names.FORMAT,
             f"run {info.run_id} is in format {version}, from a newer novlex. Upgrade novlex.",
         )
-        fields = data.params, data.metrics, data.tags, info.artifact_uri
-        return StoredRun(info.run_id, info.status, info.start_time, *fields)
+        return StoredRun(
+            run_id=info.run_id,
+            status=info.status,
+            start_time=info.start_time,
+            params=data.params,
+            metrics=data.metrics,
+            tags=data.tags,
+            artifact_uri=info.artifact_uri,
+        )
 
 
 def experiment_to_read(store: Store, name: str) -> str:
@@ -166,11 +173,16 @@ def read_artifact_bytes(store: Store, run: StoredRun, name: str) -> bytes:
         with store.explaining_failure(), tempfile.TemporaryDirectory() as folder:
             repository = get_artifact_repository(uri, tracking_uri=store.uri)
             content = Path(repository.download_artifacts(name, folder)).read_bytes()
-    return gzip.decompress(content) if name.endswith(".gz") else content
+    if name.endswith(".gz"):
+        return gzip.decompress(content)
+    return content
 
 
 def read_best_program(store: Store, run: StoredRun) -> str:
-    name = names.SIMPLIFIED if run.metrics["solved_train"] else names.PROGRAM
+    if run.metrics["solved_train"]:
+        name = names.SIMPLIFIED
+    else:
+        name = names.PROGRAM
     return read_artifact(store, run, name).strip()
 
 

@@ -87,7 +87,9 @@ class RunFolder:
             record = PendingRun(**json.loads(self.record_file.read_bytes()))
         except (FileNotFoundError, ValueError, TypeError):
             return None
-        return record if record.format <= names.FORMAT else None
+        if record.format <= names.FORMAT:
+            return record
+        return None
 
     def write(self, artifact: str, text: str) -> None:
         path, content = self.artifacts / artifact, text.encode()

@@ -33,11 +33,10 @@ from novlex.tracking.tables import write_tables
 def describe_failure(error: BaseException) -> str:
     if isinstance(error, UserError):
         return str(error)
-    text = (
-        describe_os_error(error)
-        if isinstance(error, OSError)
-        else f"{type(error).__name__}: {error}"
-    )
+    if isinstance(error, OSError):
+        text = describe_os_error(error)
+    else:
+        text = f"{type(error).__name__}: {error}"
     return " ".join([shorten(text, 500), *getattr(error, "__notes__", ())])
 
 

@@ -64,7 +64,9 @@ class Store:
         return Store(uri.rstrip("/"), None)
 
     def __str__(self) -> str:
-        return str(self.database) if self.database else masked_uri(self.uri)
+        if self.database:
+            return str(self.database)
+        return masked_uri(self.uri)
 
     @property
     def is_server(self) -> bool:
@@ -143,7 +145,10 @@ class Store:
                 f"cannot reach the tracking server at {self}. Start it, or check tracking.uri."
                 + advice
             )
-        reason = describe_os_error(error) if isinstance(error, OSError) else shorten(text, 300)
+        if isinstance(error, OSError):
+            reason = describe_os_error(error)
+        else:
+            reason = shorten(text, 300)
         return f"cannot use the tracking store at {self}: {reason}{advice}"
 
     @mlflow_defaults()
@@ -192,9 +197,9 @@ class Store:
         if not self.database or not (match := _OWN_ARTIFACTS.fullmatch(recorded)):
             return recorded
         beside = f"{self.database.parent.as_uri().rstrip('/')}/{match['own']}"
-        return (
-            beside if local_path(beside).exists() or not local_path(recorded).exists() else recorded
-        )
+        if local_path(beside).exists() or not local_path(recorded).exists():
+            return beside
+        return recorded
 
     def find_experiment(self, name: str) -> Any:
         """The experiment of this name, or None."""
@@ -216,7 +221,10 @@ class Store:
         """The ID of the experiment of this name, which is created if need be."""
         if not (experiment := self.find_experiment(name)):
             try:
-                location = self.artifact_root(name) if self.database else None
+                if self.database:
+                    location = self.artifact_root(name)
+                else:
+                    location = None
                 return str(self.client.create_experiment(name, location))
             except Exception:
                 if not (experiment := self.find_experiment(name)):  # another process was quicker

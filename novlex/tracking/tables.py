@@ -71,7 +71,9 @@ def read_table(store: Store, run: StoredRun, name: str, with_genomes: bool = Tru
     content = io.BytesIO(read_artifact_bytes(store, run, artifact))
     if artifact.endswith(".csv"):  # as releases stored it
         is_empty = not content.getvalue().strip()
-        return pd.DataFrame() if is_empty else pd.read_csv(content, engine="python")
+        if is_empty:
+            return pd.DataFrame()
+        return pd.read_csv(content, engine="python")
     file = pyarrow.parquet.ParquetFile(content)
     if is_whole_frame(file):
         return frame_in(file)

@@ -34,7 +34,7 @@ class GeneSettings:
     initial_programs: list[str] | None = None
 
     def __post_init__(self) -> None:
-        names = [each.__name__ for each in self.functions]
+        names = [function.__name__ for function in self.functions]
         require(len(set(names)) == len(names), "genes.add has two instructions of one name.")
         for key, patterns in [("ban", self.ban), ("weights", self.weights)]:
             for pattern in patterns or ():
@@ -102,7 +102,7 @@ class GeneSettings:
         if input_number(atom) > len(problem.inputs):
             inputs = count_of(len(problem.inputs), "input")
             raise UserError(f"there is no {atom}, since {problem.name} has {inputs}.")
-        if is_own(atom) and all(each.__name__ != atom for each in self.functions):
+        if is_own(atom) and all(function.__name__ != atom for function in self.functions):
             raise UserError(f"{atom} is not among this run's instructions. Name it in genes.add.")
 
     @functools.cached_property

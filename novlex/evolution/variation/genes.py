@@ -43,7 +43,7 @@ class GeneSource:
         def allowed(names: Any) -> list[str]:
             return [name for name in names if name not in genes.banned]
 
-        own = sorted(each.__name__ for each in genes.functions)
+        own = sorted(function.__name__ for function in genes.functions)
         instructions, tags = allowed([*problem.instruction_set(), *own]), allowed(TAG_NAMES)
         suite, count = suite_of(problem), len(instructions) + len(tags)
         inputs = _repeated(allowed(problem.input_atoms()), int(suite.input_weight * count))
@@ -82,7 +82,10 @@ class GeneSource:
     def random_gene(self, rng: Generator) -> Gene:
         """One gene, without the cost of arrays."""
         pick, fixed = bisect.bisect(self._end_list, rng.random()), self._fixed_atoms
-        atom = fixed[pick] if pick < len(fixed) else self._makers[pick - len(fixed)](rng)
+        if pick < len(fixed):
+            atom = fixed[pick]
+        else:
+            atom = self._makers[pick - len(fixed)](rng)
         return Gene(atom, bisect.bisect(_CLOSE_COUNT_ENDS, rng.random()))
 
     def id_of(self, text: str) -> int:

@@ -27,7 +27,8 @@ class DoubleLetters(Benchmark):
     outputs = ("print",)
 
     def answer(self, text: str) -> str:
-        return "".join(char * (3 if char == "!" else 2 if char.isalpha() else 1) for char in text)
+        doubled = "".join(2 * char if char.isalpha() else char for char in text)
+        return doubled.replace("!", "!!!")
 
     def literals(self) -> list[Any]:
         return [Char("!")]

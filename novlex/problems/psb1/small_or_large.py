@@ -20,7 +20,11 @@ class SmallOrLarge(Benchmark):
     outputs = ("print",)
 
     def answer(self, number: int) -> str:
-        return "small" if number < 1000 else "large" if number >= 2000 else ""
+        if number < 1000:
+            return "small"
+        if number >= 2000:
+            return "large"
+        return ""
 
     def literals(self) -> list[Any]:
         return ["small", "large", an_integer(-10_000, 10_000)]

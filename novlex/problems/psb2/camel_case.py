@@ -22,7 +22,9 @@ _PLACEHOLDER = 14  # characters with which Clojush's printed text starts
 
 
 def _joint(rng: Generator) -> str:
-    return "-" if rng.random() < 0.66 else " "
+    if rng.random() < 0.66:
+        return "-"
+    return " "
 
 
 def _phrase(shortest: int) -> Maker:

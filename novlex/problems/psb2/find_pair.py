@@ -51,7 +51,11 @@ class FindPair(Psb2Benchmark):
 
     def fixed_inputs(self, rng: Generator) -> tuple[list[Any], list[Any]]:
         vectors = _PAIRS + _TRIPLES
-        return [(list(x), sum(pair)) for x in vectors for pair in itertools.combinations(x, 2)], []
+        return [
+            (list(vector), sum(pair))
+            for vector in vectors
+            for pair in itertools.combinations(vector, 2)
+        ], []
 
     def random_kinds(self) -> list[Kind]:
         return [Kind(_case(4, 4), 25, 0), Kind(_case(5, 5), 25, 0), Kind(_case(2, 20), 125, 2000)]

@@ -31,7 +31,10 @@ class SolveBoolean(Psb2Benchmark):
     def answer(self, expression: str) -> bool:
         value = expression[0] == "t"
         for operator, term in zip(expression[1::2], expression[2::2], strict=True):
-            value = value and term == "t" if operator == "&" else value or term == "t"
+            if operator == "&":
+                value = value and term == "t"
+            else:
+                value = value or term == "t"
         return value
 
     def literals(self) -> list[Any]:

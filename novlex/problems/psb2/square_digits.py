@@ -17,7 +17,9 @@ _FIXED = [
 
 def _number(rng: Generator) -> int:
     number = draws.integer(rng, 0, 999_998)
-    return _number(rng) if number in _FIXED else number
+    if number in _FIXED:
+        return _number(rng)
+    return number
 
 
 class SquareDigits(Psb2Benchmark):

@@ -23,12 +23,16 @@ _FEW_CLASSES = 26
 
 
 def types_key(table: Table, column: int) -> str:
-    return "problem.input_types" if column < table.header.input_count else "problem.output_types"
+    if column < table.header.input_count:
+        return "problem.input_types"
+    return "problem.output_types"
 
 
 def found_type(tables: Sequence[Table], column: int) -> str:
     """The type that most cells have. The others are gaps, or errors."""
-    kinds = sum(np.bincount(each.columns[column].kinds, minlength=len(CellKind)) for each in tables)
+    kinds = sum(
+        np.bincount(table.columns[column].kinds, minlength=len(CellKind)) for table in tables
+    )
     count = Counter(dict(enumerate(np.asarray(kinds).tolist())))
     filled = count.total() - count[CellKind.BLANK] - count[CellKind.NULL]
     if filled == count[CellKind.MARKED]:
@@ -49,14 +53,22 @@ def found_type(tables: Sequence[Table], column: int) -> str:
     if family == "vector" and count[CellKind.STRINGS]:
         return "vector_string"
     if family == "vector":
-        return "vector_float" if count[CellKind.FLOATS] else "vector_integer"
-    return family if family == "boolean" else "float" if count[CellKind.FLOAT] else "integer"
+        if count[CellKind.FLOATS]:
+            return "vector_float"
+        return "vector_integer"
+    if family == "boolean":
+        return family
+    if count[CellKind.FLOAT]:
+        return "float"
+    return "integer"
 
 
 def value_counts(tables: Sequence[Table], column: int) -> Counter[Any] | None:
     """How often each value occurs, or None if there are too many different ones for classes."""
     counts = [table.columns[column].counts for table in tables]
-    return None if None in counts else sum(filter(None, counts), Counter())
+    if None in counts:
+        return None
+    return sum(filter(None, counts), Counter())
 
 
 def looks_like_classes(tables: Sequence[Table], column: int, found: str) -> bool:

@@ -78,10 +78,9 @@ class Dataset:
         self._refuse_misfits()
 
         labels = {n: self._labels(n) for n in self._classes}
-        types = [
-            ("boolean" if len(labels[n]) <= 2 else "integer") if n in labels else self._types[n]
-            for n in columns
-        ]
+        types = list(self._types)
+        for column, classes in labels.items():
+            types[column] = "boolean" if len(classes) <= 2 else "integer"
         count = header.input_count
         self.signature = Signature(
             tuple(types[:count]),
@@ -107,7 +106,7 @@ class Dataset:
         """
         content: list[Any] = [*self.inspected, []][:2]
         if not self.is_small:
-            content += [[column.digest() for column in each.columns] for each in self.tables]
+            content += [[column.digest() for column in table.columns] for table in self.tables]
         if self.signature.labels:
             content.append(self.signature.labels)
         content += corrections
@@ -115,7 +114,7 @@ class Dataset:
 
     def _usable_rows(self, table: Table) -> Indices:
         kinds = [column.kinds for column in table.columns]
-        unused = np.all([each == CellKind.BLANK for each in kinds], axis=0)
+        unused = np.all([kind == CellKind.BLANK for kind in kinds], axis=0)
         # Spreadsheets save an empty row as empty cells. Among strings alone, that is a case.
         if unused.any() and not self._classes and set(self._types) <= set(TEXT_TYPES):
             rows = listed(np.asarray(table.numbers)[unused].tolist(), 5)
@@ -126,11 +125,10 @@ class Dataset:
         if len(gappy) and not self._reading.drops_gaps:
             row, column = gappy[0], int(gaps[:, gappy[0]].argmax())
             (cell,) = table.columns[column].take(gappy[:1])
-            found = (
-                f"it holds {cell!r}"
-                if kinds[column][row] == CellKind.MARKED
-                else "the cell is empty"
-            )
+            if kinds[column][row] == CellKind.MARKED:
+                found = f"it holds {cell!r}"
+            else:
+                found = "the cell is empty"
             raise UserError(
                 f"{table.place(row, column)}: {found}. Fill it, or leave out the "
                 f"{count_of(len(gappy), 'row')} with gaps by problem.missing=drop."
@@ -186,7 +184,9 @@ class Dataset:
             return cells
         if self._types[column] in TEXT_TYPES:
             escapes = self._reading.newline_escapes
-            return [cell.replace("\\n", "\n") for cell in cells] if escapes else cells
+            if escapes:
+                return [cell.replace("\\n", "\n") for cell in cells]
+            return cells
         if self._types[column] == "vector_string":
             return list(map(read_strings, cells))
         values: list[Any] = []

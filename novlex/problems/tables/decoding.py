@@ -112,7 +112,9 @@ def _marked_encoding(head: bytes) -> str | None:
     # Without a mark, UTF-16 shows in the zero bytes of its first two characters.
     if len(head) == 4 and head.count(0) == 2 and head[0] == head[2] == 0:
         return "utf-16-be"
-    return "utf-16-le" if len(head) == 4 and head[1] == head[3] == 0 else None
+    if len(head) == 4 and head[1] == head[3] == 0:
+        return "utf-16-le"
+    return None
 
 
 def _parse(path: Path, parse: Callable[[TextIO], Parsed], encoding: str) -> Parsed:

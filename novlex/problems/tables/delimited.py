@@ -245,7 +245,9 @@ class _Shape:
 
 def _unquoted(cell: str) -> str:
     """The CSV reader leaves the quotes on a cell that starts with a space."""
-    return cell[1:-1].replace('""', '"') if re.fullmatch('".*"', cell) else cell
+    if re.fullmatch('".*"', cell):
+        return cell[1:-1].replace('""', '"')
+    return cell
 
 
 def _has_row_names(shape: _Shape, rows: list[Row], marked: list[list[str]]) -> bool:

@@ -119,16 +119,12 @@ class FileProblem(Problem):
         require_choice("problem.decimal", self.decimal or "point", ["point", "comma"])
         require_choice("problem.missing", self.missing or "drop", ["drop", "refuse"])
         signature = self.signature
-        in_tables = {*signature.inputs, *signature.outputs, "boolean"}
-        in_tables.update(*(_BRINGS.get(kind, []) for kind in list(in_tables)))
         train_size, test_size = self._sizes()
         for key, value in {
-            "name": self.name or ("table" if is_frame(self.train) else _stem(str(self.train))),
+            "name": self.name or _name_of(self.train),
             "inputs": signature.inputs,
             "outputs": signature.outputs,
-            "types": [t for t in TYPE_NAMES if t in in_tables]
-            if self.types is None
-            else self.types,
+            "types": _types_for(signature) if self.types is None else self.types,
             "train_size": train_size,
             "test_size": test_size,
         }.items():
@@ -143,8 +139,12 @@ class FileProblem(Problem):
         layout = Layout(
             self.input_columns, self.output_columns, self.header, self.sheet, self.encoding
         )
-        sources = [self.train, self.test][: 1 if self.test is None or _is_blank(self.test) else 2]
-        first, *others = tables = [read_table(_checked_source(each), layout) for each in sources]
+        sources = [self.train]
+        if self.test is not None and not _is_blank(self.test):
+            sources.append(self.test)
+        first, *others = tables = [
+            read_table(_checked_source(source), layout) for source in sources
+        ]
         names, count = first.header.names, first.header.input_count
         for table in others:
             require(
@@ -156,7 +156,7 @@ class FileProblem(Problem):
         stated += _stated_types("output", self.output_types, names[count:])
         # A user who asks for edit distances or gives strings as constants means strings.
         means_strings = "levenshtein" in (self.errors or ()) or any(
-            str(each).startswith('"') for each in self.constants or ()
+            str(constant).startswith('"') for constant in self.constants or ()
         )
         mark = {"point": ".", "comma": ","}.get(self.decimal or "")
         reading = Reading(mark, self.newline_escapes, self.missing == "drop", not means_strings)
@@ -171,9 +171,18 @@ class FileProblem(Problem):
         train, test = self.train_size, self.test_size
         if test is None:
             share = min(max(1, round(self.test_share * rows)), max(1, rows - (train or 1)))
-            test = test_rows[0] if test_rows else share
-            test = test if train is None else min(test, _LARGEST_UNASKED_TEST)
-        held_back = 0 if test_rows else test
+            if test_rows:
+                test = test_rows[0]
+            else:
+                test = share
+            if train is None:
+                test = test
+            else:
+                test = min(test, _LARGEST_UNASKED_TEST)
+        if test_rows:
+            held_back = 0
+        else:
+            held_back = test
         if train is None:
             require(
                 rows <= MAX_CASES,
@@ -214,14 +223,11 @@ class FileProblem(Problem):
         """How many decimals of each output's difference count."""
         if self.decimals is not None:
             return [self.decimals] * len(self.outputs)
-        return [
-            fitting_decimals(self._column(f"output{number}"))
-            if (kind, measure) == ("float", "difference")
-            else USUAL_DECIMALS
-            for number, (kind, measure) in enumerate(
-                zip(self.outputs, self._measures, strict=True), 1
-            )
-        ]
+        decimals = [USUAL_DECIMALS] * len(self.outputs)
+        for index, kind in enumerate(self.outputs):
+            if kind == "float" and self._measures[index] == "difference":
+                decimals[index] = fitting_decimals(self._column(f"output{index + 1}"))
+        return decimals
 
     @functools.cached_property
     def _measures(self) -> list[str]:
@@ -245,10 +251,12 @@ class FileProblem(Problem):
 
     def cases(self, seed: int = 0) -> tuple[list[Case], list[Case]]:
         data, rng = self._data, generator(seed, Stream.DATA)
-        orders = [rng.permutation(len(rows)) for rows in data.rows]
-        test = orders[-1][: self.test_size]
-        train = orders[0][len(test) if len(orders) == 1 else 0 :][: self.train_size]
-        return data.cases(0, np.sort(train)), data.cases(len(orders) - 1, np.sort(test))
+        shuffled = [rng.permutation(len(rows)) for rows in data.rows]  # of each table
+        test, others = shuffled[-1][: self.test_size], shuffled[0]
+        if len(shuffled) == 1:  # the test cases are held back from the only table
+            others = others[len(test) :]
+        train = others[: self.train_size]
+        return data.cases(0, np.sort(train)), data.cases(len(shuffled) - 1, np.sort(test))
 
     def data_digest(self) -> str:
         is_usual = self.decimals is not None or set(self._decimals) == {USUAL_DECIMALS}
@@ -264,7 +272,9 @@ class FileProblem(Problem):
             own_errors = "that of case_errors" if signature.labels_are_optional else None
             notes.append(f"the error on {name} is {own_errors or measure}.")
             if signature.labels and (labels := signature.labels[index]):
-                codes = [False, True] if self.outputs[index] == "boolean" else range(len(labels))
+                codes = list(range(len(labels)))
+                if self.outputs[index] == "boolean":
+                    codes = [False, True]
                 coded = [
                     f"{x!r} is {literal(code)}" for x, code in zip(labels, codes, strict=False)
                 ]
@@ -302,7 +312,7 @@ class FileProblem(Problem):
             usual = [each for kind in self.all_types for each in USUAL_CONSTANTS.get(kind, [])]
             classes = max(map(len, self.signature.labels), default=0)
             return [*usual, *range(2, classes)]  # the codes besides 0 and 1
-        return [read_constant(each) for each in self.constants]
+        return [read_constant(constant) for constant in self.constants]
 
     def measures(self) -> list[Measure]:
         measures = []
@@ -334,15 +344,26 @@ def _checked_source(source: Any) -> Any:
         is_frame(source) or isinstance(source, str | int | os.PathLike),
         f"problem.train and problem.test take a path or a DataFrame, not {type(source).__name__}.",
     )
-    return source if is_frame(source) else str(source)
+    if is_frame(source):
+        return source
+    return str(source)
 
 
 def _has_escapes(cases: list[Case]) -> bool:
     return any("\\n" in cell for case in cases for cell in case.values() if isinstance(cell, str))
 
 
-def _stem(path: str) -> str:
-    name = Path(path)
+def _types_for(signature: Signature) -> list[str]:
+    """The columns' types, their elements' and `boolean`."""
+    types = {*signature.inputs, *signature.outputs, "boolean"}
+    types.update(*(_BRINGS.get(kind, []) for kind in list(types)))
+    return [kind for kind in TYPE_NAMES if kind in types]
+
+
+def _name_of(source: Any) -> str:
+    if is_frame(source):
+        return "table"
+    name = Path(str(source))
     while name.suffix.lower() in _ENDINGS:
         name = Path(name.stem)
     return name.name

@@ -104,7 +104,9 @@ def _parquet_frames(path: Path) -> Iterator[Any]:
     indexes = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
     for batch in file.iter_batches():
         frame = batch.to_pandas(integer_object_nulls=True)
-        for index in (x for x in indexes if isinstance(x, dict) and x["name"] is not None):
+        for index in (
+            index for index in indexes if isinstance(index, dict) and index["name"] is not None
+        ):
             # Of a range only the ends are stored, and a batch does not know its own part.
             whole = range(index["start"], index["stop"], index["step"])
             frame = frame.set_axis(whole[first : first + len(frame)]).rename_axis(index["name"])

@@ -65,12 +65,10 @@ def _from_records(source: str, records: Iterable[Row], layout: Layout) -> Table:
     table = Table(source, find_columns(source, names, layout))
     usual = set(names)
     for chunk in itertools.chain([opening], parts):
-        rows = [
-            row[1]
-            if type(row[1]) is dict and row[1].keys() == usual
-            else _respelled(source, row, names)
-            for row in chunk
-        ]
+        rows = []
+        for number, record in chunk:
+            is_usual = type(record) is dict and record.keys() == usual
+            rows.append(record if is_usual else _respelled(source, (number, record), names))
         columns = ([row[names[place]] for row in rows] for place in table.header.places)
         table.extend([number for number, _ in chunk], columns)
     return table

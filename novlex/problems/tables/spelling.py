@@ -60,14 +60,20 @@ def kinds_of_texts(cells: Sequence[str]) -> Array:
     import pyarrow  # slow to import, and only tables need it
     import pyarrow.compute as compute
 
-    plain = cells if "".join(cells).isascii() else list(map(_tidy, cells))
+    if "".join(cells).isascii():
+        plain = cells
+    else:
+        plain = list(map(_tidy, cells))
     texts = compute.utf8_trim_whitespace(pyarrow.array(plain, pyarrow.string()))
     kinds, left = np.full(len(cells), CellKind.TEXT, np.uint8), np.arange(len(cells))
     for kind, pattern in _PATTERNS.items():
         if len(left):
             fits = np.asarray(compute.match_substring_regex(texts, f"^(?:{pattern})$"))
             kinds[left[fits]] = kind
-            left, texts = (left[~fits], texts.filter(~fits)) if fits.any() else (left, texts)
+            if fits.any():
+                left, texts = (left[~fits], texts.filter(~fits))
+            else:
+                left, texts = (left, texts)
     return kinds
 
 
@@ -100,11 +106,15 @@ def _decimal_mark(cells: Sequence[str], delimiter: str) -> str | None:
         return "."
     if not with_commas[0].startswith("["):
         could_be_thousands = all(re.fullmatch(_GROUPED, cell) for cell in with_commas)
-        return None if could_be_thousands and delimiter != ";" else ","
+        if could_be_thousands and delimiter != ";":
+            return None
+        return ","
     if any(re.search(r"\d,\d+(,?\s|;)\s*[-+\d]|\d[\s;]+[-+]?\d+,\d", cell) for cell in with_commas):
         return ","
     is_list = any("." in cell or cell.count(",") > 1 for cell in with_commas)
-    return "." if is_list or delimiter != ";" else None
+    if is_list or delimiter != ";":
+        return "."
+    return None
 
 
 def read_cell(cell: str, kind: int, mark: str | None) -> Any:
@@ -141,4 +151,6 @@ def _read_number(text: str, mark: str) -> int | float:
             "Use one decimal mark in a column, and no thousands separators."
         )
     is_whole = re.fullmatch(r"[-+]?\d{1,100}", text)
-    return int(text) if is_whole else float(text.replace(",", "."))
+    if is_whole:
+        return int(text)
+    return float(text.replace(",", "."))

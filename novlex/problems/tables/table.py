@@ -46,7 +46,10 @@ class Column:
         self._pieces += [marshal.dumps(tuple(piece), 2) for piece in pieces]
         if self.counts is not None and not {list, dict} & set(map(type, cells)):
             self.counts.update(cell for cell in cells if cell == cell and cell is not None)
-            self.counts = self.counts if len(self.counts) <= MOST_CLASSES else None
+            if len(self.counts) <= MOST_CLASSES:
+                self.counts = self.counts
+            else:
+                self.counts = None
         else:
             self.counts = None
 
@@ -87,7 +90,10 @@ class Table:
             len(self.numbers) <= MAX_ROWS,
             f"{self.source} has over {MAX_ROWS:,} rows, the limit. Use a part of it.",
         )
-        kinds_of = kinds_of_texts if self.delimiter else kinds_of_values
+        if self.delimiter:
+            kinds_of = kinds_of_texts
+        else:
+            kinds_of = kinds_of_values
         for column, cells in zip(self.columns, columns, strict=True):
             column.extend(cells, kinds_of(cells))
 

@@ -79,7 +79,10 @@ def read_sheet(path: Path, layout: Layout) -> Sheet:
             for sheet, link in reader.parser.find_sheets()
             if "chartsheet" not in link.Type
         }
-        name = next(iter(parts)) if layout.sheet is None else layout.sheet
+        if layout.sheet is None:
+            name = next(iter(parts))
+        else:
+            name = layout.sheet
         require_choice("problem.sheet", name, parts)
         with reader.archive.open(parts[name]) as xml:
             survey = _survey(str(path), xml)
@@ -108,7 +111,10 @@ def _survey(source: str, xml: IO[bytes]) -> Survey:
         *rows, rest = (_PREFIX.sub(rb"\1", text) if b":row" in text else text).split(b"</row>")
         for row in rows:
             for stated in _ROW_NUMBER.findall(row):  # empty rows have no end tag
-                number = int(stated) if stated else number + 1
+                if stated:
+                    number = int(stated)
+                else:
+                    number = number + 1
             if _HAS_CONTENT.search(row):
                 survey.height, filled = number, filled + 1
                 if b"<f" in row or b't="e"' in row or len(row) > 10**5 or _WIDE_CELL.search(row):
@@ -127,8 +133,12 @@ def _survey_cells(source: str, survey: Survey, xml: bytes, row: int) -> None:
     column, width = -1, 0
     for attributes, content in _CELL.findall(xml):
         letters = re.search(rb"\br=[\"']([A-Z]+)", attributes)
-        column = column_index_from_string(letters[1].decode()) - 1 if letters else column + 1
-        width = column + 1 if content else width
+        if letters:
+            column = column_index_from_string(letters[1].decode()) - 1
+        else:
+            column = column + 1
+        if content:
+            width = column + 1
         value = re.search(rb"<v\b[^>/]*>([^<]+)", content)
         if value and b't="e"' in attributes and value[1] != b"#N/A":  # that one marks a gap
             survey.faults[row, column] = f"holds the error {value[1].decode()}. Mend it"
@@ -144,7 +154,7 @@ def _tidy(row: tuple[Any, ...]) -> list[Any]:
     cells = list(row)
     while cells and cells[-1] is None:
         cells.pop()
-    return [_unescaped(each) if type(each) is str and "_x" in each else each for each in cells]
+    return [_unescaped(cell) if type(cell) is str and "_x" in cell else cell for cell in cells]
 
 
 def _unescaped(text: str) -> str:
