@@ -12,7 +12,7 @@ import numpy as np
 
 from novlex.analysis.data.groups import RunGroup, by_row, column_labels, pairs_in, tested_pairs
 from novlex.analysis.statistics import significance
-from novlex.analysis.statistics.significance import ALPHA, Comparison
+from novlex.analysis.statistics.significance import ALPHA, PairTest
 
 
 class Criterion(Enum):
@@ -57,7 +57,7 @@ def matches_of(groups: Sequence[RunGroup], criterion: Criterion) -> list[Match]:
     for first, second in tested_pairs(labels, groups[0].against):
         one, other = columns[first], columns[second]
         if pairs := [(one[problem], other[problem]) for problem in one if problem in other]:
-            tests.append(Comparison(first, second, *_test(pairs, criterion)))
+            tests.append(PairTest(first, second, *_test(pairs, criterion)))
             meetings.append(pairs)
     matches = []
     for test, pairs in zip(significance.adjusted(tests), meetings, strict=True):
@@ -76,7 +76,7 @@ def lead_of(one: RunGroup, other: RunGroup, criterion: Criterion) -> float:
     return 2 * significance.chance_of_lower(one.test_errors, other.test_errors) - 1
 
 
-def tests_in(row: Sequence[RunGroup], criterion: Criterion) -> list[Comparison]:
+def tests_in(row: Sequence[RunGroup], criterion: Criterion) -> list[PairTest]:
     """The tests of one problem's cells, as the report's tables have them."""
     if criterion is Criterion.SUCCESS:
         return significance.compare_pairs([group.successes for group in row], pairs_in(row))

@@ -16,7 +16,7 @@ Pairs = Sequence[tuple[int, int]]  # of places in a sequence
 
 
 @dataclass
-class Comparison:
+class PairTest:
     first: int  # places in the counts that were compared
     second: int
     difference: float
@@ -63,14 +63,14 @@ def _all_unless(pairs: Pairs | None, count: int) -> Pairs:
     return pairs
 
 
-def compare_pairs(counts: Sequence[Count], pairs: Pairs | None = None) -> list[Comparison]:
+def compare_pairs(counts: Sequence[Count], pairs: Pairs | None = None) -> list[PairTest]:
     """Pairs of one problem's counts, by default all, of which both have trials."""
     comparisons = []
     for first, second in _all_unless(pairs, len(counts)):
         (successes, trials), (other_successes, other_trials) = counts[first], counts[second]
         if trials == 0 or other_trials == 0:
             continue
-        comparison = Comparison(first, second, successes / trials - other_successes / other_trials)
+        comparison = PairTest(first, second, successes / trials - other_successes / other_trials)
         if 0 < successes + other_successes < trials + other_trials:
             comparison.p, least_expected = _chi_square(counts[first], counts[second])
             if least_expected < 5:
@@ -87,7 +87,7 @@ def expected_successes(pairs: Sequence[tuple[Count, Count]]) -> float:
     )
 
 
-def adjusted(comparisons: list[Comparison]) -> list[Comparison]:
+def adjusted(comparisons: list[PairTest]) -> list[PairTest]:
     """Fill in each `adjusted_p` by Holm's method, with these comparisons as the family."""
     family = [comparison for comparison in comparisons if not math.isnan(comparison.p)]
     for comparison, p in zip(family, holm([each.p for each in family]), strict=True):
@@ -100,7 +100,7 @@ def significantly_best(counts: Sequence[Count], pairs: Pairs | None = None) -> l
     return wins_all(compare_pairs(counts, pairs), len(counts))
 
 
-def wins_all(comparisons: Sequence[Comparison], places: int) -> list[bool]:
+def wins_all(comparisons: Sequence[PairTest], places: int) -> list[bool]:
     return [
         {
             comparison.winner
@@ -128,7 +128,7 @@ def pooled_p(pairs: Sequence[tuple[Count, Count]]) -> float:
 
 def compare_samples(
     samples: Sequence[Sequence[float]], pairs: Pairs | None = None
-) -> list[Comparison]:
+) -> list[PairTest]:
     """Pairs of one problem's errors, by Mann and Whitney's test.
 
     The difference is the chance that the first has the lower error, less that of the second.
@@ -142,9 +142,7 @@ def compare_samples(
                 p = _exact_p_with_ties(a, b) or float(test.pvalue)
             else:
                 p = math.nan
-            comparisons.append(
-                Comparison(first, second, 1 - 2 * test.statistic / len(a) / len(b), p)
-            )
+            comparisons.append(PairTest(first, second, 1 - 2 * test.statistic / len(a) / len(b), p))
     return adjusted(comparisons)
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from novlex.analysis.data.groups import RunGroup, by_row, pairs_in
 from novlex.analysis.statistics.significance import (
-    Comparison,
     Count,
+    PairTest,
     compare_pairs,
     compare_samples,
 )
@@ -75,7 +75,7 @@ def pairs_of_errors(groups: Sequence[RunGroup]) -> ReportTable:
 
 
 def _records(
-    groups: Sequence[RunGroup], test: Callable[[list[RunGroup]], list[Comparison]]
+    groups: Sequence[RunGroup], test: Callable[[list[RunGroup]], list[PairTest]]
 ) -> list[dict[str, Any]]:
     return [
         {
