@@ -2,5 +2,6 @@
 
 from novlex.analysis.data.loading import load_runs
 from novlex.analysis.statistics.power import seeds_needed
+from novlex.analysis.statistics.sequential import difference_interval
 
-__all__ = ["load_runs", "seeds_needed"]
+__all__ = ["difference_interval", "load_runs", "seeds_needed"]

@@ -86,18 +86,17 @@ def main(arguments: list[str]) -> int:
     tables = write_report(findings, out, figures == "true", source or [])
     console = Console(width=None if sys.stdout.isatty() else 200)
     criteria = {ranking.criterion for ranking in findings.headlines}
-    if Criterion.SUCCESS in criteria:
-        shown = [tables["successes"]]
-    else:
-        shown = []
-    if Criterion.ERROR in criteria:
-        shown.append(tables["errors"])
-    for table in (*shown, tables["legend"]):
+    names = {Criterion.SUCCESS: "successes", Criterion.ERROR: "errors"}
+    shown = [tables[name] for criterion, name in names.items() if criterion in criteria]
+    compared = [tables["comparisons"]] if findings.comparisons else []
+    for table in (*compared, *shown, tables["legend"]):
         for grid in table.grids:
             console.print()
             console.print(terminal_table(table, grid))
     for table in shown:
         print(printable(table.explanation.replace("Bold:", "*:")), end="\n\n")
+    for comparison in findings.comparisons:
+        print(printable(str(comparison)))
     for ranking in findings.headlines:
         print(printable(f"{ranking.group.budget.title}: {verdict_on(ranking)}"))
     for note in runs.notes:

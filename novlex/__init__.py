@@ -8,19 +8,33 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from novlex import push
+    from novlex.analysis.data.comparisons import Comparison
     from novlex.api import evolve, load_solution
+    from novlex.comparing.in_python import compare_methods
     from novlex.errors import UserError
     from novlex.evaluation.solution import Solution
     from novlex.evolution.result import Run
     from novlex.problems import load_problem
 
 __version__ = "0.3.0"
-__all__ = ["Run", "Solution", "UserError", "evolve", "load_problem", "load_solution", "push"]
+__all__ = [
+    "Comparison",
+    "Run",
+    "Solution",
+    "UserError",
+    "compare_methods",
+    "evolve",
+    "load_problem",
+    "load_solution",
+    "push",
+]
 
 _HOMES = {
+    "Comparison": "analysis.data.comparisons",
     "Run": "evolution.result",
     "Solution": "evaluation.solution",
     "UserError": "errors",
+    "compare_methods": "comparing.in_python",
     "evolve": "api",
     "load_problem": "problems",
     "load_solution": "api",

@@ -11,7 +11,9 @@ from novlex.support.commands import run_command
 
 COMMANDS = {
     "run": "Evolve programs, in one run or a sweep, and log them to MLflow",
-    "plan": "Estimate the time, disk space and statistical power of a sweep",
+    "compare": "Say whether one method is better than another, with as few runs as that takes",
+    "tune": "Search a method's settings, and test the winner on new seeds",
+    "plan": "Estimate the time, disk space and seeds of a sweep or a comparison",
     "ui": "Browse the runs",
     "analysis": "Make tables, figures and a report from the runs",
     "verify": "Repeat a stored run, and compare",

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Never
 
 from novlex.config.advice import ADVICE, needs_a_preset
-from novlex.config.keywords import compose
+from novlex.config.keywords import compose_keywords
 from novlex.errors import require, require_choice
 from novlex.evaluation.solution import Solution
 from novlex.evolution.loop import Evolution
@@ -106,33 +106,11 @@ def evolve(
         >>> run.best([1, 2], [2, 1])
         True
     """
+    keywords = dict(locals())
     for keyword in unknown:
         require_choice("keyword", keyword, list(inspect.signature(evolve).parameters)[:-1])
     require(on_generation is None or callable(on_generation), "on_generation must be a function.")
-    composed = compose(
-        {
-            "problem": problem,
-            "selector": selector,
-            "preset": preset,
-            "variation": variation,
-            "sampler": sampler,
-            "observers": observers,
-            "budget": budget,
-            "seed": seed,
-            "threads": threads,
-            "budget.population": population,
-            "budget.generations": generations,
-            "budget.simplification_steps": simplification_steps,
-            "sampling.rate": sampling_rate,
-            "sampling.method": sampling_method,
-            "sampling.interval": sampling_interval,
-            "sampling.probe_rate": sampling_probe_rate,
-            "tracking.uri": tracking_uri,
-            "tracking.experiment": experiment,
-        },
-        overrides,
-        config_dir,
-    )
+    composed = compose_keywords(keywords)
     config, settings = composed.config, composed.settings
     threads = config["threads"] or available_cores()
     name = f"{settings.problem.name} {composed.selector_name} seed {settings.seed}"

@@ -21,6 +21,7 @@ import pandas as pd
 
 from novlex.analysis.data import sources
 from novlex.analysis.data.artifacts import CURVES, History
+from novlex.analysis.data.comparisons import Comparison, comparison_as_json, comparison_in
 from novlex.analysis.data.sources import UNFINISHED
 from novlex.errors import UserError, require
 from novlex.support.folders import staged, write_atomically
@@ -29,6 +30,7 @@ from novlex.support.text import shorten
 
 FORMAT = 2
 RUNS, SOLUTIONS, HISTORIES = "runs.csv", "solutions.csv", "histories.csv.gz"
+_COMPARISONS = "comparisons"
 BATCHES, _MARK = "added", "archive.json"
 _MERGE_RULE = b"/runs.csv merge=union"  # git then keeps the lines that either branch appended
 _LONGEST = 10**7  # generations
@@ -98,6 +100,20 @@ def read_unfinished(folder: Path) -> pd.DataFrame:
     """The runs that had no result when they were added. They may have got one since."""
     places = [*_batches(folder), folder]
     return sources.unfinished_frame(row for place in places for row in sources.unfinished_in(place))
+
+
+def read_comparisons(folder: Path) -> list[Comparison]:
+    files = sorted((folder / _COMPARISONS).glob("[!.]*.json"))
+    return [comparison_in(file.read_bytes(), str(file)) for file in files]
+
+
+def add_comparison(folder: Path, comparison: Comparison) -> None:
+    """Its file is named after its content, so it never changes."""
+    content = comparison_as_json(comparison).encode()
+    file = folder / _COMPARISONS / f"{hashlib.sha256(content).hexdigest()[:16]}.json"
+    if not file.exists():
+        file.parent.mkdir(exist_ok=True)
+        write_atomically(file, content)
 
 
 def _completed(known: Row, other: Row) -> Row:

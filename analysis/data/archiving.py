@@ -37,6 +37,8 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
         if is_new.any():
             archive.add_batch(folder, runs.table[is_new], solutions, histories, unfinished)
         archive.complete_list(folder)
+        for comparison in runs.comparisons:
+            archive.add_comparison(folder, comparison)
     return runs
 
 
@@ -50,6 +52,7 @@ def rivals_in(archived: Runs, parts: Sequence[Runs]) -> Runs:
         table=table[differs],
         origin=parts[-1].origin,
         notes=[],
+        comparisons=[],
         unfinished=sources.unfinished_frame(),
     )
 

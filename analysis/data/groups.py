@@ -3,7 +3,8 @@
 import functools
 import itertools
 import json
-from collections import Counter
+import math
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -15,9 +16,11 @@ from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.budgets import RunBudget, TableBudget, budgets_of
 from novlex.analysis.data.labels import Labels, Setup, labels_for
 from novlex.analysis.data.runs import CELL
-from novlex.analysis.data.settings import NamedSettings, paper_settings, released_presets
+from novlex.analysis.data.settings import NamedSettings, built_in, paper_settings, released_presets
 from novlex.analysis.statistics.significance import Count, Pairs
+from novlex.config.identity import IDENTITY_ENDING
 from novlex.errors import UserError, require, require_choice
+from novlex.support.components import flatten
 from novlex.support.text import listed
 
 PAPER_SELECTORS = ("novlex", "lex", "tourn", "novelty")
@@ -35,6 +38,26 @@ class RunGroup:
     scale: float = 1.0  # one of its own generations, in those of its budget
     labels: Labels = field(default_factory=Labels)
     against: str | None = None  # the only column that others are tested against; "" for none
+    place: int = 0  # of its column, among those of its budget
+
+    def setting(self, key: str) -> str | None:
+        """The value of a key in these runs, also if it is the usual one. None if they have none."""
+        if key == "selector":
+            return self.selector
+        if key in self.settings:
+            return str(self.settings[key])
+        variation = self.settings.get("variation", "paper")
+        usual = built_in("selector", self.selector) | built_in("variation", variation)
+        usual |= built_in("budget", "paper") | built_in("problem", self.problem)
+        usual |= flatten({"sampling": paper_settings()["sampling"], "variation": variation})
+        return (usual | {"budget.generations": str(self.generations)}).get(key)
+
+    def number(self, key: str) -> float | None:
+        """That value, if it is a number."""
+        try:
+            return None if key.endswith("_digest") else float(self.setting(key) or "")
+        except ValueError:
+            return None
 
     @property
     def generations(self) -> int:
@@ -131,7 +154,9 @@ def groups_of(runs: pd.DataFrame, against: str | None = None) -> list[RunGroup]:
         # Under a time limit, a problem that has a shorter budget of its own stays in its column.
         has_one_length = lengths[kind._replace(generations=0)] == 1
         is_usual = (
-            budget.seconds and has_one_length and kind.generations == _own_budget(kind.problem)
+            budget.seconds
+            and has_one_length
+            and kind.generations == usual_generations(kind.problem)
         )
         if kind.generations != budget.generations and not is_usual:
             settings["budget.generations"] = str(kind.generations)
@@ -164,8 +189,10 @@ def _stored_preset(runs: pd.DataFrame) -> NamedSettings | None:
     return None
 
 
-def _own_budget(problem: str) -> int | None:
-    return paper_settings()["adjusted"].get(problem, {}).get("budget", {}).get("generations")
+def usual_generations(problem: str) -> int:
+    """The paper's generations on a problem. A few have their own."""
+    budget = paper_settings()["adjusted"].get(problem, {}).get("budget", {})
+    return (paper_settings()["budget"]["paper"] | budget)["generations"]
 
 
 def _label(groups: list[RunGroup]) -> None:
@@ -180,6 +207,33 @@ def _label(groups: list[RunGroup]) -> None:
         setups = [Setup(x.problem, x.selector, x.settings, _stored_preset(x.runs)) for x in own]
         for group, labels in zip(own, labels_for(setups, ending), strict=True):
             group.labels = labels
+        _put_in_order(own)
+
+
+def _put_in_order(groups: list[RunGroup]) -> None:
+    """The paper's selectors come first. Columns that differ only in numbers are in their order."""
+    columns = {group.label: group for group in groups}
+    keys = sorted({key for group in groups for key in group.settings})
+    families = defaultdict(list)
+    for group in columns.values():
+        texts = {key: text for key, text in group.settings.items() if group.number(key) is None}
+        words = [item for item in texts.items() if not item[0].endswith(IDENTITY_ENDING)]
+        families[group.labels.head, str(words)].append(group)
+
+    def place_of_family(family: list[RunGroup]) -> tuple[int, str]:
+        head = family[0].labels.head
+        return (*PAPER_SELECTORS, head).index(head), min(group.label for group in family)
+
+    def numbers_of(group: RunGroup) -> tuple[list[float], str]:
+        return [-math.inf if (x := group.number(key)) is None else x for key in keys], group.label
+
+    labels = [
+        group.label
+        for family in sorted(families.values(), key=place_of_family)
+        for group in sorted(family, key=numbers_of)
+    ]
+    for group in groups:
+        group.place = labels.index(group.label)
 
 
 def _names_of(group: RunGroup) -> set[str]:
@@ -261,4 +315,4 @@ def budget_title(group: RunGroup) -> str:
 
 
 def _column_order(group: RunGroup) -> tuple[int, str]:
-    return (*PAPER_SELECTORS, group.labels.head).index(group.labels.head), group.label
+    return group.place, group.label

@@ -42,6 +42,7 @@ class Labels:
     variant: str = ""
     full: str = ""  # for the legend: the selector and all that tells it apart
     shared: str = ""  # the settings that all columns of the table have
+    preset: NamedSettings | None = None  # that it goes by
 
 
 class _Column(NamedTuple):
@@ -80,8 +81,9 @@ def labels_for(setups: Sequence[Setup], ending: str = "") -> list[Labels]:
             variant=shortened[column],
             full=meanings[column],
             shared=_spell(named_by_all),
+            preset=preset,
         )
-        for column in columns
+        for column, preset in zip(columns, presets, strict=True)
     ]
 
 

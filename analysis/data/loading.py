@@ -10,10 +10,12 @@ from pathlib import Path
 import pandas as pd
 
 from novlex.analysis.data import archive, observers, sources
+from novlex.analysis.data.comparisons import longest_of_each
 from novlex.analysis.data.groups import narrowed
 from novlex.analysis.data.run_ids import make_ids_unique
 from novlex.analysis.data.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
 from novlex.analysis.data.spellings import spell_alike
+from novlex.analysis.data.stored_comparisons import stored_comparisons
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking import names
@@ -106,6 +108,7 @@ def _merged(parts: Sequence[Runs]) -> Runs:
     table = pd.concat([part.table for part in parts], ignore_index=True)
     runs = Runs(table, " and ".join(dict.fromkeys(part.origin for part in parts)))
     runs.unfinished = pd.concat([part.unfinished for part in parts], ignore_index=True)
+    runs.comparisons = longest_of_each([each for part in parts for each in part.comparisons])
     for part in parts:
         runs.notes += part.notes
         runs.stores |= part.stores
@@ -142,6 +145,7 @@ def from_source(source: RunSource, experiment: str) -> Runs:
         runs = Runs(archive.read_runs(path), path.resolve().name, folders=[path])
         runs.texts = archive.read_solutions(path)
         runs.unfinished = archive.read_unfinished(path)
+        runs.comparisons = archive.read_comparisons(path)
         return runs
     runs = Runs(sources.runs_in_file(path), path.resolve().name)
     if path.name == archive.RUNS:
@@ -176,10 +180,12 @@ def _from_store(store: Store, experiment: str) -> Runs:
         stored, f"the experiment {experiment!r} in {store} has no finished novlex runs. {advice}"
     )
     observers.drop_those_that_only_watch(rows, stopped)
+    comparisons, troubles = stored_comparisons(store, experiment)
     return Runs(
+        comparisons=comparisons,
         table=sources.as_frame(row for row in rows if row["status"] == "finished"),
         origin=f"the experiment {experiment}",
-        notes=notes,
+        notes=notes + troubles,
         stores={store: stored},
         unfinished=sources.unfinished_frame(row for row in rows if row["status"] != "finished"),
     )
@@ -200,6 +206,7 @@ def _stop_at(runs: Runs, generation: int) -> None:
     table.loc[longer, list(sources.ERRORS)] = float("nan")
     table.loc[longer, "generations"] = generation
     runs.unfinished["generations"] = runs.unfinished.generations.clip(upper=generation)
+    runs.comparisons = []  # they are of the whole runs
     runs.origin += f", read at generation {generation}"
     if shorter := int((table.generations < generation).sum()):
         runs.notes.append(

@@ -47,6 +47,16 @@ class Ranking:
     others: list[str]  # the budget's columns that lack some of these problems
     matches: list[Match]  # of all the budget's columns
     shortfalls: Mapping[str, Shortfall]  # by label
+    # The pairs of labels that were compared seed by seed. That verdict is the only one on them.
+    compared: Collection[frozenset[str]] = ()
+
+    @property
+    def is_settled_by_a_comparison(self) -> bool:
+        labels = {standing.label for standing in self.standings}
+        return any(labels <= pair for pair in self.compared)
+
+    def was_compared(self, label: str, other: str) -> bool:
+        return frozenset([label, other]) in self.compared
 
     @property
     def group(self) -> RunGroup:
@@ -55,6 +65,8 @@ class Ranking:
 
     def match(self, label: str, other: str) -> Match | None:
         """Two columns' match as the first sees it, or None if they were not tested."""
+        if self.was_compared(label, other):
+            return None
         for match in self.matches:
             if {match.first, match.second} == {label, other}:
                 return match.seen_from(label)

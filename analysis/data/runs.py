@@ -11,6 +11,7 @@ import pandas as pd
 
 from novlex.analysis.data import archive, artifacts, sources
 from novlex.analysis.data.artifacts import Fetched, History
+from novlex.analysis.data.comparisons import Comparison
 from novlex.support.arrays import Floats
 from novlex.tracking.reading import StoredRun
 from novlex.tracking.store import Store
@@ -36,6 +37,7 @@ class Runs:
     texts: dict[str, str] = field(default_factory=dict)  # the solutions that are known so far
     baseline_ids: set[str] = field(default_factory=set)
     unfinished: pd.DataFrame = field(default_factory=sources.unfinished_frame)  # or failed
+    comparisons: list[Comparison] = field(default_factory=list)
 
     @property
     def are_published(self) -> bool:

@@ -1,9 +1,10 @@
 """All that a report is made from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.budgets import TableBudget
+from novlex.analysis.data.comparisons import Comparison
 from novlex.analysis.data.groups import RunGroup, by_budget
 from novlex.analysis.data.observed import Observed
 from novlex.analysis.data.rankings import Ranking, rankings_of
@@ -18,6 +19,7 @@ class Findings:
     rankings: dict[TableBudget, list[Ranking]]
     histories: dict[str, History]  # by run ID
     observed: Observed
+    comparisons: list[Comparison]  # those of the runs that are analysed
 
     @staticmethod
     def of(runs: Runs, groups: list[RunGroup], figures: bool) -> "Findings":
@@ -25,25 +27,38 @@ class Findings:
 
         Without figures, a store's histories are fetched only for an observer's table.
         """
-        is_wanted = figures or not runs.stores or runs.has_metric("hyperselection")
-        if is_wanted:
+        histories = {}
+        if figures or not runs.stores or runs.has_metric("hyperselection"):
             histories = runs.histories()
-        else:
-            histories = {}
-        rankings = {
-            budget: rankings_of(own, runs.baseline_ids, shortfalls_of(own, runs.unfinished))
-            for budget, own in by_budget(groups)
+        groups_by_id = {
+            repeat: group
+            for group in groups
+            for run_id in group.runs.run_id
+            for repeat in runs.repeats.get(run_id, [run_id])
         }
-        return Findings(runs, groups, rankings, histories, Observed.of(runs))
+        comparisons, compared = [], set()
+        for comparison in runs.comparisons:
+            found = [groups_by_id.get(run_id) for run_id in comparison.runs.run_id]
+            analysed = [group for group in found if group is not None]
+            if {group.problem for group in analysed} == set(comparison.problems):
+                columns = {(group.budget, group.label) for group in analysed}
+                if len(columns) > 1 or len(analysed) == len(found):
+                    comparisons.append(comparison)
+                    compared.add(frozenset(label for _, label in columns))
+        rankings = {}
+        for budget, own in by_budget(groups):
+            ranked = rankings_of(own, runs.baseline_ids, shortfalls_of(own, runs.unfinished))
+            rankings[budget] = [replace(ranking, compared=compared) for ranking in ranked]
+        return Findings(runs, groups, rankings, histories, Observed.of(runs), comparisons)
 
     @property
     def headlines(self) -> list[Ranking]:
-        """Each budget's first ranking. One of a single column counts only if all are such.
+        """Each budget's first ranking, unless a comparison says all that it would.
 
-        Beside the baseline, only the budgets that the user has runs of count.
+        One of a single column counts only if all are such. Beside the baseline, only the budgets
+        that the user has runs of count.
         """
-        firsts = [own[0] for own in self.rankings.values()]
-        with_own = [
-            first for first in firsts if any(standing.is_own for standing in first.standings)
-        ]
-        return with_own or [first for first in firsts if len(first.standings) > 1] or firsts
+        firsts = [rankings[0] for rankings in self.rankings.values()]
+        with_own = [x for x in firsts if any(standing.is_own for standing in x.standings)]
+        chosen = with_own or [ranking for ranking in firsts if len(ranking.standings) > 1] or firsts
+        return [ranking for ranking in chosen if not ranking.is_settled_by_a_comparison]

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING
 import jinja2
 import pandas as pd
 
+from novlex.analysis.data.comparisons import Comparison
 from novlex.analysis.data.groups import budget_title
 from novlex.analysis.data.rankings import Ranking
 from novlex.analysis.report.findings import Findings
-from novlex.analysis.report.verdict import verdict_on
+from novlex.analysis.report.verdict import ADVICE, verdict_on
+from novlex.analysis.tables.comparisons import comparison_grid
 from novlex.analysis.tables.formats import Bold, Grid, ReportTable
 from novlex.analysis.tables.ranking import ranking_grid
 from novlex.support.text import count_of
@@ -29,7 +31,7 @@ _OPEN = {"successes": "", "discovery": "generations", "generalization": "general
 _OF_A_PROBLEM = ("significance", "generalization", "errors")
 _OF_TIME = ("seconds", "seconds_ratios")
 _OF_OBSERVERS = ("lineage", "hyperselection", "instruction_use")
-_IN_THE_ANSWER = ("ranking", "legend")
+_IN_THE_ANSWER = ("ranking", "legend", "comparisons")
 # By place: a problem and a kind of figure, or "" and the name of a section.
 Pictures = Mapping[tuple[str, str], list["Picture"]]
 
@@ -40,6 +42,7 @@ class _Answer:
     pieces: list[str]  # of its sentences
     grid: Grid
     pictures: list["Picture"]
+    command: str = ""
 
 
 @dataclass
@@ -74,14 +77,19 @@ def report_page(
         ranking
         for rankings in findings.rankings.values()
         for ranking in rankings
-        if len(ranking.standings) > 1 and all(ranking is not shown for shown in headlines)
+        if len(ranking.standings) > 1
+        and not ranking.is_settled_by_a_comparison
+        and all(ranking is not shown for shown in headlines)
     ]
+    answers = [_on_a_comparison(each, pictures["", each.key]) for each in findings.comparisons]
+    answers += [_answer(ranking, pictures["", "ranking"]) for ranking in headlines]
     problems = sorted({group.problem for group in findings.groups})
     return _template().render(
         run_count=count_of(len(runs.table), "run"),
         origin=runs.origin,
-        answers=[_answer(ranking, pictures["", "ranking"]) for ranking in headlines],
-        small_print=tables["ranking"].explanation,
+        answers=answers,
+        advice=ADVICE,
+        small_print=tables["ranking"].explanation if headlines else "",
         notes=runs.notes,
         further_answers=[_answer(ranking, []) for ranking in further],
         legend=_legend(tables["legend"]),
@@ -108,12 +116,22 @@ def _style_of(grid: Grid, column: int, text: str) -> str:
 
 
 def _answer(ranking: Ranking, figures: list["Picture"]) -> _Answer:
-    name = f"ranking-{ranking.group.budget.name}"
+    name, verdict = f"ranking-{ranking.group.budget.name}", verdict_on(ranking)
     return _Answer(
         title=budget_title(ranking.group),
-        pieces=verdict_on(ranking).pieces,
+        pieces=verdict.pieces,
+        command=verdict.command,
         grid=replace(ranking_grid(ranking), caption=""),
         pictures=[figure for figure in figures if figure.name == name],
+    )
+
+
+def _on_a_comparison(comparison: Comparison, figures: list["Picture"]) -> _Answer:
+    return _Answer(
+        title=f"{comparison.method} against {comparison.against}: {comparison.verdict}",
+        pieces=[str(comparison)],
+        grid=replace(comparison_grid(comparison), caption=""),
+        pictures=figures,
     )
 
 
@@ -124,6 +142,11 @@ def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Se
         if _says_something(table := tables[name]):
             sections.append(_Section(table.title, table, folded_pictures=pictures["", figures]))
     sections[0].longest = _LONG_MAIN_TABLE
+    if "by_setting" in tables or pictures["", "by_setting"]:
+        section = _Section(
+            "By setting", tables.get("by_setting"), pictures=pictures["", "by_setting"]
+        )
+        sections.insert(1, section)
     if _says_something(tables["seconds"]):
         section = _Section("Successes by time", pictures=pictures["", "time"])
         section.folded_tables = [(tables[name], []) for name in _OF_TIME if tables[name].grids]
@@ -133,7 +156,7 @@ def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Se
         for observer in _OF_OBSERVERS
         if observer in tables
     ]
-    shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER)
+    shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER, "by_setting")
     rest = [table for name, table in tables.items() if name not in shown and table.grids]
     more = [(table, pictures["", table.name]) for table in rest]
     return [*sections, _Section("More tables", folded_tables=more)]

@@ -11,6 +11,8 @@ import matplotlib
 
 from novlex.analysis.data.groups import PAPER_SELECTORS, RunGroup, by_budget, by_row, column_labels
 from novlex.analysis.figures import drawing, rates
+from novlex.analysis.figures.by_setting import setting_figures
+from novlex.analysis.figures.comparisons import comparison_figure
 from novlex.analysis.figures.curves import curve_figures
 from novlex.analysis.figures.drawing import Picture
 from novlex.analysis.figures.font import small_font
@@ -39,7 +41,10 @@ def draw_all(
     def plan(place: Place, draw: Callable[..., object], *arguments: object) -> None:
         planned.append((place, functools.partial(draw, *arguments)))  # type: ignore[arg-type]
 
+    for comparison in findings.comparisons:
+        plan(("", comparison.key), comparison_figure, comparison)
     for key, budget in by_budget(groups):
+        plan(("", "by_setting"), setting_figures, budget)
         ranking = findings.rankings[key][0]
         plan(("", "ranking"), rates.ranking_figure, ranking, styles)
         plan(("", "time"), rates.successes_by_seconds, ranking, histories, styles)

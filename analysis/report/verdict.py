@@ -11,13 +11,13 @@ import numpy as np
 
 from novlex.analysis.data.matches import Criterion, Match
 from novlex.analysis.data.rankings import Ranking, Standing
-from novlex.analysis.statistics.power import seeds_for
-from novlex.analysis.statistics.significance import ALPHA
+from novlex.analysis.report.advice import compare_command
 from novlex.analysis.tables.formats import Bold
 from novlex.support.text import count_of
 
-_HOPELESS = 5000  # seeds
 _MOST_OTHERS = 3  # columns outside the ranking that get a sentence of their own
+# More seeds and another look would make a fixed test find winners among equals.
+ADVICE = "To settle it, with a test that stays valid as seeds are added:"
 Pieces = list[str]
 
 
@@ -25,8 +25,11 @@ Pieces = list[str]
 class Verdict:
     winner: str | None
     pieces: Pieces  # of the sentences, in which the labels are `Bold`
+    command: str = ""  # that would settle an open question
 
     def __str__(self) -> str:
+        if self.command:
+            return f"{''.join(self.pieces)} {ADVICE}\n  {self.command}"
         return "".join(self.pieces)
 
 
@@ -38,7 +41,7 @@ def verdict_on(ranking: Ranking) -> Verdict:
         answer = Verdict(None, _on_one_column(ranking))
     else:
         answer = _on_the_leader(ranking)
-    return Verdict(answer.winner, answer.pieces + _on_other_columns(ranking))
+    return Verdict(answer.winner, answer.pieces + _on_other_columns(ranking), answer.command)
 
 
 def _on_missing_results(ranking: Ranking) -> Pieces:
@@ -79,7 +82,9 @@ def _on_the_leader(ranking: Ranking) -> Verdict:
         if match and match.excess < -1e-9 and (match.is_significant or label == rivals[0].label):
             return Verdict(None, _on_a_contradiction(ranking, match))
 
-    pieces = _on_the_lead(ranking, leader, rivals[0])
+    if compared := [rival for rival in rivals if ranking.was_compared(leader.label, rival.label)]:
+        return Verdict(None, _beside_a_comparison(ranking, leader, rivals, compared[0]))
+    pieces, command = _on_the_lead(ranking, leader, rivals[0]), ""
     unbeaten = [rival for rival in rivals if not _beats(ranking, leader, rival)]
     if not unbeaten:
         match = ranking.match(leader.label, rivals[0].label)
@@ -90,9 +95,21 @@ def _on_the_leader(ranking: Ranking) -> Verdict:
         pieces.append("The evidence does not suffice")
         if unbeaten[0] is not rivals[0]:
             pieces += [" against ", Bold(unbeaten[0].label)]
-        pieces.append(f"{_p(ranking, match)}{_advice(ranking, leader, unbeaten[0])}.")
+        pieces.append(f"{_p(ranking, match)}.")
+        command = compare_command(leader.groups, unbeaten[0].groups)
     pieces += _on_the_users_column(ranking, mentioned=[leader, rivals[0]])
-    return Verdict(None if unbeaten else leader.label, pieces)
+    return Verdict(None if unbeaten else leader.label, pieces, command)
+
+
+def _beside_a_comparison(
+    ranking: Ranking, leader: Standing, rivals: list[Standing], compared: Standing
+) -> Pieces:
+    pieces = ["The comparison has the verdict on ", Bold(leader.label), " and "]
+    pieces += [Bold(compared.label), "."]
+    matches = [ranking.match(leader.label, rival.label) for rival in rivals]
+    for match in list(filter(None, matches))[:_MOST_OTHERS]:
+        pieces += [" ", *_on_a_match(ranking, match), "."]
+    return pieces
 
 
 def _beats(ranking: Ranking, one: Standing, other: Standing) -> bool:
@@ -175,6 +192,8 @@ def _on_other_columns(ranking: Ranking) -> Pieces:
         match = ranking.match(label, leader) or ranking.match(label, ranking.group.against or "")
         if label in ranking.shortfalls:
             pieces += [Bold(label), f" has {ranking.shortfalls[label]}", "; "]
+        elif ranking.was_compared(label, leader):
+            pieces += ["the comparison has the verdict on ", Bold(label), "; "]
         elif match:
             pieces += [*_on_a_match(ranking, match), "; "]
         else:
@@ -240,21 +259,3 @@ def _p(ranking: Ranking, match: Match | None) -> str:
     if match.problems != len(ranking.problems):
         return f" ({_holm(match)}, on the {count_of(match.problems, 'problem')} that both have)"
     return f" ({_holm(match)})"
-
-
-def _advice(ranking: Ranking, one: Standing, other: Standing) -> str:
-    if ranking.criterion is Criterion.ERROR:
-        return ""
-    # Holm's adjustment divides the level among the pairs that are still open.
-    alpha = ALPHA / max(1, sum(match.adjusted_p >= ALPHA for match in ranking.matches))
-    groups = list(zip(one.groups, other.groups, strict=True))
-    needed = seeds_for([(a.success_rate, b.success_rate) for a, b in groups], alpha=alpha)
-    condition = "if the true rates are those seen"
-    if math.isinf(needed):
-        condition = "to find a difference of 15 points"
-        needed = seeds_for([(0.425, 0.575)] * len(groups), alpha=alpha)
-    if needed > _HOPELESS:
-        return f": {condition}, it would take thousands more seeds"
-    more = max(1, math.ceil(needed) - min(len(group.runs) for pair in groups for group in pair))
-    more = round(more, 2 - len(str(more)))  # two digits are all that is known
-    return f": {condition}, it would take about {count_of(more, 'more seed')} for each of the two"

@@ -8,6 +8,8 @@ from novlex.analysis.report.findings import Findings
 from novlex.analysis.report.folder import replace_report
 from novlex.analysis.report.page import report_page
 from novlex.analysis.tables import counts, formats, replication, setup
+from novlex.analysis.tables.by_setting import by_setting_tables
+from novlex.analysis.tables.comparisons import comparisons_table
 from novlex.analysis.tables.errors import error_tables
 from novlex.analysis.tables.formats import ReportTable
 from novlex.analysis.tables.histories import history_tables
@@ -64,6 +66,7 @@ def _tables(findings: Findings) -> dict[str, ReportTable]:
         ranking_table([each for own in findings.rankings.values() for each in own]),
         legend(groups),
         counts.successes(groups),
+        *by_setting_tables(groups),
         counts.significance(groups),
         counts.discovery(groups),
         counts.generalization(groups),
@@ -81,4 +84,6 @@ def _tables(findings: Findings) -> dict[str, ReportTable]:
         ),
         setup.parameters(),
     ]
+    if findings.comparisons:
+        tables.insert(0, comparisons_table(findings.comparisons))
     return {table.name: table for table in tables}

@@ -34,6 +34,15 @@ from novlex.support.components import (
 
 _GROUPS = (*NEEDED_METHODS, "budget", "preset")
 
+# The keywords of `evolve` that are settings, and the key of each.
+KEYWORDS = {
+    **{name: name for name in (*_GROUPS, "seed", "threads")},
+    **{name: f"budget.{name}" for name in ("population", "generations", "simplification_steps")},
+    **{f"sampling_{x}": f"sampling.{x}" for x in ("rate", "method", "interval", "probe_rate")},
+    "tracking_uri": "tracking.uri",
+    "experiment": "tracking.experiment",
+}
+
 
 @dataclass
 class Composed:
@@ -90,7 +99,7 @@ def compose(
     if config_dir is not None:
         allow_imports_from(folder := os.fspath(config_dir))
     values = {key: value for key, value in keywords.items() if value is not None}
-    values |= _dotted(overrides or {})
+    values |= dotted(overrides or {})
     chosen, config = _defaults()
     composed = Composed(config, {}, values.pop("preset", None), folder)
     preset = _preset_of(composed)
@@ -108,7 +117,13 @@ def compose(
     return composed
 
 
-def _dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
+def compose_keywords(keywords: Mapping[str, Any]) -> Composed:
+    """Make a run's config from `evolve`'s keywords. Any that are no settings are ignored."""
+    values = {key: keywords.get(name) for name, key in KEYWORDS.items()}
+    return compose(values, keywords.get("overrides"), keywords.get("config_dir"))
+
+
+def dotted(overrides: Mapping[str, Any]) -> dict[str, Any]:
     """{"genes": {"ban": x}} means {"genes.ban": x}."""
     values: dict[str, Any] = {}
     for key, value in overrides.items():

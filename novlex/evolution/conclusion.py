@@ -33,6 +33,7 @@ class Conclusion:
     best: Solution  # of `simplified`, or else of `program`
     # The digest leaves out the rest, which follows from the above or changes no result.
     measures: dict[str, float]  # of `best`: train_error, test_error, and any more of the judge's
+    executions: int
     stop_reason: str | None
     tables: dict[str, "pd.DataFrame"]  # by observer
 
@@ -68,6 +69,7 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
         digest=hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest(),
         best=settings.judge.solution(final),
         measures=measures_of(settings, final, evolution.train, evolution.test),
+        executions=state.executions,
         stop_reason=state.stop_reason,
         tables=_tables(evolution),
     )

@@ -30,6 +30,7 @@ class Run:
         stop_reason: Why the run was stopped early: "budget.seconds", "budget.patience", or what a
             part gave to `Context.stop`. Otherwise None.
         tables: The DataFrames that observers made, by the observer's name.
+        executions: How many times it ran a program on a case. None in a pickle of version 0.3.
     """
 
     name: str
@@ -43,6 +44,7 @@ class Run:
     run_id: str | None = None
     stop_reason: str | None = None
     tables: dict[str, "pd.DataFrame"] = field(default_factory=dict)
+    executions: int | None = None
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"tables": {}} | state)  # released pickles have none

@@ -20,13 +20,18 @@ DEFAULT_EXPERIMENT = "novlex"
 CONFIG_DIR = "--config-dir"
 
 
-def read_arguments(arguments: list[str], usage: str, keys: Mapping[str, str]) -> dict[str, str]:
-    """The values given. `keys` says what each key means, for --help."""
+def show_help_if_asked(arguments: list[str], usage: str, keys: Mapping[str, str]) -> None:
+    """For --help, print the usage and what each key means, and exit."""
     if {"-h", "--help"} & set(arguments):
         print(usage.strip() + "\n")
         for key, meaning in keys.items():
             print(f"  {key:<22}{meaning}")
         raise SystemExit(0)
+
+
+def read_arguments(arguments: list[str], usage: str, keys: Mapping[str, str]) -> dict[str, str]:
+    """The values given. `keys` says what each key means, for --help."""
+    show_help_if_asked(arguments, usage, keys)
     values = {}
     if CONFIG_DIR in arguments[:-1]:  # as novlex.run takes it, without the equals sign
         at = arguments.index(CONFIG_DIR)

@@ -5,12 +5,14 @@ from typing import Any
 
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 _PANELS = {
     "total error": {"best_total_error": "best", "median_total_error": "median"},
     "distinct / population": {"behavioral_diversity": "behaviours", "error_diversity": "errors"},
 }
+
+_BLUE = "#0072B2"
 
 
 class ShownFigure(Figure):
@@ -72,3 +74,24 @@ def draw_lineage(axes: Any, lineage: Any) -> None:
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     axes.legend(frameon=False)
+
+
+def plot_rounds(rounds: Any, margin: float, title: str) -> Figure:
+    figure = ShownFigure((6, 3.4), layout="constrained")
+    figure.suptitle(title, parse_math=False)
+    draw_rounds(figure.subplots(), rounds, margin)
+    return figure
+
+
+def draw_rounds(axes: Any, rounds: Any, margin: float) -> None:
+    """A comparison's difference and its interval after each round."""
+    axes.axhspan(-margin, margin, color="0.9", linewidth=0)
+    axes.axhline(0, color="black", linewidth=0.8)
+    axes.fill_between(rounds.seeds, rounds.low, rounds.high, color=_BLUE, alpha=0.25, linewidth=0)
+    axes.plot(rounds.seeds, rounds.difference, color=_BLUE)
+    last = rounds.tail(1)
+    axes.vlines(last.seeds, last.low, last.high, color=_BLUE, linewidth=2.5)
+    axes.plot(last.seeds, last.difference, "o", color=_BLUE)
+    axes.set(xlabel="seeds", ylabel="wins less losses, points", ylim=(-1.05, 1.05))
+    axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:+.0f}"))

@@ -7,6 +7,7 @@ with JobPool(sweep) as pool:
 """
 
 import contextlib
+import math
 import os
 import shutil
 import time
@@ -92,7 +93,7 @@ class JobPool:
         Raises:
             UserError: If a problem's data is bad, or the store cannot be used.
         """
-        new = [job for job in jobs if job.key not in self.jobs]
+        new = list({job.key: job for job in jobs if job.key not in self.jobs}.values())
         self._check_problems(new)
         store = self.sweep.store
         if not self.experiment_id:
@@ -111,15 +112,16 @@ class JobPool:
                 self._ordered.append(job)
         self._is_closed = are_the_last
 
-    def results(self) -> Iterator[Status]:
+    def results(self, deadline: float = math.inf) -> Iterator[Status]:
         """Yield each job's status once it has ended, until none is left or the pool is stopped.
 
-        Nothing is launched before the results that the store had have been taken.
+        Nothing is launched before the results that the store had have been taken. It waits for
+        none past `deadline`, by `time.monotonic`.
         """
         while not self.is_stopping:
             if self._ended:
                 yield self.statuses[self._ended.popleft()]
-            elif not self._pending or not self._wait():
+            elif not self._pending or time.monotonic() > deadline or not self._wait():
                 return
 
     def withdraw(self, keys: Iterable[str]) -> None:

@@ -40,14 +40,14 @@ class ProgressBar(Watcher):
                 done = _WIDTH
             else:
                 done = int(_WIDTH * evolution.share_done)
-            self._write(
+            self.write(
                 f"[{'#' * done:<{_WIDTH}}] generation {row['generation']}, "
                 f"best error {row['best_total_error']:g}: {self._name}"
             )
 
     def show(self, state: str, evolution: Evolution | None = None) -> None:
         if state == "waiting":
-            self._write(f"Waiting for another process that is running {self._name}")
+            self.write(f"Waiting for another process that is running {self._name}")
 
     def note(self, text: str) -> None:
         if self._is_on:
@@ -59,7 +59,7 @@ class ProgressBar(Watcher):
             print(file=self._stream, flush=True)
         self._shown = ""
 
-    def _write(self, line: str) -> None:
+    def write(self, line: str) -> None:
         if not self._is_on:
             return
         if self._stream.isatty():  # a line that wraps cannot be rewritten

@@ -22,7 +22,7 @@ def summarize(sweep: Sweep, statuses: dict[str, Status], experiment_id: str) -> 
     else:
         _summarize_run(sweep, statuses)
     say_what_is_left(sweep.store, list(statuses.values()))
-    say_where_to_look(sweep, experiment_id)
+    say_where_to_look(sweep, experiment_id, sweep.jobs[0].spec.experiment)
 
 
 def say_what_is_left(store: Store, statuses: list[Status]) -> None:
@@ -42,7 +42,7 @@ def say_what_is_left(store: Store, statuses: list[Status]) -> None:
         say("Run the same command again to go on from here.")
 
 
-def say_where_to_look(sweep: Sweep, experiment_id: str) -> None:
+def say_where_to_look(sweep: Sweep, experiment_id: str, experiment: str) -> None:
     store, spec = sweep.store, sweep.jobs[0].spec
     if store.is_server:
         say(f"See the runs at {runs_page(str(store), store, experiment_id)}")
@@ -50,8 +50,8 @@ def say_where_to_look(sweep: Sweep, experiment_id: str) -> None:
     command = ["python", "-m", "novlex.ui"]
     if uri := spec.public_config["tracking"]["uri"]:
         command.append(f"tracking.uri={uri}")
-    if spec.experiment != DEFAULT_EXPERIMENT:
-        command.append(f"tracking.experiment={spec.experiment}")
+    if experiment != DEFAULT_EXPERIMENT:
+        command.append(f"tracking.experiment={experiment}")
     say(f"See the runs with: {shlex.join(command)}")
 
 

@@ -40,7 +40,7 @@ class StoredRun:
     @staticmethod
     def of(run: Any) -> "StoredRun":
         info, data = run.info, run.data
-        version = data.tags[names.FORMAT_TAG]
+        version = data.tags.get(names.FORMAT_TAG, "1")
         require(
             version.isdecimal() and int(version) <= names.FORMAT,
             f"run {info.run_id} is in format {version}, from a newer novlex. Upgrade novlex.",

@@ -17,6 +17,7 @@ from novlex.evolution.state import HistoryRow
 from novlex.push import parse
 from novlex.support.spreadsheet import unguarded
 from novlex.tracking import names
+from novlex.tracking.costs import cost_of
 from novlex.tracking.delivery import open_experiment
 from novlex.tracking.provenance import origin
 from novlex.tracking.reading import StoredRun, read_artifact, read_best_program
@@ -79,6 +80,7 @@ def _run_of(
         run_id=run_id,
         stop_reason=outcome.stop_reason,
         tables=outcome.tables,
+        executions=outcome.executions,
     )
 
 
@@ -99,4 +101,5 @@ def _read_run(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
         run_id=run.run_id,
         stop_reason=run.tags.get(names.STOP_TAG),
         tables={name: read_table(store, run, name) for name in table_names(run)},
+        executions=cost_of(store, run, spec).executions,
     )

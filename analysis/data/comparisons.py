@@ -1,0 +1,198 @@
+"""The result of comparing two methods seed by seed, and how it is kept."""
+
+import dataclasses
+import functools
+import json
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from novlex.analysis.statistics.sequential import (
+    BETTER,
+    LEVEL,
+    UNDECIDED,
+    WORSE,
+    difference_interval,
+    verdict_of,
+)
+from novlex.errors import UserError, require
+from novlex.support.text import count_of, listed, printable
+
+FORMAT = 1
+METHOD, AGAINST = "method", "against"  # the two sides
+RUN_COLUMNS = [
+    "seed", "problem", "side", "success", "executions", "seconds", "test_error", "run_id", "digest",
+]  # fmt: skip
+CRITERIA = {
+    "success": "by success",
+    "executions": "by the executions until a success",
+    "seconds": "by the seconds until a success",
+    "error": "by test error",
+}
+
+
+def outcome_of(run: Any, other: Any, by: str) -> int:
+    """1 if the first run of a pair wins, -1 if it loses, and 0 for a tie."""
+    mine, theirs = _loss_of(run, by), _loss_of(other, by)
+    return int(mine < theirs) - int(mine > theirs)
+
+
+def _loss_of(run: Any, by: str) -> float:
+    if by == "error":
+        return math.inf if math.isnan(run.test_error) else run.test_error
+    if not run.success:
+        return math.inf
+    return 0 if by == "success" else getattr(run, by)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Two methods compared seed by seed, as `compare_methods` returns it.
+
+    A *pair* is their two runs on one problem with one seed, and a *round* is one seed on every
+    problem. `str(comparison)` is the verdict as a sentence.
+
+    Attributes:
+        method: The name of the method that the verdict is about.
+        against: That of the other.
+        problems: The problems' names.
+        by: What wins a pair: "success", "executions", "seconds" or "error".
+        margin: A difference within this counts as level.
+        runs: A DataFrame with a row for each run that counts. Its columns are `seed`, `problem`,
+            `side` ("method" or "against"), `success`, `executions`, `seconds`, `test_error`,
+            `run_id` and `digest`.
+        budgets: A sentence on how the two budgets differ, or nothing if they are equal.
+        key: A hash that is the same whenever these methods are compared in this way.
+    """
+
+    method: str
+    against: str
+    problems: list[str]
+    by: str
+    margin: float
+    runs: pd.DataFrame
+    budgets: str = ""
+    key: str = ""
+
+    @property
+    def verdict(self) -> str:
+        """One of "better", "worse", "level" and "undecided"."""
+        return verdict_of(self.interval, self.margin)
+
+    @property
+    def difference(self) -> float:
+        """The share of the pairs that the method has won, less the share that it has lost."""
+        wins, losses, ties = _tally(self.pairs)
+        return (wins - losses) / max(1, wins + losses + ties)
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        """The 95% interval of the difference, which holds however the rounds were stopped."""
+        return difference_interval(*_tally(self.pairs))
+
+    @property
+    def seeds(self) -> int:
+        """How many rounds count."""
+        return int(self.runs.seed.nunique())
+
+    @functools.cached_property
+    def pairs(self) -> pd.DataFrame:
+        """A row for each pair: `seed`, `problem`, and `outcome`, which is 1, -1 or 0 for a tie."""
+        mine, theirs = (self.runs[self.runs.side == side] for side in (METHOD, AGAINST))
+        both = zip(mine.itertuples(), theirs.itertuples(), strict=True)
+        outcomes = np.array([outcome_of(run, other, self.by) for run, other in both], int)
+        return mine[["seed", "problem"]].assign(outcome=outcomes).reset_index(drop=True)
+
+    @functools.cached_property
+    def rounds(self) -> pd.DataFrame:
+        """A row for each round: the `seeds` so far, the `difference`, its `low` and its `high`."""
+        rows, tally = [], np.zeros(3, int)
+        for count, (_, pairs) in enumerate(self.pairs.groupby("seed"), 1):
+            wins, losses, ties = (tally := tally + _tally(pairs)).tolist()
+            difference = (wins - losses) / (wins + losses + ties)
+            rows.append([count, difference, *difference_interval(wins, losses, ties)])
+        return pd.DataFrame(rows, columns=["seeds", "difference", "low", "high"])
+
+    @property
+    def by_problem(self) -> pd.DataFrame:
+        """A row for each problem: the method's `wins`, `losses` and `ties`, and both successes."""
+        rows = []
+        for problem in self.problems:
+            runs = self.runs[self.runs.problem == problem]
+            successes = [int(runs[runs.side == side].success.sum()) for side in (METHOD, AGAINST)]
+            rows.append([problem, *_tally(self.pairs[self.pairs.problem == problem]), *successes])
+        columns = ["problem", "wins", "losses", "ties", "successes", "successes_against"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def plot(self) -> Any:
+        """Draw the difference and its interval by round.
+
+        Returns:
+            A Matplotlib figure.
+        """
+        from novlex.support.plotting import plot_rounds  # slow to import
+
+        return plot_rounds(self.rounds, self.margin, f"{self.method} against {self.against}")
+
+    def __str__(self) -> str:
+        wins, losses, ties = _tally(self.pairs)
+        low, high = (round(100 * end, 1) + 0.0 for end in self.interval)
+        claim = {
+            BETTER: f"{self.method} is better than {self.against}",
+            WORSE: f"{self.method} is worse than {self.against}",
+            LEVEL: f"{self.method} is level with {self.against}, to within {100 * self.margin:g} "
+            "points,",
+            UNDECIDED: f"{self.method} against {self.against} is undecided",
+        }[self.verdict]
+        if len(self.problems) == 1:
+            scope = "this problem"
+        else:
+            scope = f"these {len(self.problems)} problems"
+        return (
+            f"On {listed(self.problems, 60)}, {claim} {CRITERIA[self.by]}: in "
+            f"{count_of(self.seeds, 'seed')} it won {wins:,} of "
+            f"{count_of(wins + losses + ties, 'pair')} of runs and lost {losses:,}, a difference "
+            f"of {100 * self.difference:+.1f} points (95% confidence sequence {low:+.1f} to "
+            f"{high:+.1f}). That is about {scope}, not about problems in general. {self.budgets}"
+        ).rstrip()
+
+    def __repr__(self) -> str:
+        return printable(f"<Comparison: {self}>")
+
+
+def _tally(pairs: pd.DataFrame) -> tuple[int, int, int]:
+    """The wins, the losses and the ties."""
+    wins, losses = int((pairs.outcome > 0).sum()), int((pairs.outcome < 0).sum())
+    return wins, losses, len(pairs) - wins - losses
+
+
+def comparison_as_json(comparison: Comparison) -> str:
+    """The text of a `comparison.json`. Its verdict is there for people, and is not read back."""
+    fields = {each.name: getattr(comparison, each.name) for each in dataclasses.fields(comparison)}
+    fields["runs"] = comparison.runs.to_dict("list")
+    return json.dumps({"format": FORMAT, "verdict": str(comparison)} | fields) + "\n"
+
+
+def comparison_in(text: str | bytes, place: str) -> Comparison:
+    """Read what `comparison_as_json` wrote. `place` says where it is from."""
+    try:
+        fields = json.loads(text)
+        require(fields["format"] <= FORMAT, f"{place} is from a newer novlex. Upgrade novlex.")
+        values = {each.name: fields[each.name] for each in dataclasses.fields(Comparison)}
+        return Comparison(**values | {"runs": pd.DataFrame(values["runs"])[RUN_COLUMNS]})
+    except UserError:
+        raise
+    except (ValueError, KeyError, TypeError):
+        raise UserError(f"{place} is damaged. Restore it, or delete it to go without.") from None
+
+
+def longest_of_each(comparisons: list[Comparison]) -> list[Comparison]:
+    """A comparison that went on takes the place of its earlier self."""
+    longest: dict[str, Comparison] = {}
+    for comparison in comparisons:
+        if comparison.key not in longest or comparison.seeds >= longest[comparison.key].seeds:
+            longest[comparison.key] = comparison
+    return list(longest.values())

@@ -1,0 +1,75 @@
+"""The table of a sweep over two keys, with one along each side."""
+
+from collections.abc import Sequence
+from statistics import mean, median
+
+import pandas as pd
+
+from novlex.analysis.data.factors import crossed_factors
+from novlex.analysis.data.groups import RunGroup, budget_title, by_budget, by_row
+from novlex.analysis.tables.formats import Grid, ReportTable
+from novlex.analysis.tables.grids import NONE
+
+_EXPLANATION = (
+    "A sweep over two keys, with one along each side: the successes, or on a problem without any, "
+    "the median test error."
+)
+
+
+def by_setting_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
+    """The table, if some budget's runs are a sweep over two keys."""
+    records, grids = [], []
+    for _, own in by_budget(groups):
+        if not (factors := crossed_factors(own)):
+            continue
+        down, across = factors
+        rows = list(by_row(own))
+        whole_rows = [row for row in rows if len(row) == max(map(len, rows))]
+        if len(whole_rows) > 1 and any(group.success_rate for group in own):
+            grids.append(_mean_grid(whole_rows, down, across))
+        for row in rows:
+            caption = f"{row[0].problem}, {budget_title(row[0])}"
+            grids.append(_grid(caption, list(zip(row, _results(row), strict=True)), down, across))
+        records += [
+            group.identity
+            | {"row_key": down, "row": group.setting(down)}
+            | {"column_key": across, "column": group.setting(across)}
+            | {"runs": len(group.runs), "successes": group.successes[0]}
+            | {"test_error": group.runs.test_error.median()}
+            for group in own
+        ]
+    if not grids:
+        return []
+    return [ReportTable("by_setting", "By setting", _EXPLANATION, pd.DataFrame(records), grids)]
+
+
+def _results(row: list[RunGroup]) -> list[str]:
+    if any(group.success_rate or not group.test_errors for group in row):
+        return ["{}/{}".format(*group.successes) for group in row]
+    return [f"{median(group.test_errors):.4g}" for group in row]
+
+
+def _mean_grid(rows: list[list[RunGroup]], down: str, across: str) -> Grid:
+    """Over the problems that have the same columns as the first."""
+    labels = [group.label for group in rows[0]]
+    rows = [row for row in rows if [group.label for group in row] == labels]
+    columns = list(zip(*rows, strict=True))
+    rates = [(x[0], f"{mean(group.success_rate for group in x):.0%}") for x in columns]
+    caption = f"the mean of {len(rows)} problems, {budget_title(rows[0][0])}"
+    return _grid(caption, rates, down, across)
+
+
+def _grid(caption: str, results: list[tuple[RunGroup, str]], down: str, across: str) -> Grid:
+    groups = [group for group, _ in results]
+    texts = {(group.setting(down), group.setting(across)): text for group, text in results}
+    columns = _values_of(groups, across)
+    rows = [
+        [value or "none", *(texts.get((value, column), NONE) for column in columns)]
+        for value in _values_of(groups, down)
+    ]
+    return Grid(caption, [down, *(f"{across}={value or 'none'}" for value in columns)], rows)
+
+
+def _values_of(groups: list[RunGroup], key: str) -> list[str | None]:
+    in_order = sorted(groups, key=lambda group: group.number(key) or 0)
+    return list(dict.fromkeys(group.setting(key) for group in in_order))

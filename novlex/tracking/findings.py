@@ -1,0 +1,75 @@
+"""A *finding* is what many runs show together, such as a comparison. It is stored as a run too."""
+
+import hashlib
+from dataclasses import dataclass
+
+from novlex.errors import OutageError, UserError
+from novlex.support.text import shorten
+from novlex.tracking import names
+from novlex.tracking.reading import StoredRun, read_artifact
+from novlex.tracking.record import now
+from novlex.tracking.store import Store
+
+_KEY_TAG, _SIZE_TAG, _CONTENT_TAG = "novlex.finding", "novlex.size", "novlex.content"
+
+
+@dataclass(frozen=True)
+class Finding:
+    key: str  # of the question that it answers
+    size: int  # one with the same key takes its place, unless that rests on less
+    name: str
+    description: str  # as Markdown
+    params: dict[str, str]
+    curves: dict[str, dict[int, float]]  # metrics, by step
+    tags: dict[str, str]
+    artifact: tuple[str, str]  # its name and its text
+
+
+def save_finding(store: Store, experiment: str, finding: Finding) -> str:
+    """Store a finding, and return the ID of its experiment. A kill loses no earlier one."""
+    with store.explaining_failure():
+        from mlflow.entities import Metric, Param
+
+        client, experiment_id = store.client, store.experiment_id(experiment)
+        artifact, text = finding.artifact
+        content = hashlib.sha256(text.encode()).hexdigest()
+        earlier = list(store.search(experiment_id, f"tags.`{_KEY_TAG}` = '{finding.key}'"))
+        for tags in (run.data.tags for run in earlier if run.info.status == "FINISHED"):
+            if tags[_CONTENT_TAG] == content or int(tags[_SIZE_TAG]) > finding.size:
+                return experiment_id
+
+        tags = finding.tags | {names.DESCRIPTION_TAG: shorten(finding.description, 5000)}
+        tags |= {_KEY_TAG: finding.key, _SIZE_TAG: str(finding.size), _CONTENT_TAG: content}
+        run_id = client.create_run(
+            experiment_id, now(), tags, shorten(finding.name, 250)
+        ).info.run_id
+        params = [Param(name, names.storable_value(x)) for name, x in finding.params.items()]
+        metrics = [
+            Metric(name, value, now(), step)
+            for name, curve in finding.curves.items()
+            for step, value in curve.items()
+        ]
+        client.log_batch(run_id, metrics=metrics, params=params, synchronous=True)
+        client.log_text(run_id, text, artifact)
+        client.set_terminated(run_id)
+        for run in earlier:
+            client.delete_run(run.info.run_id)
+    return experiment_id
+
+
+def read_findings(store: Store, experiment: str, artifact: str) -> tuple[dict[str, str], list[str]]:
+    """By run ID the text of each finding's artifact, and why any cannot be read."""
+    with store.explaining_failure():
+        found = store.client.get_experiment_by_name(experiment)
+        if found is None or found.lifecycle_stage != "active":
+            return {}, []
+        runs = list(store.search(found.experiment_id, "attributes.status = 'FINISHED'"))
+    texts, troubles = {}, []
+    for run in (StoredRun.of(run) for run in runs if _KEY_TAG in run.data.tags):
+        try:
+            texts[run.run_id] = read_artifact(store, run, artifact)
+        except OutageError:
+            raise
+        except UserError as error:
+            troubles.append(f"The report lacks a comparison: {error}")
+    return texts, troubles
