@@ -9,7 +9,7 @@ from tests.support import ROOT
 
 PACKAGES = [
     "support", "compiled", "push", "evaluation", "problems", "selection", "evolution", "config",
-    "tracking", "sweep", "analysis", "comparing", "estimating",
+    "tracking", "sweep", "analysis", "comparing", "tuning", "estimating",
 ]  # fmt: skip
 
 

@@ -1,1 +1,1 @@
-"""Comparing two methods seed by seed, and tuning one."""
+"""Comparing two methods seed by seed."""

@@ -22,7 +22,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from novlex.config.schema import SECTIONS, Config
+from novlex.config.schema import SECTIONS, config_schema
 from novlex.config.sources import allow_imports_from
 from novlex.config.spelling import with_sampler_option_resolved
 from novlex.errors import UserError, require, require_choice, unknown
@@ -77,7 +77,7 @@ def _values_of(config: DictConfig) -> dict[str, Any]:
 class Composer:
     def __init__(self, config_dir: str | None, config_name: str | None = None) -> None:
         setbase("1.3")
-        ConfigStore.instance().store(name="schema", node=Config)
+        ConfigStore.instance().store(name="schema", node=config_schema())
         self.folder, self.config_name = config_dir, config_name or "config"
         search_path = create_config_search_path("pkg://novlex.conf")
         self._namesakes: set[tuple[str, str]] = set()

@@ -54,14 +54,12 @@ def _default(kind: Any) -> Any:
     return field(default_factory=kind) if dataclasses.is_dataclass(kind) else field(default=MISSING)  # type: ignore[arg-type]
 
 
-Config = _schema(
-    "Config",
-    dict.fromkeys(NEEDED_METHODS, Any)
-    | {
+def config_schema() -> type:
+    """A new class each time, since one that has come back from a worker is of no use to Hydra."""
+    sections = {
         name: _schema(
             name, {each.name: _hydra_type(each.type) for each in dataclasses.fields(section)}
         )
         for name, section in SECTIONS.items()
     }
-    | PLAIN_KEYS,
-)
+    return _schema("Config", dict.fromkeys(NEEDED_METHODS, Any) | sections | PLAIN_KEYS)

@@ -1,0 +1,2 @@
+_target_: dial.Dial
+setting: 0
