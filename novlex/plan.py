@@ -6,13 +6,12 @@ from novlex.support.text import printable
 
 def main(arguments: list[str]) -> int:
     if {"-h", "--help"} & set(arguments):
-        print(f"{__doc__}\n\nIt takes the arguments of python -m novlex.run, and stores nothing.")
+        print(f"{__doc__}\n\nIt takes the arguments of run or of compare, and stores nothing.")
         return 0
     # Imported here, so that Ctrl-C during these seconds gives no traceback.
-    from novlex.estimating.answers import answers_on
-    from novlex.sweep.jobs import sweep_from
+    from novlex.estimating.answers import answers_for
 
-    for answer in answers_on(sweep_from(arguments)):
+    for answer in answers_for(arguments):
         print(printable(answer), flush=True)
     return 0
 

@@ -92,7 +92,8 @@ def verdict_of(interval: tuple[float, float], margin: float) -> str:
 def likely_rounds(rates: Sequence[tuple[float, float]], margin: float, most: int) -> int | None:
     """The round that decides, if each has just its expected wins and losses. None if over `most`.
 
-    `rates` has the two methods' success rates on each problem. The result is near the median.
+    `rates` has the two methods' success rates on each problem. The result is a little above the
+    median, since luck ends a comparison early more often than it prolongs one.
     """
     wins = sum(one * (1 - other) for one, other in rates)
     losses = sum(other * (1 - one) for one, other in rates)

@@ -35,6 +35,7 @@ class LaunchedComparison:
 
     Attributes:
         sweep: The first round, with the launcher and the store.
+        first_pairs: That round's two runs on each problem.
         rounds: How the comparison stands.
     """
 
@@ -55,6 +56,7 @@ class LaunchedComparison:
             ) from None
         jobs = [[job for (job,) in by_problem] for by_problem in firsts]
         self.sweep = dataclasses.replace(self.sweep, jobs=[*jobs[0], *jobs[1]])
+        self.first_pairs = [(one.spec, other.spec) for one, other in zip(*jobs, strict=True)]
         method, against = (
             Contestant(method.name, [job.spec.settings for job in own], [job.key for job in own])
             for method, own in zip(methods, jobs, strict=True)

@@ -1,16 +1,22 @@
-"""The four answers of `novlex plan`, as lines: jobs, time, disk space and power."""
+"""The answers of `novlex plan`, as lines: jobs, time, disk space, power and seeds."""
 
+import dataclasses
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from novlex.analysis.statistics.power import detectable_difference
 from novlex.analysis.statistics.significance import ALPHA
+from novlex.comparing.on_launcher import LaunchedComparison, comparison_from
+from novlex.comparing.rounds import CompareSettings
+from novlex.config.spec import ResolvedConfig
+from novlex.errors import UserError
 from novlex.estimating.costs import Estimate, estimates_for, groups_of, seconds_for_all
+from novlex.estimating.seeds import Pair, lines_on_seeds
 from novlex.support.cores import available_cores
 from novlex.support.text import count_of, rough_duration
 from novlex.sweep.compiling import compiling_as_needed
-from novlex.sweep.jobs import Sweep
+from novlex.sweep.jobs import Sweep, sweep_from
 from novlex.sweep.launching import worker_count
 from novlex.tracking.reading import finished_runs
 
@@ -24,8 +30,45 @@ _BASES = {
 _NEXT_LINE = "\n       "
 
 
+def answers_for(arguments: list[str]) -> Iterator[str]:
+    """On the arguments of `novlex.run`, or else of `novlex.compare`."""
+    if any(word.startswith(("--method", "--against", "compare.")) for word in arguments):
+        return answers_on_comparison(comparison_from(arguments))
+    try:
+        return answers_on(sweep_from(arguments))
+    except UserError as error:
+        try:
+            return answers_on_comparison(comparison_from(arguments))
+        except UserError:
+            raise error from None
+
+
 def answers_on(sweep: Sweep) -> Iterator[str]:
     """Each answer as soon as it is known."""
+    yield from _costs(sweep)
+    yield f"Power: {_power(sweep)}"
+    if pairs := _pairs_in(sweep):
+        yield f"Seeds: {_NEXT_LINE.join(lines_on_seeds(pairs, CompareSettings.margin))}"
+
+
+def answers_on_comparison(launched: LaunchedComparison) -> Iterator[str]:
+    """The likely seeds, and the cost if it takes all that it may."""
+    settings = launched.rounds.settings
+    yield f"Seeds: {_NEXT_LINE.join(lines_on_seeds(launched.first_pairs, settings.margin))}"
+    yield f"If it takes all {count_of(settings.seeds, 'seed')} that compare.seeds allows:"
+    jobs = [job for _, job in launched.jobs_of_rounds(settings.all_seeds)]
+    yield from _costs(dataclasses.replace(launched.sweep, jobs=jobs))
+
+
+def _pairs_in(sweep: Sweep) -> list[Pair]:
+    """The methods on each problem that has just two."""
+    by_problem: dict[str, list[ResolvedConfig]] = defaultdict(list)
+    for first, *_ in groups_of(job.spec for job in sweep.jobs):
+        by_problem[first.settings.problem.name].append(first)
+    return [(specs[0], specs[1]) for specs in by_problem.values() if len(specs) == 2]
+
+
+def _costs(sweep: Sweep) -> Iterator[str]:
     stored = _stored_keys(sweep)
     to_run = [job.spec for job in sweep.jobs if job.key not in stored]
     yield (
@@ -38,7 +81,6 @@ def answers_on(sweep: Sweep) -> Iterator[str]:
         yield f"Time:  {_time(sweep, estimates)}"
         size = sum(estimate.runs * estimate.bytes for estimate in estimates) + _EMPTY_STORE_BYTES
         yield f"Disk:  up to about {_rough_size(size)}. A run that is solved early takes less."
-    yield f"Power: {_power(sweep)}"
 
 
 def _stored_keys(sweep: Sweep) -> set[str]:

@@ -45,9 +45,8 @@ class Baseline:
         last, runs = spec.settings.budget.generations, self._runs_like(spec)
         if not runs:
             return None
-        return sum(run.is_success and len(run.seconds_so_far) <= last + 1 for run in runs) / len(
-            runs
-        )
+        successes = [run for run in runs if run.is_success and len(run.seconds_so_far) <= last + 1]
+        return len(successes) / len(runs)
 
     def _runs_like(self, spec: ResolvedConfig) -> list[_Run]:
         differences = differences_in(spec.params, spec.settings.problem.locating)
