@@ -55,7 +55,9 @@ def test_docstring_examples(name):
     assert_doctest_passes(inspect.getdoc(PUBLIC[name]), name)
 
 
-SLOW_PAGES = ("tutorial.md", "replication.md", "analysis.md", "planning.md")
+SLOW_PAGES = (
+    "tutorial.md", "replication.md", "analysis.md", "planning.md", "comparing.md", "tuning.md",
+)  # fmt: skip
 
 
 @pytest.mark.parametrize(
@@ -77,9 +79,9 @@ def test_shell_examples(page, project, monkeypatch, capsys):
         (project / name).write_text(content)
     for kind, block in re.findall(r"^```(sh|output)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
         if kind == "sh":
-            command, *arguments = shlex.split(block)
+            command, *arguments = shlex.split(block.replace("\\\n", ""))
             # In this process, which saves seconds of importing for each.
-            arguments += ["hydra/launcher=basic"] * ("-m" in arguments)
+            arguments += ["hydra/launcher=basic"] * bool({"-m", "compare", "tune"} & set(arguments))
             try:
                 status = novlex(arguments)
             except SystemExit as ended:

@@ -30,7 +30,7 @@ def crossed_factors(groups: Sequence[RunGroup]) -> tuple[str, str] | None:
 
     for down, across in itertools.combinations(factors, 2):
         tell_all_apart = distinct(down, across) == len(columns)
-        are_crossed = len(columns) > max(distinct(down), distinct(across))
+        are_crossed = len(columns) >= distinct(down) + distinct(across)  # beyond a row and a column
         others_follow = all(
             distinct(down, key) == distinct(down) or distinct(across, key) == distinct(across)
             for key in factors

@@ -12,7 +12,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from novlex.support.text import printable
+from novlex.support.text import count_of, printable
 from novlex.sweep.board import ACTIVE, COMPLETE, Status
 from novlex.sweep.pool import JobPool
 
@@ -98,7 +98,9 @@ class Display:
             self._live.update(self._bars(lines), refresh=True)
         elif now - self._last_line >= _SECONDS_BETWEEN_LINES:
             self._last_line = now
-            if self._pool.sweep.is_multirun:
+            if self._headline:
+                lines = [(0, f"{self._count_of_runs()} so far")]
+            elif self._pool.sweep.is_multirun:
                 lines = [self._overall()]
             for _, text in lines:
                 say(text)
@@ -159,6 +161,10 @@ class Display:
             f"{count['finished']} done, {len(active)} running, {count['skipped']} skipped, "
             f"{count['failed']} failed of {len(statuses)}{left}; successes: {self._tally()}"
         )
+
+    def _count_of_runs(self) -> str:
+        states = [status.state for status in self._pool.statuses.values()]
+        return f"{count_of(states.count('finished'), 'run')} made"
 
     def _tally(self) -> str:
         successes, complete = Counter[str](), Counter[str]()

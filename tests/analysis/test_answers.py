@@ -92,11 +92,12 @@ def test_problems_weigh_alike_and_only_shared_ones_count(tmp_path, capsys):
     assert "No winner is named, since the ranking and the test disagree" in capsys.readouterr().out
 
 
-def test_an_open_question_gets_the_seeds_that_would_settle_it(tmp_path, capsys):
+def test_an_open_question_gets_the_command_that_would_settle_it(tmp_path, capsys):
     from_rows(tmp_path, rows_with({"lex": [8], "tourn": [11]}, 20), "figures=false")
     output = capsys.readouterr().out
     assert "tourn leads with a success rate of 55% on a, 15 points ahead of lex" in output
-    assert re.search("does not suffice.*about 170 more seeds", output)  # 186 in all
+    assert "does not suffice" in output and "more seeds" not in output
+    assert "novlex compare problem=a --method selector=tourn --against selector=lex" in output
 
 
 def test_against_tests_each_column_against_one_alone(tmp_path):

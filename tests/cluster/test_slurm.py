@@ -49,6 +49,15 @@ def test_a_job_array_takes_its_threads_from_the_allocation(server, tmp_path):
     assert "3 skipped" in command("novlex.run", *sweep, cwd=tmp_path)
 
 
+def test_a_comparison_has_the_verdict_that_it_has_without_a_cluster(server, tmp_path):
+    comparison = [*PLUGINS, "preset=tuned", "budget.generations=20", "problem=smallest"]
+    comparison += ["selector=lex,dial", "compare.seeds=30"]
+    here = command("novlex.compare", *comparison, cwd=tmp_path).splitlines()[-1]
+    there = command("novlex.compare", *comparison, *on_slurm(server, "compare"), cwd=tmp_path)
+    assert "lex is better than dial" in here and there.splitlines()[-1] == here
+    wait_for(lambda: not subprocess.check_output(["squeue", "--noheader"]))
+
+
 def test_parts_and_instructions_of_ones_own_reach_the_nodes(server, tmp_path):
     own = ["--config-dir", str(ROOT / "examples" / "own"), "variation=decaying", "sampler=hardest"]
     own += ["observers=[converged,lineage]", "genes.add=[signs.integer_sign]"]

@@ -13,6 +13,7 @@ OWN = ["--config-dir", str(ROOT / "examples" / "own")]
 SMALL = ["problem=last-index-of-zero", "budget.population=20", "budget.generations=2"]
 
 
+@pytest.mark.slow
 def test_all_kinds_at_once_in_workers_and_in_verify(project, capsys, monkeypatch):
     monkeypatch.setattr(sys, "path", [*sys.path])
     parts = [
