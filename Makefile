@@ -10,7 +10,8 @@ INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --e
 install: $(VENV)/.run
 
 run: $(VENV)/.run
-	$(BIN)/python -m novlex.run -m selector=novlex,lex 'seed=range(3)' budget.generations=60
+	$(BIN)/python -m novlex.compare preset=tuned budget.generations=20 selector=lex,tourn \
+		problem=last-index-of-zero,median
 	$(BIN)/python -m novlex.analysis
 
 test: $(VENV)/.dev

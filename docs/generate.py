@@ -63,7 +63,8 @@ def interface(module):
         elif inspect.isclass(public[name]):
             hidden = ", ".join([*getattr(public[name], "__annotations__", []), "set_score_request"])
             options = f":members:\n   :special-members: __call__\n   :exclude-members: {hidden}"
-            is_given = name in ("Context", "Population", "Run", "Solution", "State", "Program")
+            given = ("Comparison", "Context", "Population", "Run", "Solution", "State", "Program")
+            is_given = name in given
             parts.append(f".. autoclass:: {module}.{name}{'()' * is_given}\n   {options}")
     return "```{eval-rst}\n" + "\n\n".join(parts) + "\n```"
 

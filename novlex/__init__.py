@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from novlex.evolution.result import Run
     from novlex.problems import load_problem
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "Comparison",
     "Run",
