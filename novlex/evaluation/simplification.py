@@ -1,16 +1,20 @@
 """Automatic simplification (Helmuth, McPhee, Pantridge and Spector, 2017)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.random import Generator
 
-from novlex.evaluation.evaluator import CaseEvaluator
+from novlex.evaluation.evaluator import CaseEvaluator, as_rows
 from novlex.push import Program
 from novlex.push.machine.vocabulary import CLOSE_ID, OPEN_ID, Programs
-from novlex.support.arrays import Floats, Indices, Ints
+from novlex.support.arrays import Floats, Indices
 
 DELETION_PROBABILITY = 0.8
+# After so many steps in vain, on a program of at most so many tokens, all its cuts are tried.
+_STEPS_IN_VAIN, _FEW_TOKENS = 20, 40
+
+Tokens = tuple[int, ...]
 
 
 def simplify(
@@ -20,53 +24,99 @@ def simplify(
     rng: Generator,
     each_step: Callable[[], None] = lambda: None,
 ) -> Program:
-    """Try `steps` random cuts, and keep those that leave every training error as it is."""
-    tokens = training.vocabulary.encode([program])[0]
-    errors = training.evaluate(Programs.single(tokens)).errors[0]
-    case_order = np.arange(len(errors))
-    rejected: set[bytes] = set()
+    """Try `steps` random cuts, and keep those that leave every training error as it is.
+
+    It ends early once no cut can be kept, which gives the same program.
+    """
+    tokens = tuple(training.vocabulary.encode([program])[0].tolist())
+    checker = _Checker(tokens, training)
+    verdicts: dict[Tokens, bool] = {}
+    steps_in_vain = 0
     for _ in range(steps):
         each_step()
-        candidate = _cut(tokens, rng)
-        if len(candidate) == len(tokens) or candidate.tobytes() in rejected:
+        candidate = random_cut(tokens, rng)
+        if candidate != tokens and candidate not in verdicts:
+            verdicts |= checker.verdicts_on([candidate])
+        if verdicts.get(candidate):
+            tokens, verdicts, steps_in_vain = candidate, {}, 0
             continue
-        if _keeps_errors(candidate, errors, training, case_order):
-            tokens = candidate
-            rejected.clear()
-        else:
-            rejected.add(candidate.tobytes())
-    return training.vocabulary.decode(tokens)
+        steps_in_vain += 1
+        if steps_in_vain == _STEPS_IN_VAIN and len(tokens) <= _FEW_TOKENS:
+            verdicts |= checker.verdicts_on(sorted(_all_cuts(tokens) - verdicts.keys()))
+            if not any(verdicts.values()):
+                break
+    return training.vocabulary.decode(np.array(tokens))
 
 
-def _cut(tokens: Ints, rng: Generator) -> Ints:
+def random_cut(tokens: Tokens, rng: Generator) -> Tokens:
+    """Delete one or two random atoms or lists, or else the parentheses of a random list."""
     if rng.random() < DELETION_PROBABILITY:
         for _ in range(rng.integers(1, 3)):
-            if len(points := 1 + np.flatnonzero(tokens[1:] != CLOSE_ID)):
-                first = points[rng.integers(len(points))]
-                tokens = np.concatenate([tokens[:first], tokens[_last_token(tokens, first) + 1 :]])
-    elif len(lists := 1 + np.flatnonzero(tokens[1:] == OPEN_ID)):
-        first = lists[rng.integers(len(lists))]
-        tokens = np.delete(tokens, [first, _last_token(tokens, first)])
+            if points := _points(tokens):
+                tokens = _without(tokens, points[rng.integers(len(points))])
+    elif lists := _lists(tokens):
+        tokens = _unwrapped(tokens, lists[rng.integers(len(lists))])
     return tokens
 
 
-def _last_token(tokens: Ints, first: int) -> int:
+def _all_cuts(tokens: Tokens) -> set[Tokens]:
+    """All that `random_cut` can make of these tokens."""
+
+    def deletions(whole: Tokens) -> Iterator[Tokens]:
+        return (_without(whole, first) for first in _points(whole))
+
+    once = set(deletions(tokens))
+    twice = {cut for shorter in once for cut in deletions(shorter)}
+    return once | twice | {_unwrapped(tokens, first) for first in _lists(tokens)}
+
+
+def _points(tokens: Tokens) -> list[int]:
+    """Where each atom or list starts, within the outermost list."""
+    return [place for place in range(1, len(tokens)) if tokens[place] != CLOSE_ID]
+
+
+def _lists(tokens: Tokens) -> list[int]:
+    return [place for place in range(1, len(tokens)) if tokens[place] == OPEN_ID]
+
+
+def _without(tokens: Tokens, first: int) -> Tokens:
+    return tokens[:first] + tokens[_last_token(tokens, first) + 1 :]
+
+
+def _unwrapped(tokens: Tokens, first: int) -> Tokens:
+    last = _last_token(tokens, first)
+    return tokens[:first] + tokens[first + 1 : last] + tokens[last + 1 :]
+
+
+def _last_token(tokens: Tokens, first: int) -> int:
     """Where the atom or list that starts at `first` ends."""
-    rest = tokens[first:]
-    return first + int(np.argmax(np.cumsum(rest == OPEN_ID) == np.cumsum(rest == CLOSE_ID)))
+    place, depth = first, int(tokens[first] == OPEN_ID)
+    while depth:
+        place += 1
+        depth += (tokens[place] == OPEN_ID) - (tokens[place] == CLOSE_ID)
+    return place
 
 
-def _keeps_errors(tokens: Ints, errors: Floats, training: CaseEvaluator, order: Indices) -> bool:
-    """Stops at the first batch of cases with a difference, whose case is tried first next time."""
-    begin, size = 0, 1
-    while begin < len(order):
-        cases = order[begin : begin + size]
-        differs = (
-            training.evaluate(Programs.single(tokens), cases).errors[0] != errors[cases]
-        ).any(1)
-        if differs.any():
-            place = begin + int(differs.argmax())
-            order[: place + 1] = np.roll(order[: place + 1], 1)
-            return False
-        begin, size = begin + size, size * 12
-    return True
+class _Checker:
+    """Says which programs have the errors of the first."""
+
+    def __init__(self, tokens: Tokens, training: CaseEvaluator) -> None:
+        self._training = training
+        self._errors: Floats = training.evaluate(Programs.of([tokens])).errors[0]
+        self._order: Indices = np.arange(len(self._errors))
+
+    def verdicts_on(self, candidates: Sequence[Tokens]) -> dict[Tokens, bool]:
+        """Each is run on ever more cases, until one differs. That case goes first next time."""
+        alike, order, begin, size = list(candidates), self._order.copy(), 0, 1
+        while alike and begin < len(order):
+            cases = order[begin : begin + size]
+            differs = (
+                self._training.evaluate(Programs.of(alike), cases).errors != self._errors[cases]
+            )
+            if differs.any():
+                telling = cases[differs.any(axis=2).sum(axis=0).argmax()]
+                self._order = np.append(telling, self._order[self._order != telling])
+            are_alike = ~as_rows(differs).any(axis=1)
+            alike = [tokens for tokens, is_alike in zip(alike, are_alike, strict=True) if is_alike]
+            begin, size = begin + size, size * 12
+        return dict.fromkeys(candidates, False) | dict.fromkeys(alike, True)

@@ -1,5 +1,6 @@
 """Random values that several problems' cases and constants are made of. Ranges are inclusive."""
 
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.push import Char
+from novlex.support.arrays import Floats
 
 PRINTABLE = "".join(map(chr, range(32, 127)))
 VISIBLE = "\n\t" + PRINTABLE
@@ -36,11 +38,16 @@ def text(
     rng: Generator, shortest: int, longest: int, shares: Mapping[str, float] | None = None
 ) -> str:
     """Each character comes from one of the alphabets in `shares`; by default, the visible ones."""
-    shares = shares or {VISIBLE: 1.0}
-    chars = "".join(shares)
-    ends = np.cumsum([share / len(some) for some, share in shares.items() for _ in some])
-    picks = np.searchsorted(ends[:-1], rng.random(integer(rng, shortest, longest)), side="right")
-    return "".join(chars[pick] for pick in picks)
+    chars, ends = _chars_and_ends(tuple((shares or {VISIBLE: 1.0}).items()))
+    picks = ends.searchsorted(rng.random(integer(rng, shortest, longest)), side="right")
+    return "".join(map(chars.__getitem__, picks.tolist()))
+
+
+@functools.cache
+def _chars_and_ends(shares: tuple[tuple[str, float], ...]) -> tuple[str, Floats]:
+    """All the characters, and the cumulative chances that separate them."""
+    chances = [share / len(alphabet) for alphabet, share in shares for _ in alphabet]
+    return "".join(alphabet for alphabet, _ in shares), np.cumsum(chances)[:-1]
 
 
 def repeated(unit: str, count: int = 20) -> str:

@@ -24,7 +24,7 @@ CLOSE_COUNT_PROBABILITIES = (0.772, 0.206, 0.021, 0.001)
 NEW_TAGS = 1000
 _CLOSE_COUNT_ENDS = list(itertools.accumulate(CLOSE_COUNT_PROBABILITIES[:-1]))
 
-Maker = Callable[[Generator], str]
+Maker = Callable[[Generator], int]  # of a new atom's id
 
 
 class GeneSource:
@@ -49,10 +49,11 @@ class GeneSource:
         inputs = _repeated(allowed(problem.input_atoms()), int(suite.input_weight * count))
         literals = _repeated(problem.literals(), int(suite.constant_weight * count))
         constants = [literal(each) for each in literals if not callable(each)]
-        makers = [_literal_maker(each) for each in literals if callable(each)]
+        makers = [each for each in literals if callable(each)]
         self._fixed = vocabulary.ids_of([*instructions, *inputs, *constants])
         self._fixed_atoms = [*instructions, *inputs, *constants]
-        self._makers = [*(_tag_maker(name, problem.stacks) for name in tags), *makers]
+        self._makers = [*(_tag_maker(name, problem.stacks, vocabulary) for name in tags)]
+        self._makers += [_constant_maker(make, vocabulary) for make in makers]
 
         names = [*instructions, *inputs, *constants, *tags, *[""] * len(makers)]
         sizes = list(map(len, [instructions, inputs, constants, tags, makers]))
@@ -74,9 +75,8 @@ class GeneSource:
             picks = np.searchsorted(self._ends, rng.random(count), side="right")
         is_fixed, atoms = picks < len(self._fixed), np.empty(count, np.int64)
         atoms[is_fixed] = self._fixed[picks[is_fixed]]
-        for place in np.flatnonzero(~is_fixed):
-            make = self._makers[picks[place] - len(self._fixed)]
-            atoms[place] = self.vocabulary.id_of(make(rng))
+        makers = (picks[~is_fixed] - len(self._fixed)).tolist()
+        atoms[~is_fixed] = [self._makers[number](rng) for number in makers]
         return atoms
 
     def random_gene(self, rng: Generator) -> Gene:
@@ -85,7 +85,7 @@ class GeneSource:
         if pick < len(fixed):
             atom = fixed[pick]
         else:
-            atom = self._makers[pick - len(fixed)](rng)
+            atom = self.vocabulary.texts[self._makers[pick - len(fixed)](rng)]
         return Gene(atom, bisect.bisect(_CLOSE_COUNT_ENDS, rng.random()))
 
     def id_of(self, text: str) -> int:
@@ -155,14 +155,16 @@ def _weights(names: list[str], kinds: Any, genes: GeneSettings) -> Floats:
     return weights
 
 
-def _tag_maker(name: str, stacks: list[str]) -> Maker:
-    if name == "tagged":
-        return lambda rng: f"tagged_{rng.integers(NEW_TAGS)}"
-    return lambda rng: f"tag_{stacks[rng.integers(len(stacks))]}_{rng.integers(NEW_TAGS)}"
+def _tag_maker(name: str, stacks: list[str], vocabulary: Vocabulary) -> Maker:
+    def make(rng: Generator) -> int:
+        prefix = "tagged" if name == "tagged" else f"tag_{stacks[rng.integers(len(stacks))]}"
+        return vocabulary.id_of(f"{prefix}_{int(rng.integers(NEW_TAGS))}")
+
+    return make
 
 
-def _literal_maker(make: Callable[[Generator], Any]) -> Maker:
-    return lambda rng: literal(make(rng))
+def _constant_maker(make: Callable[[Generator], Any], vocabulary: Vocabulary) -> Maker:
+    return lambda rng: vocabulary.id_of_constant(make(rng))
 
 
 def chosen_genes(count: int, rate: float, rng: Generator) -> Ints:

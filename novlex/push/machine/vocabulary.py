@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -29,7 +30,7 @@ from novlex.push.machine.core import HEADER_SIZE
 from novlex.push.machine.text import WORDS
 from novlex.push.own import find_instruction
 from novlex.push.own_calls import OwnInstruction, compiled_instruction
-from novlex.push.syntax import NAMES, Program, blocks_of, read_atom
+from novlex.push.syntax import NAMES, Program, blocks_of, read_atom, typed, write_value
 from novlex.support.arrays import Indices, Ints, positions_of, starts_of
 
 OPEN_ID, CLOSE_ID = 0, 1
@@ -53,8 +54,9 @@ class Programs:
         return Programs(self.tokens[positions], starts)
 
     @staticmethod
-    def single(tokens: Ints) -> "Programs":
-        return Programs(tokens, np.array([0, len(tokens)], np.int64))
+    def of(programs: Sequence[Sequence[int]]) -> "Programs":
+        tokens = np.fromiter(itertools.chain.from_iterable(programs), np.int64)
+        return Programs(tokens, starts_of([len(program) for program in programs]))
 
 
 class _Growing:
@@ -141,20 +143,42 @@ class Vocabulary:
             return span(self.store(elements_of(stack, value)), len(value))
         return scalar_cell(stack, value)
 
+    def cells(self, stack: int, values: Sequence[Any]) -> Ints:
+        """The same for many values."""
+        if stack == FLOAT:
+            return elements_of(VECTOR_FLOAT, values)
+        if stack in (CHAR, VECTOR_STRING):
+            return np.array([self.cell(stack, value) for value in values], np.int64)
+        if stack not in SEQUENCES:
+            return np.array(values, np.int64)
+        joined = "".join(values) if stack == STRING else list(itertools.chain(*values))
+        lengths = np.array([len(value) for value in values], np.int64)
+        return span(self.store(elements_of(stack, joined)) + starts_of(lengths)[:-1], lengths)
+
     def id_of(self, text: str) -> int:
         """The id of an atom in its canonical spelling."""
         if text not in self._ids:
             _, code, value = read_atom(text)
-            if code == FIRST_OWN:
-                item = self._own_item(text)
-            elif code == LITERAL + FLOAT:
-                item = exec_item(BOXED + FLOAT, self.store([self.cell(FLOAT, value)]))
-            else:
-                item = exec_item(code, self.cell(code - LITERAL, value) if code < BOXED else value)
-            self._ids[text] = self._items.extend([item])
-            self._blocks.extend([blocks_of(text)])
-            self.texts.append(text)
+            self._add(text, code, value, blocks_of(text))
         return self._ids[text]
+
+    def id_of_constant(self, constant: Any) -> int:
+        """The id of a Python value's atom, without reading that from its text."""
+        stack, value = typed(constant)
+        if (text := write_value(stack, value)) not in self._ids:
+            self._add(text, LITERAL + stack, value, blocks=0)
+        return self._ids[text]
+
+    def _add(self, text: str, code: int, value: Any, blocks: int) -> None:
+        if code == FIRST_OWN:
+            item = self._own_item(text)
+        elif code == LITERAL + FLOAT:
+            item = exec_item(BOXED + FLOAT, self.store([self.cell(FLOAT, value)]))
+        else:
+            item = exec_item(code, self.cell(code - LITERAL, value) if code < BOXED else value)
+        self._ids[text] = self._items.extend([item])
+        self._blocks.extend([blocks])
+        self.texts.append(text)
 
     def _own_item(self, name: str) -> int:
         self._compiled.append(

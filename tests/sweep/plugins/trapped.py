@@ -52,4 +52,4 @@ if list(Path().glob("die-while-*")):
     from novlex.evaluation import simplification
 
     _die_after(MlflowClient, "log_artifacts", "die-while-logging")
-    _die_after(simplification, "_cut", "die-while-simplifying")
+    _die_after(simplification, "random_cut", "die-while-simplifying")
