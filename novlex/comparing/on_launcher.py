@@ -145,9 +145,8 @@ def result_of(status: Status, pool: JobPool) -> Result:
         run = pool.stored.get(status.key) or stored_run(store, str(status.run_id))
         cost = cost_of(store, run, spec)
         if test_error is None:
-            cases = spec.settings.problem.cases(spec.settings.seed)
             program = parse(read_best_program(store, run))
-            test_error = measures_of(spec.settings, program, *cases)["test_error"]
+            test_error = measures_of(spec.settings, program)["test_error"]
     return Result(
         success=bool(status.metrics["generalized"]),
         executions=cost.executions,

@@ -84,11 +84,15 @@ class Judge:
         used = tuple(own for own in rules.instructions if own.__name__ in program.tokens)
         return Solution(program, self.problem_name, rules.signature, rules.limits, used)
 
-    def measure(self, program: Program, cases: Sequence[Case]) -> dict[str, float]:
-        """A finished program's figures on these cases. `error` is the mean total error per case."""
-        return {"error": float(self.total_errors([program], cases)[0] / len(cases))}
+    def measures(
+        self, program: Program, train: CaseEvaluator, test: CaseEvaluator
+    ) -> dict[str, float]:
+        """A finished program's figures. An error is the mean total error per case."""
+        return {
+            f"{name}_error": float(total_errors([program], evaluator)[0] / len(evaluator.cases))
+            for name, evaluator in [("train", train), ("test", test)]
+        }
 
-    def total_errors(self, programs: Sequence[Program], cases: Sequence[Case]) -> Floats:
-        """Of finished programs, on these cases."""
-        evaluator = self.evaluator(cases)
-        return evaluator.evaluate(evaluator.vocabulary.encode(programs)).total_errors
+
+def total_errors(programs: Sequence[Program], evaluator: CaseEvaluator) -> Floats:
+    return evaluator.evaluate(evaluator.vocabulary.encode(programs)).total_errors

@@ -1,5 +1,8 @@
 """Cases as records, such as {"input1": [1], "output1": True}, and as the machine's cells."""
 
+import functools
+import itertools
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,6 +16,8 @@ from novlex.push.machine.cells import (
     CHAR,
     FLOAT,
     INTEGER,
+    MAX_LENGTH,
+    MAX_NUMBER,
     PRINT,
     REGISTER_SLOTS,
     STRING,
@@ -29,6 +34,10 @@ from novlex.support.text import count_of, listed, shorten
 Case = dict[str, Any]
 INPUT_TYPES = TYPE_NAMES[INTEGER:PRINT]
 OUTPUT_TYPES = (*TYPE_NAMES[INTEGER:VECTOR_STRING], "print")
+_PYTHON_TYPES = {
+    "integer": int, "float": float, "boolean": bool, "string": str, "print": str,
+    "vector_integer": list, "vector_float": list,
+}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -56,10 +65,7 @@ class Signature:
     @property
     def columns(self) -> dict[str, str]:
         """The type of each key of a case."""
-        return {f"input{n}": kind for n, kind in enumerate(self.inputs, 1)} | {
-            f"output{n}": self.printed_type if kind == "print" else kind
-            for n, kind in enumerate(self.outputs, 1)
-        }
+        return _columns_of(self.inputs, self.outputs, self.printed_type)
 
     @property
     def input_names(self) -> list[str]:
@@ -109,36 +115,40 @@ class Signature:
 
     def encode(self, cases: Sequence[Case], vocabulary: Vocabulary) -> tuple[Ints, Ints]:
         """The inputs and the expected outputs, with a row of cells for each case."""
-        cells = np.empty((len(cases), len(self.columns)), np.int64)
+        # A case without a label gets 0, a value on every stack, which no measure will read.
+        cells = np.zeros((len(cases), len(self.columns)), np.int64)
         stacks = self.input_stacks + self.output_stacks
-        for column, ((key, kind), stack) in enumerate(
-            zip(self.columns.items(), stacks, strict=True)
-        ):
-            for row, case in enumerate(cases):
-                if self.labels_are_optional and column >= len(self.inputs) and key not in case:
-                    cells[row, column] = 0  # a value on every stack, which no measure will read
-                    continue
-                try:
-                    if key not in case:
-                        raise UserError(f"it is missing. A case has {', '.join(self.columns)}.")
-                    if (value := conform(self._coded(column, case[key]), kind)) is None:
-                        raise UserError(f"{shorten(repr(case[key]))} is not of type {kind}.")
-                except UserError as error:
-                    raise UserError(f"case {row + 1}, {key}: {error}") from None
-                if stack == PRINT:
-                    if kind == "float":
-                        value = printed_float(value)
-                    else:
-                        value = str(value)
-                cells[row, column] = vocabulary.cell(STRING if stack == PRINT else stack, value)
+        for column, (key, kind) in enumerate(self.columns.items()):
+            is_optional = self.labels_are_optional and column >= len(self.inputs)
+            rows = [row for row, case in enumerate(cases) if key in case or not is_optional]
+            values = [cases[row].get(key) for row in rows]
+            if self._labels_of(column) or not _are_plain(values, kind):
+                values = [self._conformed(cases[row], row, column, key, kind) for row in rows]
+            stack = stacks[column]
+            if stack == PRINT:
+                stack, values = STRING, list(map(printed_float if kind == "float" else str, values))
+            cells[rows, column] = vocabulary.cells(stack, values)
         return cells[:, : len(self.inputs)].copy(), cells[:, len(self.inputs) :].copy()
 
-    def _coded(self, column: int, value: Any) -> Any:
+    def _conformed(self, case: Case, row: int, column: int, key: str, kind: str) -> Any:
+        try:
+            if key not in case:
+                raise UserError(f"it is missing. A case has {', '.join(self.columns)}.")
+            if (value := conform(self._coded(column, case[key]), kind)) is None:
+                raise UserError(f"{shorten(repr(case[key]))} is not of type {kind}.")
+        except UserError as error:
+            raise UserError(f"case {row + 1}, {key}: {error}") from None
+        return value
+
+    def _labels_of(self, column: int) -> tuple[Any, ...]:
         output = column - len(self.inputs)
-        if output < 0 or not self.labels or not (labels := self.labels[output]):
+        return self.labels[output] if self.labels and output >= 0 else ()
+
+    def _coded(self, column: int, value: Any) -> Any:
+        if not (labels := self._labels_of(column)):
             return value
         require_choice("class", value, labels)
-        if self.outputs[output] == "boolean":
+        if self.outputs[column - len(self.inputs)] == "boolean":
             return bool(labels.index(value))
         return labels.index(value)
 
@@ -165,3 +175,27 @@ def conform(value: Any, kind: str) -> Any:
     if found == stack or fits_as_text:
         return value
     return None
+
+
+def _are_plain(values: list[Any], kind: str) -> bool:
+    """Whether `conform` would leave them all as they are. Asking it about each takes long."""
+    types = set(map(type, values))
+    if types != {_PYTHON_TYPES.get(kind)}:
+        return False
+    if types <= {str, list} and max(map(len, values)) > MAX_LENGTH:
+        return False
+    if types == {list}:
+        elements = list(itertools.chain.from_iterable(values))
+        return _are_plain(elements, kind.removeprefix("vector_"))
+    if types == {float} and not math.isfinite(sum(values)):
+        return False
+    return types == {str} or (-MAX_NUMBER <= min(values) and max(values) <= MAX_NUMBER)
+
+
+@functools.cache  # it is asked for once for every case
+def _columns_of(
+    inputs: tuple[str, ...], outputs: tuple[str, ...], printed_type: str
+) -> dict[str, str]:
+    return {f"input{n}": kind for n, kind in enumerate(inputs, 1)} | {
+        f"output{n}": printed_type if kind == "print" else kind for n, kind in enumerate(outputs, 1)
+    }

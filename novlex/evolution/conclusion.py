@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from novlex.errors import require
-from novlex.evaluation.signature import Case
+from novlex.evaluation.evaluator import CaseEvaluator
+from novlex.evaluation.judge import total_errors
 from novlex.evaluation.solution import Solution
 from novlex.evolution.checks import calling, method_name
 from novlex.evolution.loop import Evolution
@@ -50,9 +51,10 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
         each_step=each_step,
     )
     final = simplified or state.best
+    train, test = map(settings.judge.evaluator, (evolution.train, evolution.test))
     metrics = {"solved_train": int(state.solved), "generalized": 0, "generalized_unsimplified": 0}
     if state.solved:
-        before, after = which_solve(settings, [state.best, final], evolution.test)
+        before, after = which_solve(settings, [state.best, final], test)
         metrics |= {
             "generalized": int(after),
             "generalized_unsimplified": int(before),
@@ -68,7 +70,7 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
         metrics=metrics,
         digest=hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest(),
         best=settings.judge.solution(final),
-        measures=measures_of(settings, final, evolution.train, evolution.test),
+        measures=settings.judge.measures(final, train, test),
         executions=state.executions,
         stop_reason=state.stop_reason,
         tables=_tables(evolution),
@@ -89,23 +91,17 @@ def _tables(evolution: Evolution) -> dict[str, "pd.DataFrame"]:
     return tables
 
 
-def measures_of(
-    settings: Settings, program: Program, train: Sequence[Case], test: Sequence[Case]
-) -> dict[str, float]:
-    """The judge's figures for a finished program, as `train_error`, `test_error` and so on."""
-    return {
-        f"{prefix}_{name}": value
-        for prefix, cases in [("train", train), ("test", test)]
-        for name, value in settings.judge.measure(program, cases).items()
-    }
+def measures_of(settings: Settings, program: Program) -> dict[str, float]:
+    """The judge's figures for a finished program, on the cases of the run with these settings."""
+    train, test = map(settings.judge.evaluator, settings.problem.cases(settings.seed))
+    return settings.judge.measures(program, train, test)
 
 
 def which_solve(
-    settings: Settings, programs: Sequence[Program], cases: Sequence[Case]
+    settings: Settings, programs: Sequence[Program], evaluator: CaseEvaluator
 ) -> list[bool]:
-    """For each finished program, whether it solves these cases."""
-    totals = settings.judge.total_errors(programs, cases)
-    return solves(totals, settings.problem.tolerance).tolist()
+    """For each finished program, whether it solves the evaluator's cases."""
+    return solves(total_errors(programs, evaluator), settings.problem.tolerance).tolist()
 
 
 def results_in(row: HistoryRow) -> HistoryRow:

@@ -86,7 +86,7 @@ def _run_of(
 
 def _read_run(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
     settings, program = spec.settings, parse(read_best_program(store, run))
-    measures = measures_of(settings, program, *settings.problem.cases(settings.seed))
+    measures = measures_of(settings, program)
     text = io.StringIO(read_artifact(store, run, names.HISTORY))
     history = pd.read_csv(text, dtype={"fingerprint": str}, float_precision="round_trip")
     return Run(

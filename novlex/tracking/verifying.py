@@ -67,10 +67,12 @@ class Verification:
 
     def retest_solution(self) -> tuple[bool, bool]:
         """Whether the stored solution solves the stored training cases, and the test cases."""
-        store, run = self._store, self._run
+        store, run, settings = self._store, self._run, self.spec.settings
         program = parse(read_artifact(store, run, names.SIMPLIFIED))
         (train,), (test,) = (
-            which_solve(self.spec.settings, [program], read_cases(store, run, artifact))
+            which_solve(
+                settings, [program], settings.judge.evaluator(read_cases(store, run, artifact))
+            )
             for artifact in (names.TRAIN_CASES, names.TEST_CASES)
         )
         return train, test
