@@ -29,7 +29,7 @@ class Repeatable:
         twin, state = copy.copy(self.evolution), self.evolution.state
         twin.state = dataclasses.replace(
             state,
-            archive=[],
+            archive=[*state.archive],
             history=[*state.history],
             memories={role: dict(each) for role, each in state.memories.items()},
         )

@@ -6,24 +6,33 @@ from novlex.evaluation.judge import Judge
 from novlex.evolution.charging import ChargingEvaluator
 from novlex.evolution.generation import Generation
 from novlex.evolution.state import RunState
+from novlex.push import Program
 from novlex.support.arrays import Array
 
 
 class Archive:
-    """The behaviours of the programs in a run's `state.archive`, on all training cases."""
+    """The programs in a run's `state.archive`. They are run only if a selector needs that."""
 
     def __init__(
         self, state: RunState, judge: Judge, charging: ChargingEvaluator, keep_outputs: bool
     ) -> None:
         self._state, self._judge, self._charging = state, judge, charging
-        programs = charging.training.vocabulary.encode(state.archive)
-        evaluation = charging.training.evaluate(programs, keep_outputs=keep_outputs)
-        self.behaviors: Array = judge.behaviors(evaluation)
+        self._keep_outputs = keep_outputs
+        self._behaviors = self._behaviors_of([])
+
+    def behaviors(self) -> Array:
+        """Of each program, on all training cases."""
+        if new := self._state.archive[len(self._behaviors) :]:
+            self._behaviors = np.concatenate([self._behaviors, self._behaviors_of(new)])
+        return self._behaviors
 
     def add(self, generation: Generation, row: int) -> None:
         """Add one individual of a generation."""
-        charging, state = self._charging, self._state
-        charging.charge_for_archiving(generation, state)
-        behavior = self._judge.behaviors(charging.on_all_cases(generation, np.array([row])))
-        self.behaviors = np.concatenate([self.behaviors, behavior])
-        state.archive.append(charging.training.vocabulary.decode(generation.programs[row]))
+        self._charging.charge_for_archiving(generation, self._state)
+        vocabulary = self._charging.training.vocabulary
+        self._state.archive.append(vocabulary.decode(generation.programs[row]))
+
+    def _behaviors_of(self, programs: list[Program]) -> Array:
+        training = self._charging.training
+        encoded = training.vocabulary.encode(programs)
+        return self._judge.behaviors(training.evaluate(encoded, keep_outputs=self._keep_outputs))

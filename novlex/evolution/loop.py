@@ -132,7 +132,8 @@ class Evolution:
     def breed(self, generation: Generation) -> None:
         """Replace the state's members by children of selected parents, and by any survivors."""
         state, selector, variation = self.state, self.settings.selector, self.settings.variation
-        scored = selecting.scored_of(generation, self._archive, state, self._source.longest_genome)
+        longest = self._source.longest_genome
+        scored = selecting.scored_of(generation, self._archive, state, longest, selector)
         selection_rng = self._rng(Stream.SELECTION)
         with self._turn_of("selector", selector, "select") as selectors_context:
             survivors = self._selection.survivors(

@@ -17,21 +17,29 @@ from novlex.evolution.context import Context
 from novlex.evolution.features import Features
 from novlex.evolution.generation import Generation
 from novlex.evolution.state import HistoryRow, RunState
-from novlex.selection import Scored, Selector
+from novlex.selection import Lexicase, Scored, Selector, Tournament
 from novlex.selection.scored import KeepsSurvivors
 from novlex.support.arrays import Indices
 from novlex.support.text import shorten
 
+_BY_ERRORS_ALONE = (Lexicase, Tournament)  # not their subclasses, which may read anything
+
 
 def scored_of(
-    generation: Generation, archive: Archive, state: RunState, longest_genome: int
+    generation: Generation,
+    archive: Archive,
+    state: RunState,
+    longest_genome: int,
+    selector: Selector,
 ) -> Scored:
     """A generation as its selector sees it. The arrays are copies, which it may change."""
     members = state.members
+    if type(selector) in _BY_ERRORS_ALONE:
+        return Scored(as_rows(generation.evaluation.errors), survivor_count=members.survivor_count)
     return Scored(
         errors=as_rows(generation.evaluation.errors).copy(),
         behaviors=as_rows(generation.behaviors).copy(),
-        archive=as_rows(archive.behaviors[:, generation.cases]),
+        archive=as_rows(archive.behaviors()[:, generation.cases]),
         memory=state.memory_of("selector"),
         features=Features(members.genomes, longest_genome),
         survivor_count=members.survivor_count,
@@ -75,12 +83,11 @@ class Selection:
 
 
 def _only(scored: Scored, rows: Indices) -> Scored:
-    assert scored.behaviors is not None
     first_survivor = len(scored.errors) - scored.survivor_count
     return dataclasses.replace(
         scored,
         errors=scored.errors[rows],
-        behaviors=scored.behaviors[rows],
+        behaviors=None if scored.behaviors is None else scored.behaviors[rows],
         features={name: column[rows] for name, column in scored.features.items()},
         survivor_count=int((rows >= first_survivor).sum()),
         parents=None if scored.parents is None else scored.parents[rows],

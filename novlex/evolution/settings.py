@@ -115,6 +115,6 @@ class Settings:
             parts["sampler"] = self.sampler
         return parts | {f"observers.{name}": each for name, each in self.observers.items()}
 
-    @property
+    @functools.cached_property
     def needs_outputs(self) -> bool:
         return isinstance(self.selector, MayNeedOutputs) and bool(self.selector.needs_outputs)
