@@ -16,7 +16,7 @@ from novlex.evolution.state import Members, RunState
 from novlex.evolution.stopping import OUT_OF_TIME
 from novlex.support.folders import write_atomically
 from novlex.tracking import names
-from novlex.tracking.reading import StoredRun, is_whole, read_artifact_bytes
+from novlex.tracking.reading import StoredRun, read_artifact_bytes, runs_tagged
 from novlex.tracking.record import PendingRun, RunFolder
 from novlex.tracking.store import Store
 
@@ -39,11 +39,12 @@ def keep_state(
 def shorter_run(store: Store, experiment_id: str, spec: ResolvedConfig) -> StoredRun | None:
     """Of the runs with a state whose generations this one would all take, the longest."""
     budget, longest, most_rows = spec.settings.budget, None, 0
-    for run in store.search(experiment_id, f"tags.`{names.SEARCH_TAG}` = '{spec.search_key}'"):
-        generation, seconds, rows = json.loads(run.data.tags[names.REACH_TAG])
+    found = runs_tagged(store, experiment_id, names.SEARCH_TAG, spec.search_key)
+    for run in map(StoredRun.of, found):
+        generation, seconds, rows = json.loads(run.tags[names.REACH_TAG])
         fits = generation <= budget.generations and seconds < (budget.seconds or np.inf)
-        if fits and is_whole(run) and rows > most_rows:
-            longest, most_rows = StoredRun.of(run), rows
+        if fits and run.is_whole and rows > most_rows:
+            longest, most_rows = run.checked(), rows
     return longest
 
 

@@ -1,7 +1,6 @@
 """The database under a store, looked at and changed without MLflow's client."""
 
 import contextlib
-import sqlite3
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,6 +8,7 @@ from urllib.parse import urlsplit
 
 from novlex.errors import UserError, require
 from novlex.support.text import shorten
+from novlex.tracking.embedded import transaction
 
 _MLFLOWS_TABLES = {"alembic_version", "experiments", "runs", "params", "metrics", "tags"}
 
@@ -55,14 +55,14 @@ def create_tables(uri: str, artifact_root: str | None) -> None:
 
 
 def artifact_locations(database: Path) -> list[str]:
-    with contextlib.closing(sqlite3.connect(database, timeout=60)) as connection:
+    with transaction(database) as connection:
         rows = connection.execute("SELECT artifact_location FROM experiments").fetchall()
     return [location for (location,) in rows if location]
 
 
 def move_artifact_location(database: Path, old: str, new: str) -> None:
     """Change where the database says that an experiment's and its runs' artifacts are."""
-    with contextlib.closing(sqlite3.connect(database, timeout=60)) as connection, connection:
+    with transaction(database) as connection:
         for table, column in [("experiments", "artifact_location"), ("runs", "artifact_uri")]:
             connection.execute(
                 f"UPDATE {table} SET {column} = :new || substr({column}, :size + 1) "

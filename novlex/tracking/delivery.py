@@ -13,7 +13,8 @@ from novlex.errors import require
 from novlex.support.text import count_of, shorten
 from novlex.tracking import names
 from novlex.tracking.defaults import mlflow_defaults
-from novlex.tracking.reading import is_whole, runs_with_keys
+from novlex.tracking.embedded import Point, add_points
+from novlex.tracking.reading import StoredRun, runs_with_keys
 from novlex.tracking.record import PendingRun, RunFolder, now
 from novlex.tracking.store import Store, is_outage
 from novlex.tracking.view import save_view
@@ -37,6 +38,13 @@ class Courier:
         # The (metric, step) pairs that the store has, or None if it must be asked.
         self._points: set[tuple[str, int]] | None = None
         self._complete = False
+        self._experiment_id: str | None = None
+
+    @property
+    def experiment_id(self) -> str:
+        if self._experiment_id is None:
+            self._experiment_id = self._store.experiment_id(self._record.experiment)
+        return self._experiment_id
 
     @contextlib.contextmanager
     def in_background(self) -> Iterator[None]:
@@ -69,6 +77,7 @@ class Courier:
                 self._send(final)
         except Exception as error:  # whatever the store does, the run must go on
             self._points, self.trouble = None, self._store.explain(error)
+            self._experiment_id = None  # the store may be another when it is back
             self.is_refused = not is_outage(error)
             return False
         self.trouble, self.is_refused = None, False
@@ -81,9 +90,10 @@ class Courier:
         from mlflow.entities import Param, RunTag
 
         client, record = self._store.client, self._record
-        experiment_id = self._store.experiment_id(record.experiment)
+        experiment_id = self.experiment_id
         runs = runs_with_keys(self._store, experiment_id, record.keys)
-        for run in filter(is_whole, runs):
+        whole = [run for run in runs if StoredRun.of(run).is_whole]
+        for run in whole:
             if not record.forced or run.data.tags.get(names.ATTEMPT_TAG) == record.attempt:
                 self.run_id, self._points, self._complete = run.info.run_id, set(), True
                 return
@@ -92,7 +102,7 @@ class Courier:
         tags |= {names.ATTEMPT_TAG: record.attempt} | record.tags
         if record.identity:
             tags[names.IDENTITY_TAG] = record.identity
-        if unfinished := [run for run in runs if not is_whole(run)]:
+        if unfinished := [run for run in runs if run not in whole]:
             run = unfinished[0]
             client.update_run(run.info.run_id, status="RUNNING")
             if names.ERROR_TAG in run.data.tags:
@@ -120,12 +130,12 @@ class Courier:
         }
 
     def _send(self, final: bool) -> None:
-        from mlflow.entities import Metric, RunTag
+        from mlflow.entities import RunTag
 
         assert self._points is not None
         client, record = self._store.client, self._record
         metrics = [
-            Metric(
+            Point(
                 key=names.storable(name),
                 value=value,
                 timestamp=row.get("timestamp", record.start_time),
@@ -136,12 +146,12 @@ class Courier:
             if name not in names.NOT_METRICS
         ]
         if final:
-            metrics += [Metric(name, value, now(), 0) for name, value in record.metrics.items()]
+            metrics += [Point(name, value, now(), 0) for name, value in record.metrics.items()]
         new = [metric for metric in metrics if (metric.key, metric.step) not in self._points]
         tags = [
             RunTag(tag, record.tags[tag]) for tag in _CLOSING_TAGS if final and tag in record.tags
         ]
-        client.log_batch(self.run_id, metrics=new, tags=tags, synchronous=True)
+        self._log(new, tags)
         self._points.update((metric.key, metric.step) for metric in new)
         if final:
             if self._folder.artifacts.is_dir():
@@ -149,9 +159,22 @@ class Courier:
             client.set_terminated(self.run_id, record.status)
             # The record is deleted next, so the store's word is not enough.
             require(
-                record.status != "FINISHED" or is_whole(client.get_run(self.run_id)),
+                record.status != "FINISHED" or StoredRun.of(client.get_run(self.run_id)).is_whole,
                 f"{self._store} accepted the run but does not have it. Check the store.",
             )
+
+    def _log(self, points: list[Point], tags: list[Any]) -> None:
+        """MLflow logs at least each metric's last point, from which it keeps the latest value."""
+        from mlflow.entities import Metric
+
+        assert self.run_id
+        by_mlflow = points
+        if self._store.database:
+            by_mlflow = list({point.key: point for point in points}.values())
+        metrics = [Metric(*point) for point in by_mlflow]
+        self._store.client.log_batch(self.run_id, metrics=metrics, tags=tags, synchronous=True)
+        if self._store.database and len(points) > len(by_mlflow):
+            add_points(self._store.database, self.run_id, points)
 
 
 def _dataset(description: str) -> Any:

@@ -20,7 +20,7 @@ from novlex.config.identity import RunKeys
 from novlex.errors import UserError, require, unknown
 from novlex.support.components import flatten
 from novlex.support.spreadsheet import unguarded
-from novlex.tracking import names
+from novlex.tracking import embedded, names
 from novlex.tracking.database import local_path
 from novlex.tracking.store import SERVERS_ARTIFACTS, Store
 
@@ -39,21 +39,30 @@ class StoredRun:
 
     @staticmethod
     def of(run: Any) -> "StoredRun":
-        info, data = run.info, run.data
-        version = data.tags.get(names.FORMAT_TAG, "1")
+        """From one of MLflow's runs."""
+        return StoredRun(
+            run_id=run.info.run_id,
+            status=run.info.status,
+            start_time=run.info.start_time,
+            params=run.data.params,
+            metrics=run.data.metrics,
+            tags=run.data.tags,
+            artifact_uri=run.info.artifact_uri,
+        )
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is finished and has its result. Any other is to be run again."""
+        return self.status == "FINISHED" and "generalized" in self.metrics
+
+    def checked(self) -> "StoredRun":
+        """This run, if its format is known."""
+        version = self.tags.get(names.FORMAT_TAG, "1")
         require(
             version.isdecimal() and int(version) <= names.FORMAT,
-            f"run {info.run_id} is in format {version}, from a newer novlex. Upgrade novlex.",
+            f"run {self.run_id} is in format {version}, from a newer novlex. Upgrade novlex.",
         )
-        return StoredRun(
-            run_id=info.run_id,
-            status=info.status,
-            start_time=info.start_time,
-            params=data.params,
-            metrics=data.metrics,
-            tags=data.tags,
-            artifact_uri=info.artifact_uri,
-        )
+        return self
 
 
 def experiment_to_read(store: Store, name: str) -> str:
@@ -70,9 +79,21 @@ def experiment_to_read(store: Store, name: str) -> str:
 def stored_runs(store: Store, experiment_id: str) -> Iterator[StoredRun]:
     """The experiment's runs, oldest first, without those of other tools."""
     with store.explaining_failure():
-        for run in store.search(experiment_id):
-            if names.FORMAT_TAG in run.data.tags:
-                yield _with_whole_params(store, StoredRun.of(run))
+        for run in _all_runs(store, experiment_id):
+            if names.FORMAT_TAG in run.tags:
+                yield _with_whole_params(store, run.checked())
+
+
+def _all_runs(store: Store, experiment_id: str) -> Iterator[StoredRun]:
+    if store.database:
+        return (StoredRun(**fields) for fields in embedded.all_runs(store.database, experiment_id))
+    return map(StoredRun.of, store.search(experiment_id))
+
+
+def runs_tagged(store: Store, experiment_id: str, tag: str, digest: str) -> Iterator[Any]:
+    """MLflow's runs that have this hash in this tag. Usually there is none."""
+    if not store.database or embedded.has_tag(store.database, tag, digest):
+        yield from store.search(experiment_id, f"tags.`{tag}` = '{digest}'")
 
 
 def _with_whole_params(store: Store, run: StoredRun) -> StoredRun:
@@ -84,11 +105,6 @@ def _with_whole_params(store: Store, run: StoredRun) -> StoredRun:
     return run
 
 
-def is_whole(run: Any) -> bool:
-    """Whether a run is finished and has its result. Any other is to be run again."""
-    return run.info.status == "FINISHED" and "generalized" in run.data.metrics
-
-
 def runs_with_keys(store: Store, experiment_id: str, keys: RunKeys) -> list[Any]:
     """Every attempt at one run that the store has, oldest first."""
     conditions = [(names.KEY_TAG, keys.key), (names.IDENTITY_TAG, keys.identity)]
@@ -97,7 +113,7 @@ def runs_with_keys(store: Store, experiment_id: str, keys: RunKeys) -> list[Any]
     found = {
         run.info.run_id: run
         for tag, value in conditions
-        for run in store.search(experiment_id, f"tags.`{tag}` = '{value}'")
+        for run in runs_tagged(store, experiment_id, tag, value)
         if is_run_of(keys, run.data.tags)
     }
     return sorted(found.values(), key=lambda run: run.info.start_time)
@@ -119,19 +135,20 @@ def finished_runs(
 ) -> dict[str, StoredRun]:
     """By identity, the latest finished attempt at each of the wanted runs that has one."""
     if len(wanted) <= _FEW_KEYS:
-        runs = [run for keys in wanted for run in runs_with_keys(store, experiment_id, keys)]
+        found = [run for keys in wanted for run in runs_with_keys(store, experiment_id, keys)]
+        runs = list(map(StoredRun.of, found))
     else:
-        runs = list(store.search(experiment_id, "attributes.status = 'FINISHED'"))
+        runs = list(_all_runs(store, experiment_id))
     by_hash = defaultdict(list)
     for keys in wanted:
         by_hash[keys.identity].append(keys)
         by_hash[keys.key].append(keys)
     finished = {}
-    for run in filter(is_whole, runs):
+    for run in runs:
         for tag in (names.KEY_TAG, names.IDENTITY_TAG):
-            for keys in by_hash.get(run.data.tags.get(tag), ()):
-                if is_run_of(keys, run.data.tags):
-                    finished[keys.identity] = StoredRun.of(run)
+            for keys in by_hash.get(run.tags.get(tag, ""), ()):
+                if run.is_whole and is_run_of(keys, run.tags):
+                    finished[keys.identity] = run.checked()
     return finished
 
 
@@ -145,7 +162,7 @@ def stored_run(store: Store, run_id: str) -> StoredRun:
             require(getattr(error, "error_code", "") != "RESOURCE_DOES_NOT_EXIST", missing)
             raise
     require(names.FORMAT_TAG in run.data.tags, f"run {run_id} was not made by novlex.")
-    return StoredRun.of(run)
+    return StoredRun.of(run).checked()
 
 
 def read_artifact(store: Store, run: StoredRun, name: str) -> str:

@@ -102,8 +102,7 @@ class TrackedRun:
     def _finished_run(self) -> StoredRun | None:
         store, spec = self._store, self._spec
         try:
-            experiment_id = store.experiment_id(spec.experiment)
-            return finished_runs(store, experiment_id, [spec.keys]).get(spec.identity)
+            return finished_runs(store, self.courier.experiment_id, [spec.keys]).get(spec.identity)
         except Exception:  # an outage must not stop the run; delivery looks again
             return None
 
@@ -182,7 +181,7 @@ class TrackedRun:
     def _take_over(self, evolution: Evolution) -> None:
         store, spec = self._store, self._spec
         try:
-            shorter = shorter_run(store, store.experiment_id(spec.experiment), spec)
+            shorter = shorter_run(store, self.courier.experiment_id, spec)
             state = shorter and last_state(store, shorter, spec, evolution)
         except Exception:  # with a lost state or in an outage, starting afresh gives the same
             return
