@@ -14,7 +14,7 @@ RELEASE = "2794656"
 STRINGS = [
     "twitter", "middle-character", "substitution-cipher", "spin-words", "even-squares", "word-stats"
 ]  # fmt: skip
-_ROOT = Path(__file__).resolve().parent.parent
+ROOT = Path(__file__).resolve().parent.parent
 # It takes a step for each line that it reads, and works with either version.
 _STEPPER = """
 import os, sys, time
@@ -32,10 +32,10 @@ for _ in sys.stdin:
 """
 
 
-def _released_code() -> Path:
+def released_code() -> Path:
     folder = cache_folder() / f"release-{RELEASE}"
     if not (folder / "novlex").exists():
-        archive = subprocess.check_output(["git", "-C", _ROOT, "archive", RELEASE])
+        archive = subprocess.check_output(["git", "-C", ROOT, "archive", RELEASE])
         folder.mkdir(exist_ok=True)
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
     return folder
@@ -64,7 +64,7 @@ def _compare(first: int, last: int, *arguments: str) -> dict[str, float]:
             stdout=subprocess.PIPE,
             text=True,
         )
-        for folder in (_released_code(), _ROOT)
+        for folder in (released_code(), ROOT)
     ]
     seconds: list[list[float]] = []
     finished = "False"

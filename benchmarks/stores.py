@@ -11,7 +11,7 @@ from novlex.tracking.database import local_path
 
 
 def copy_run(database: Path, run_id: str, changes: Iterable[Mapping[str, object]]) -> list[str]:
-    """A copy for each mapping of new params. Each metric keeps only its last point."""
+    """A copy for each mapping of new params or tags. Each metric keeps only its last point."""
     copies = []
     with contextlib.closing(sqlite3.connect(database)) as connection, connection:
         connection.row_factory = sqlite3.Row
@@ -35,10 +35,11 @@ def copy_run(database: Path, run_id: str, changes: Iterable[Mapping[str, object]
                         for row in rows
                     ],
                 )
-            connection.executemany(
-                "UPDATE params SET value = ? WHERE run_uuid = ? AND key = ?",
-                [(str(value), copy, key) for key, value in params.items()],
-            )
+            for table in ("params", "tags"):
+                connection.executemany(
+                    f"UPDATE {table} SET value = ? WHERE run_uuid = ? AND key = ?",
+                    [(str(value), copy, key) for key, value in params.items()],
+                )
             if not history.exists():  # the artifacts are with a server
                 continue
             folder = Path(str(history.parent).replace(run_id, copy))

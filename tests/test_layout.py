@@ -57,7 +57,7 @@ def test_the_wheel_has_every_file_and_works_from_another_folder(tmp_path):
     expected = {
         "novlex/" + name.removeprefix("novlex/").replace("results/", "analysis/data/baseline/")
         for name in (file.relative_to(source).as_posix() for file in source.rglob("[!.]*.*"))
-        if not name.startswith(("results/trial", "results/timed"))
+        if not name.startswith(("results/trial", "results/timed", "results/compared"))
     }
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
