@@ -26,6 +26,7 @@ budget:
   patience: null # Finish after so many generations without a lower best error on all cases.
 sampling:
   rate: 1.0 # The share of the training cases that each generation is evaluated on.
+  cases: null # At most so many cases, whatever the rate.
   method: random # How they are chosen: random or informed.
   interval: 100 # For informed: the generations from one probe to the next.
   probe_rate: 0.01 # For informed: the share of the population that a probe runs on all cases.

@@ -14,6 +14,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from novlex.api import evolve
+from novlex.config.presets import read_preset
 from novlex.errors import require
 from novlex.evaluation.rows import is_unnamed
 from novlex.problems import load_problem
@@ -61,6 +62,8 @@ class _Evolver(BaseEstimator):
         table = inputs.set_axis(self._names, axis=1).assign(**{_TARGET: target})
 
         settings = {"output_types": [output_type], "output_columns": [_TARGET]}
+        if isinstance(preset := keywords["preset"], str):  # so that the table is read only once
+            settings |= read_preset(preset, keywords["config_dir"]).regression_settings
         settings |= _take_problem_settings(keywords)
         settings["input_columns"] = _input_columns(settings.get("input_columns"), self._names)
         self.run_ = evolve(load_problem("file", train=table, test=table, **settings), **keywords)
@@ -231,7 +234,7 @@ class _Conventional(_Evolver):
         self,
         selector: Any = None,
         *,
-        preset: str | None = "tuned",
+        preset: str | None = "auto",
         variation: Any = None,
         sampler: Any = None,
         observers: Any = None,
@@ -268,8 +271,10 @@ class _Conventional(_Evolver):
         check_consistent_length(X, y)
         return column_or_1d(y, warn=True)
 
-    def _keywords(self) -> dict[str, Any]:
+    def _keywords(self, usual_preset: str) -> dict[str, Any]:
         keywords = self.get_params(deep=False)
+        if keywords["preset"] == "auto":
+            keywords["preset"] = usual_preset
         seed = keywords.pop("random_state")
         if not isinstance(seed, numbers.Integral):
             seed = check_random_state(seed).randint(2**31)
@@ -290,7 +295,8 @@ class PushRegressor(RegressorMixin, _Conventional):
 
     Args:
         selector: As in `novlex.evolve`, like all that are not described here.
-        preset: A set of settings. None gives the paper's.
+        preset: A set of settings. "auto" is "regression" if every input is a number, and otherwise
+            "tuned". None gives the paper's.
         variation: How children are made.
         sampler: How each generation's cases are chosen.
         observers: What watches the run.
@@ -324,7 +330,7 @@ class PushRegressor(RegressorMixin, _Conventional):
         >>> from novlex.estimator import PushRegressor
         >>> X = [[a, b] for a in range(-5, 5) for b in range(-5, 5)]
         >>> model = PushRegressor(generations=100).fit(X, [2 * a + b for a, b in X])
-        >>> model.predict([[100, 1]]).tolist()
+        >>> model.predict([[100, 1]]).round(6).tolist()
         [201.0]
     """
 
@@ -348,7 +354,8 @@ class PushRegressor(RegressorMixin, _Conventional):
         target = pd.Series(y.astype(float))
         # The program gives whole numbers from the integer stack, unless it has only floats to use.
         is_whole = (target % 1 == 0).all() and any(dtype.kind != "f" for dtype in _frame(X).dtypes)
-        self._evolve(X, target.map(int) if is_whole else target, "auto", self._keywords())
+        keywords = self._keywords("regression" if _are_numbers(_frame(X)) else "tuned")
+        self._evolve(X, target.map(int) if is_whole else target, "auto", keywords)
         self.fallback_ = float(target.mean())
         return self
 
@@ -372,7 +379,7 @@ class PushClassifier(ClassifierMixin, _Conventional):
 
     Args:
         selector: As in `novlex.evolve`, like all that are not described here.
-        preset: A set of settings. None gives the paper's.
+        preset: A set of settings. "auto" is "tuned", and None gives the paper's.
         variation: How children are made.
         sampler: How each generation's cases are chosen.
         observers: What watches the run.
@@ -422,7 +429,7 @@ class PushClassifier(ClassifierMixin, _Conventional):
         X = self._checked(X, reset=True)
         y = self._checked_target(X, y)
         check_classification_targets(y)
-        self._evolve(X, pd.Series(y.tolist()), "class", self._keywords())
+        self._evolve(X, pd.Series(y.tolist()), "class", self._keywords("tuned"))
         self.classes_, counts = np.unique(y, return_counts=True)
         self.fallback_ = self.classes_.tolist()[counts.argmax()]
         return self
@@ -461,6 +468,10 @@ class PushClassifier(ClassifierMixin, _Conventional):
 
 def _numbered(count: int) -> list[str]:
     return [f"input{number + 1}" for number in range(count)]
+
+
+def _are_numbers(inputs: pd.DataFrame) -> bool:
+    return all(dtype.kind in "iuf" for dtype in inputs.dtypes)
 
 
 def _names_for(labels: list[Any] | None, count: int) -> list[str]:

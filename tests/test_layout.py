@@ -8,8 +8,8 @@ import zipfile
 from tests.support import ROOT
 
 PACKAGES = [
-    "support", "compiled", "push", "evaluation", "problems", "selection", "evolution", "config",
-    "tracking", "sweep", "analysis", "comparing", "tuning", "estimating",
+    "support", "compiled", "push", "evaluation", "regression", "problems", "selection",
+    "evolution", "config", "tracking", "sweep", "analysis", "comparing", "tuning", "estimating",
 ]  # fmt: skip
 
 

@@ -21,9 +21,10 @@ newline_escapes: false # in CSV and TSV, whether \n stands for a newline
 types: null # the stacks whose instructions are used, besides exec and integer
 instruction_suite: null # paper, psb1 or psb2; by default the first
 instructions: null # or the instructions themselves
-constants: null # literals, and random_integer, _float, _boolean, _char or _string
-errors: null # for each output: mismatch, difference or levenshtein
+constants: null # literals, and random_integer, _float, _scale, _boolean, _char or _string
+errors: null # for each output: mismatch, difference, squared or levenshtein
 decimals: null # of a difference between floats: 4, or more for tiny targets
+terms: null # for regression: how many floats of a program are weighted and added up
 
 step_limit: 1000
 max_points: 1600

@@ -32,7 +32,8 @@ def identifying(params: Mapping[str, str], locating: Collection[str]) -> dict[st
     """
     ignored = {"threads", "force", "variation", *(f"problem.{name}" for name in locating)}
     is_informed = params.get("sampling.method") == "informed" and "sampler._target_" not in params
-    if not is_informed or params.get("sampling.rate") == "1.0":
+    is_capped = params.get("sampling.cases", "null") != "null"
+    if not is_informed or (params.get("sampling.rate") == "1.0" and not is_capped):
         ignored |= {"sampling.method", "sampling.interval", "sampling.probe_rate"}
     return {
         name: value

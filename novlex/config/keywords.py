@@ -108,7 +108,7 @@ def compose(
     _choose_options(composed, chosen)
     _apply_preset(composed, preset)
     _choose_observers(composed, chosen.get("observers", config["observers"]))
-    _change_given_problem(composed, values)
+    _change_given_problem(composed, values, preset)
     for key, value in values.items():
         _set(composed, key, value)
     composed.config = with_sampler_option_resolved(config)
@@ -239,15 +239,27 @@ def _check_types(composed: Composed) -> None:
         config["genes"]["add"] = [x if isinstance(x, str) else dotted_name(x) for x in added]
 
 
-def _change_given_problem(composed: Composed, values: dict[str, Any]) -> None:
-    """Make a problem from `load_problem` again, with the `problem.*` overrides."""
-    settings = getattr(composed.objects.get("problem"), "__dict__", {}).get(GIVEN_CONFIG)
-    if settings and (keys := [key for key in values if key.startswith("problem.")]):
-        settings = settings | {
-            key.removeprefix("problem."): as_list(values.pop(key)) for key in keys
-        }
-        composed.objects["problem"] = problem = build("problem", settings)
-        vars(problem)[GIVEN_CONFIG] = settings
+def _change_given_problem(composed: Composed, values: dict[str, Any], preset: Preset) -> None:
+    """Make a problem from `load_problem` again, with the `problem.*` overrides.
+
+    A preset for regression also sets those of its keys that the problem has left as they were.
+    """
+    problem = composed.objects.get("problem")
+    settings = getattr(problem, "__dict__", {}).get(GIVEN_CONFIG) or {}
+    changes = {}
+    if problem is not None and (wanted := preset.regression_settings):
+        require(
+            "terms" in settings,
+            f'preset={composed.preset} is for tables. Pass load_problem("file", train=...).',
+        )
+        usual = option("problem", "file")
+        changes = {key: value for key, value in wanted.items() if settings[key] == usual[key]}
+    if settings:
+        for key in [key for key in values if key.startswith("problem.")]:
+            changes[key.removeprefix("problem.")] = as_list(values.pop(key))
+    if changes:
+        composed.objects["problem"] = problem = build("problem", settings | changes)
+        vars(problem)[GIVEN_CONFIG] = settings | changes
 
 
 def _set(composed: Composed, key: str, value: Any) -> None:

@@ -18,6 +18,12 @@ class Preset:
     def is_sweep(self) -> bool:
         return "hydra" in self.values
 
+    @property
+    def regression_settings(self) -> dict[str, Any]:
+        """The problem's keys that it sets, if it is a preset for regression."""
+        settings = self.values.get("problem") or {}
+        return settings if settings.get("terms") else {}
+
 
 def read_preset(name: str, folder: str | None = None) -> Preset:
     """Read a built-in preset, or one in the user's folder. It may build on other presets."""

@@ -61,6 +61,10 @@ class Judge:
         """How many of a generation's best programs are tried on the whole training set."""
         return 1
 
+    def standing_alone(self, best: Program, training: CaseEvaluator) -> Program:
+        """The search's best program, with whatever else it needs to give its outputs."""
+        return best
+
     def finish(
         self,
         best: Program,
@@ -83,6 +87,10 @@ class Judge:
         rules = self.rules
         used = tuple(own for own in rules.instructions if own.__name__ in program.tokens)
         return Solution(program, self.problem_name, rules.signature, rules.limits, used)
+
+    def formula_text(self, program: Program) -> str | None:
+        """A finished program as the formula that users are shown in its place, if there is one."""
+        return None
 
     def measures(
         self, program: Program, train: CaseEvaluator, test: CaseEvaluator

@@ -69,6 +69,12 @@ def difference_to(decimals: int) -> Compare:
     return functools.partial(difference, decimals=decimals)
 
 
+def squared(answers: Answers, decimals: int = USUAL_DECIMALS) -> Array:
+    """The square of `difference`."""
+    with np.errstate(all="ignore"):  # no output is scored apart
+        return difference(answers, decimals).astype(float) ** 2
+
+
 def penalty_for(targets: Sequence[float]) -> float:
     """What no output costs: more than 0 would, or any answer within the range of the targets."""
     worst_guess = max(float(np.abs(targets).max()), float(np.ptp(targets)))
@@ -281,6 +287,7 @@ def extent(sequence: int) -> slice:
 MEASURES: dict[str, tuple[Compare, int]] = {
     "mismatch": (mismatch, 1),
     "difference": (difference, USUAL_PENALTY),
+    "squared": (squared, USUAL_PENALTY**2),
     "levenshtein": (levenshtein, MAX_LENGTH),
 }
 """The measures that a config can name, each with its usual penalty for no output."""

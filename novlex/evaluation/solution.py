@@ -83,6 +83,31 @@ class Solution:
         (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
         return [tuple(output) if len(output) > 1 else output[0] for output in outputs]
 
+    def formula(self) -> Any:
+        """Write the program as a formula.
+
+        That is possible if its output is a number, and it takes the same path for every input.
+        The formula gives the program's predictions, unless a divisor is 0 or a value leaves
+        Push's range of 10^-10 to 10^12.
+
+        Returns:
+            A SymPy expression. Each input is a `sympy.Symbol` with its column's name.
+
+        Raises:
+            UserError: If there is no formula. The message says why.
+
+        Example:
+            >>> import novlex, pandas as pd
+            >>> table = pd.DataFrame({"mass": range(1, 41), "speed": [2, 3, 5, 7] * 10})
+            >>> table["y"] = table.mass * table.speed**2 / 2
+            >>> run = novlex.evolve(novlex.load_problem("file", train=table), preset="regression")
+            >>> run.best.formula().evalf(3)
+            0.5*mass*speed**2
+        """
+        from novlex.evaluation.formula import formula_of  # SymPy is slow to import
+
+        return formula_of(self.program, self.signature, self.limits, self.instructions)
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"instructions": tuple(map(as_imported, self.instructions))}
 

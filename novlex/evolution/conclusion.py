@@ -34,6 +34,7 @@ class Conclusion:
     best: Solution  # of `simplified`, or else of `program`
     # The digest leaves out the rest, which follows from the above or changes no result.
     measures: dict[str, float]  # of `best`: train_error, test_error, and any more of the judge's
+    formula: str | None  # of `best`, with rounded constants
     executions: int
     stop_reason: str | None
     tables: dict[str, "pd.DataFrame"]  # by observer
@@ -50,27 +51,29 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
         rng=generator(settings.seed, Stream.SIMPLIFICATION),
         each_step=each_step,
     )
-    final = simplified or state.best
+    program = settings.judge.standing_alone(state.best, evolution.training)
+    final = simplified or program
     train, test = map(settings.judge.evaluator, (evolution.train, evolution.test))
     metrics = {"solved_train": int(state.solved), "generalized": 0, "generalized_unsimplified": 0}
     if state.solved:
-        before, after = which_solve(settings, [state.best, final], test)
+        before, after = which_solve(settings, [program, final], test)
         metrics |= {
             "generalized": int(after),
             "generalized_unsimplified": int(before),
             "solution_generation": state.history[-1]["generation"],
             "solution_budget_generation": state.history[-1]["budget_generation"],
-            "program_size": state.best.points,
+            "program_size": program.points,
             "simplified_size": final.points,
         }
     results = [list(map(results_in, state.history)), metrics, str(state.leader), str(simplified)]
     return Conclusion(
-        program=state.best,
+        program=program,
         simplified=simplified,
         metrics=metrics,
         digest=hashlib.sha256(json.dumps(results, sort_keys=True).encode()).hexdigest(),
         best=settings.judge.solution(final),
         measures=settings.judge.measures(final, train, test),
+        formula=settings.judge.formula_text(final),
         executions=state.executions,
         stop_reason=state.stop_reason,
         tables=_tables(evolution),

@@ -55,8 +55,13 @@ class Sampling:
     method: str
     interval: int
     probe_rate: float
+    cases: int | None = None
 
     def __post_init__(self) -> None:
+        require(
+            self.cases is None or self.cases >= 1,
+            f"sampling.cases must be 1 or more, or null, not {self.cases}.",
+        )
         require_choice("sampling.method", self.method, ["random", "informed"])
         require(
             0 < self.rate <= 1, f"sampling.rate must be above 0 and at most 1, not {self.rate}."
@@ -65,7 +70,7 @@ class Sampling:
 
     def size(self, total: int) -> int:
         """How many of so many cases each generation is evaluated on."""
-        return max(1, round(self.rate * total))
+        return min(max(1, round(self.rate * total)), self.cases or total)
 
     def sampler(self, total: int) -> Sampler | None:
         """The sampler for so many training cases, or None if every generation has them all."""
@@ -94,7 +99,7 @@ class Settings:
     def __post_init__(self) -> None:
         require(0 <= self.seed < 2**63, f"seed must be from 0 to 2^63 - 1, not {self.seed}.")
         require(
-            self.budget.population * self.problem.train_size * self.sampling.rate
+            self.budget.population * self.sampling.size(self.problem.train_size)
             <= MAX_EXECUTIONS_A_GENERATION,
             f"budget.population times the training cases is over {MAX_EXECUTIONS_A_GENERATION:,}, "
             "too much for memory. Lower one of them, or sampling.rate.",

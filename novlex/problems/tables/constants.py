@@ -11,6 +11,7 @@ from novlex.push.syntax import read_atom
 MAKERS = {
     "random_integer": lambda rng: draws.integer(rng, -100, 100),
     "random_float": lambda rng: rng.uniform(-100, 100),
+    "random_scale": lambda rng: round(10 ** rng.uniform(-1, 1), 3),
     "random_boolean": draws.boolean,
     "random_char": draws.visible_char,
     "random_string": lambda rng: draws.text(rng, 0, 20),

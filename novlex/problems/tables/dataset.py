@@ -27,6 +27,7 @@ from novlex.problems.tables.table import Table
 from novlex.support.arrays import Array, Indices
 from novlex.support.text import count_of, listed, shorten
 
+REGRESSION_ROWS = 5000  # to train on, unless the user asks for more
 _ROWS_TO_INSPECT = 2000  # of a table that is too large to be turned into cases whole
 
 
@@ -38,6 +39,7 @@ class Reading:
     newline_escapes: bool = False  # whether a backslash and n stand for a newline
     drops_gaps: bool = False
     finds_classes: bool = True
+    is_regression: bool = False  # then whole numbers are floats, and fewer rows are read ahead
 
 
 class Dataset:
@@ -51,6 +53,8 @@ class Dataset:
         self._types = [
             found_type(tables, n) if stated[n] in (None, CLASS) else str(stated[n]) for n in columns
         ]
+        if reading.is_regression:
+            self._types = ["float" if kind == "integer" else kind for kind in self._types]
         self._classes = [
             n
             for n in columns[header.input_count :]
@@ -62,7 +66,8 @@ class Dataset:
             )
         ]
         self.rows = [self._usable_rows(table) for table in tables]  # of each table
-        self.is_small = max(map(len, self.rows)) <= MAX_CASES
+        most = 2 * REGRESSION_ROWS if reading.is_regression else MAX_CASES
+        self.is_small = max(map(len, self.rows)) <= most
         inspected = [
             rows[:: 1 if self.is_small else -(-len(rows) // _ROWS_TO_INSPECT)] for rows in self.rows
         ]

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import itertools
 import os
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -11,24 +12,27 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import require, require_choice
+from novlex.evaluation.judge import Judge
 from novlex.evaluation.measures import (
     MEASURES,
     USUAL_DECIMALS,
     Measure,
     difference,
     difference_to,
+    squared,
 )
 from novlex.evaluation.signature import INPUT_TYPES, OUTPUT_TYPES, Case, Signature
 from novlex.problems.problem import MAX_CASES, Problem, penalties_for, usual_measure
 from novlex.problems.tables.columns import CLASS
 from novlex.problems.tables.constants import USUAL_CONSTANTS, read_constant
-from novlex.problems.tables.dataset import Dataset, Reading
+from novlex.problems.tables.dataset import REGRESSION_ROWS, Dataset, Reading
 from novlex.problems.tables.header import Layout
 from novlex.problems.tables.reading import is_frame, read_table
 from novlex.problems.tables.scale import fitting_decimals, is_too_small
 from novlex.push.instructions.registry import INSTRUCTIONS
 from novlex.push.machine.cells import TYPE_NAMES
 from novlex.push.syntax import literal
+from novlex.regression.judge import RegressionJudge
 from novlex.support.streams import Stream, generator
 from novlex.support.text import count_of, listed, match_names
 
@@ -42,6 +46,7 @@ _BRINGS = {
 _FITS = {
     "mismatch": TYPE_NAMES,
     "difference": ("integer", "float", "char"),
+    "squared": ("integer", "float"),
     "levenshtein": ("string", "print", "vector_integer", "vector_float"),
 }
 _ENDINGS = (".gz", ".csv", ".tsv", ".txt", ".json", ".jsonl", ".ndjson", ".parquet", ".xlsx")
@@ -72,7 +77,7 @@ class FileProblem(Problem):
         types: The types whose instructions are used. By default those of the columns.
         instructions: The instructions themselves, in place of those.
         constants: The constants for genomes: values, and names such as "random_integer".
-        errors: For each output, "mismatch", "difference" or "levenshtein".
+        errors: For each output, "mismatch", "difference", "squared" or "levenshtein".
         encoding: That of a text file, if it is not UTF-8, UTF-16 or Windows-1252.
         decimal: "point" or "comma", where a file could mean either.
         newline_escapes: Whether a backslash and `n` in a CSV or TSV file stand for a newline.
@@ -82,6 +87,8 @@ class FileProblem(Problem):
         sheet: The sheet of a workbook. By default the first.
         missing: "drop" leaves out rows with gaps, which are otherwise refused.
         decimals: How many decimals of a float's error count.
+        terms: For regression: so many of a program's floats are weighted by least squares, and
+            added up. `preset="regression"` sets it.
 
     Raises:
         UserError: If the table cannot be read, or a setting does not fit it.
@@ -111,6 +118,7 @@ class FileProblem(Problem):
     sheet: str | None = None
     missing: str | None = None
     decimals: int | None = None
+    terms: int | None = None
 
     def __post_init__(self) -> None:
         require(self.train is not None, "problem=file needs its cases. Add problem.train=FILE.")
@@ -119,6 +127,8 @@ class FileProblem(Problem):
         require_choice("problem.decimal", self.decimal or "point", ["point", "comma"])
         require_choice("problem.missing", self.missing or "drop", ["drop", "refuse"])
         signature = self.signature
+        if self.terms is not None:
+            self._check_regression(self.terms)
         train_size, test_size = self._sizes()
         for key, value in {
             "name": self.name or _name_of(self.train),
@@ -159,8 +169,33 @@ class FileProblem(Problem):
             str(constant).startswith('"') for constant in self.constants or ()
         )
         mark = {"point": ".", "comma": ","}.get(self.decimal or "")
-        reading = Reading(mark, self.newline_escapes, self.missing == "drop", not means_strings)
+        reading = Reading(
+            decimal_mark=mark,
+            newline_escapes=self.newline_escapes,
+            drops_gaps=self.missing == "drop",
+            finds_classes=not means_strings,
+            is_regression=self.terms is not None,
+        )
         return Dataset(tables, stated, reading)
+
+    def _check_regression(self, terms: int) -> None:
+        signature, advice = self.signature, "or use preset=tuned."
+        require(1 <= terms <= 50, f"problem.terms must be from 1 to 50, or null, not {terms}.")
+        for name, kind in zip(signature.names, signature.columns.values(), strict=True):
+            require(
+                kind == "float",
+                f"regression needs numbers, but the column {name} does not hold them. Write it as "
+                f"numbers, leave it out with problem.input_columns, {advice}",
+            )
+        require(
+            len(signature.outputs) == 1 and not signature.labels_are_optional,
+            f"regression needs one target, and no case_errors. Name it in problem.output_columns, "
+            f"{advice}",
+        )
+        require(
+            self.errors in (None, ["difference"], ["squared"]),
+            "for regression, problem.errors must be [difference] or [squared].",
+        )
 
     def _sizes(self) -> tuple[int, int]:
         source, (rows, *test_rows) = self._data.tables[0].source, map(len, self._data.rows)
@@ -169,15 +204,17 @@ class FileProblem(Problem):
             f"{source} has one case, so none can be held back. Add more, or give problem.test.",
         )
         train, test = self.train_size, self.test_size
+        if train is None and self.terms:
+            held_back = 0 if test_rows else test or round(self.test_share * rows)
+            if rows - min(held_back, _LARGEST_UNASKED_TEST) > REGRESSION_ROWS:
+                train = REGRESSION_ROWS
         if test is None:
             share = min(max(1, round(self.test_share * rows)), max(1, rows - (train or 1)))
             if test_rows:
                 test = test_rows[0]
             else:
                 test = share
-            if train is None:
-                test = test
-            else:
+            if train is not None:
                 test = min(test, _LARGEST_UNASKED_TEST)
         if test_rows:
             held_back = 0
@@ -225,7 +262,7 @@ class FileProblem(Problem):
             return [self.decimals] * len(self.outputs)
         decimals = [USUAL_DECIMALS] * len(self.outputs)
         for index, kind in enumerate(self.outputs):
-            if kind == "float" and self._measures[index] == "difference":
+            if kind == "float" and self._measures[index] != "mismatch":
                 decimals[index] = fitting_decimals(self._column(f"output{index + 1}"))
         return decimals
 
@@ -322,8 +359,19 @@ class FileProblem(Problem):
             if compare is difference:
                 compare = difference_to(self._decimals[index])
                 penalty = self._penalties[index]
+            elif compare is squared:
+                compare = functools.partial(squared, decimals=self._decimals[index])
+                penalty = self._penalties[index] ** 2
             measures.append(Measure(compare, penalty, index))
         return measures
+
+    def _make_judge(self, instructions: Sequence[Callable[..., Any]]) -> Judge:
+        judge = super()._make_judge(instructions)
+        if self.terms is None:
+            return judge
+        return RegressionJudge(
+            judge.problem_name, judge.rules, self.terms, self.errors == ["squared"]
+        )
 
     @functools.cached_property
     def _penalties(self) -> list[float]:

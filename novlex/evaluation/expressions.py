@@ -1,0 +1,85 @@
+"""Push's instructions on numbers as SymPy expressions."""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+import sympy
+from sympy import Abs, Piecewise
+
+
+def _truncated(number: Any) -> Any:
+    return sympy.sign(number) * sympy.floor(Abs(number))
+
+
+def _from_zero_up(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Outside its domain, a function gives 0 in Push."""
+
+    def apply(number: Any) -> Any:
+        if number.is_extended_nonnegative:
+            return function(number)
+        return Piecewise((function(number), number >= 0), (0, True))
+
+    return apply
+
+
+def _within_one(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    return lambda number: Piecewise((function(number), Abs(number) <= 1), (0, True))
+
+
+def _logarithm(base: float) -> Callable[[Any], Any]:
+    return _from_zero_up(lambda number: sympy.log(number) / sympy.log(base))
+
+
+def _size(number: Any) -> Any:
+    """Left to itself, SymPy would write that of a quotient with complex conjugates."""
+    if number.is_extended_nonnegative:
+        return number
+    factor, rest = number.as_coeff_Mul()
+    return Abs(number, evaluate=False) if factor == 1 else abs(factor) * Abs(rest, evaluate=False)
+
+
+_ON_BOTH_TYPES: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mult": operator.mul,
+    "mod": sympy.Mod,
+    "inc": lambda a: a + 1,
+    "dec": lambda a: a - 1,
+    "negate": operator.neg,
+    "abs": _size,
+    "min": sympy.Min,
+    "max": sympy.Max,
+    "lt": operator.lt,
+    "lte": operator.le,
+    "gt": operator.gt,
+    "gte": operator.ge,
+    "eq": sympy.Eq,
+    "fromboolean": lambda truth: Piecewise((1, truth), (0, True)),
+}
+EXPRESSIONS: dict[str, Callable[..., Any]] = {
+    **{f"{x}_{name}": make for name, make in _ON_BOTH_TYPES.items() for x in ("integer", "float")},
+    "integer_div": lambda a, b: _truncated(a / b),
+    "integer_fromfloat": _truncated,
+    "float_frominteger": lambda a: a,
+    "float_div": operator.truediv,
+    "float_square": lambda a: a**2,
+    "float_sqrt": _from_zero_up(sympy.sqrt),
+    "float_log2": _logarithm(2.0),
+    "float_log10": _logarithm(10.0),
+    "float_floor": sympy.floor,
+    "float_ceiling": sympy.ceiling,
+    "float_sin": sympy.sin,
+    "float_cos": sympy.cos,
+    "float_tan": sympy.tan,
+    "float_arcsin": _within_one(sympy.asin),
+    "float_arccos": _within_one(sympy.acos),
+    "float_arctan": sympy.atan,
+    "boolean_and": sympy.And,
+    "boolean_or": sympy.Or,
+    "boolean_xor": sympy.Xor,
+    "boolean_not": sympy.Not,
+    "boolean_frominteger": lambda a: sympy.Ne(a, 0),
+    "boolean_fromfloat": lambda a: sympy.Ne(a, 0),
+}
+DIVISIONS = ("integer_div", "float_div", "integer_mod", "float_mod")  # which do nothing for 0

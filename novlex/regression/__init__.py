@@ -1,0 +1,1 @@
+"""Symbolic regression: programs that leave terms on the float stack, which least squares weighs."""

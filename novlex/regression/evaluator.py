@@ -1,0 +1,86 @@
+"""How the search sees a regression table: without units, and with each program's terms fitted."""
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+
+from novlex.evaluation.evaluator import Evaluation, Evaluator, Rules
+from novlex.evaluation.measures import USUAL_DECIMALS
+from novlex.evaluation.signature import Case, Signature
+from novlex.push.machine.vocabulary import Programs
+from novlex.regression.domain import Domain
+from novlex.regression.fitting import fit_terms
+from novlex.support.arrays import Floats, Indices
+
+_ROWS_FOR_A_TERM = 10  # with fewer, the weights alone would fit anything
+
+
+def arrays_of(cases: Sequence[Case], signature: Signature) -> tuple[Floats, Floats]:
+    """The inputs, with a row for each case, and the target."""
+    keys = list(signature.columns)
+    table = np.array([[case[key] for key in keys] for case in cases], float)
+    return table[:, :-1], table[:, -1]
+
+
+def term_evaluator(rules: Rules, inputs: Floats, count: int, threads: int = 1) -> Evaluator:
+    """An evaluator on these inputs, whose outputs are the top `count` floats."""
+    signature = Signature(rules.signature.inputs, ("float",) * count, labels_are_optional=True)
+    keys = list(signature.columns)
+    cases = [dict(zip(keys, row, strict=False)) for row in inputs.tolist()]
+    return Evaluator(
+        dataclasses.replace(rules, signature=signature, measures=()), cases, None, threads
+    )
+
+
+class FittingEvaluator:
+    """Evaluates programs by how well a weighted sum of their terms fits the cases at hand.
+
+    Each input is divided by its root mean square, and the target by its standard deviation. Both
+    are then rounded to single precision, so that a change of unit leaves no trace.
+
+    Attributes:
+        input_scales: What each input was divided by.
+        target_scale: The same for the target, and so the unit of the errors.
+    """
+
+    def __init__(
+        self, rules: Rules, cases: Sequence[Case], terms: int, squares_errors: bool, threads: int
+    ) -> None:
+        self.cases, self.rules, self._squares_errors = cases, rules, squares_errors
+        self.term_count = min(terms, 1 + len(cases) // _ROWS_FOR_A_TERM)
+        inputs, target = arrays_of(cases, rules.signature)
+        self.input_scales = [_size_of(column) for column in inputs.T]
+        self.target_scale = _size_of(target)
+        if target.std() > 1e-9 * self.target_scale:
+            self.target_scale = float(target.std())
+        scaled = _rounded(inputs / self.input_scales)
+        self._target = _rounded((target - target.mean()) / self.target_scale)
+        self._terms = term_evaluator(rules, scaled, self.term_count, threads)
+        self.vocabulary = self._terms.vocabulary
+        self.domain = Domain(scaled, self.vocabulary)
+
+    def evaluate(
+        self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
+    ) -> Evaluation:
+        """A case's error is that of a fit to the others, so a term gains nothing by serving one."""
+        target = self._target if cases is None else self._target[cases]
+        run = self._terms.evaluate(self.domain.made_safe(programs), cases)
+        fit = fit_terms(run.ids.view(np.float64), target)  # as a float, no output is NaN
+        errors = np.abs(fit.held_out_residuals(target)).round(USUAL_DECIMALS)[:, :, None]
+        predictions = fit.predictions.round(8)[:, :, None] + 0.0
+        return Evaluation(
+            errors=errors**2 if self._squares_errors else errors,
+            ids=predictions.view(np.int64),
+            outputs=predictions.astype(object) if keep_outputs else None,
+            steps=run.steps,
+            seconds=run.seconds,
+        )
+
+
+def _size_of(values: Floats) -> float:
+    return float(np.sqrt(np.mean(values**2))) or 1.0
+
+
+def _rounded(values: Floats) -> Floats:
+    return values.astype(np.float32).astype(np.float64)

@@ -1,0 +1,81 @@
+"""Least squares for many programs at once: a constant plus a weighted sum of each one's terms."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from novlex.compiled.jit import entry, kernel
+from novlex.support.arrays import Floats
+
+_CONSTANT = 1e-6  # a term is constant if it varies by less than this, or this share of its size
+_REDUNDANT = 1e-4  # and adds nothing if the terms before it leave less than this share of it
+
+
+class Fit(NamedTuple):
+    """Each array has a row for each program."""
+
+    predictions: Floats  # on each case
+    leverages: Floats  # how much of each case's prediction is due to its own target
+    weights: Floats  # of each term, and last the constant. A term that is left out has 0
+
+    def held_out_residuals(self, target: Floats) -> Floats:
+        """Each case's residual if the weights had been fitted to the other cases alone."""
+        return (target - self.predictions) / np.maximum(1 - self.leverages, 1e-3)
+
+
+def fit_terms(terms: Floats, target: Floats) -> Fit:
+    """`terms` is programs x cases x terms. One that is NaN on any case is left out."""
+    programs, cases, count = terms.shape
+    fit = Fit(*(np.zeros((programs, size)) for size in (cases, cases, count + 1)))
+    _fit_all(np.ascontiguousarray(terms), np.ascontiguousarray(target), *fit)
+    return fit
+
+
+@entry
+def _fit_all(
+    terms: Floats, target: Floats, predictions: Floats, leverages: Floats, weights: Floats
+) -> None:
+    """By Gram and Schmidt: each term is made orthogonal to the constant and the terms before it."""
+    _, cases, count = terms.shape
+    basis = np.empty((count + 1, cases))
+    recipes = np.empty((count + 1, count + 1))  # each vector of the basis as a sum of the terms
+    for program in range(len(terms)):
+        size = 0
+        for place in range(count + 1):
+            term = place - 1 if place else count  # the constant comes first
+            vector, recipe = basis[size], recipes[size]
+            for case in range(cases):
+                vector[case] = terms[program, case, term] if place else 1.0
+            recipe[:] = 0.0
+            recipe[term] = 1.0
+            least = _CONSTANT * max(np.sqrt(cases), np.sqrt(_dot(vector, vector)))
+            for earlier in range(size):
+                share = _dot(vector, basis[earlier])
+                _add(vector, -share, basis[earlier])
+                _add(recipe, -share, recipes[earlier])
+                if earlier == 0:
+                    least = max(least, _REDUNDANT * np.sqrt(_dot(vector, vector)))
+            norm = np.sqrt(_dot(vector, vector))
+            if norm > least:  # never so for NaN
+                vector /= norm
+                recipe /= norm
+                share = _dot(vector, target)
+                _add(predictions[program], share, vector)
+                _add(weights[program], share, recipe)
+                for case in range(cases):
+                    leverages[program, case] += vector[case] * vector[case]
+                size += 1
+
+
+@kernel
+def _dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for index in range(len(one)):
+        total += one[index] * other[index]
+    return total
+
+
+@kernel
+def _add(vector: Floats, factor: float, other: Floats) -> None:
+    for index in range(len(vector)):
+        vector[index] += factor * other[index]
