@@ -88,6 +88,8 @@ def main(arguments: list[str]) -> int:
     criteria = {ranking.criterion for ranking in findings.headlines}
     names = {Criterion.SUCCESS: "successes", Criterion.ERROR: "errors"}
     shown = [tables[name] for criterion, name in names.items() if criterion in criteria]
+    if "regression" in tables:
+        shown.insert(0, tables["regression"])
     compared = [tables["comparisons"]] if findings.comparisons else []
     for table in (*compared, *shown, tables["legend"]):
         for grid in table.grids:

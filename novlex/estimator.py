@@ -330,7 +330,7 @@ class PushRegressor(RegressorMixin, _Conventional):
         >>> from novlex.estimator import PushRegressor
         >>> X = [[a, b] for a in range(-5, 5) for b in range(-5, 5)]
         >>> model = PushRegressor(generations=100).fit(X, [2 * a + b for a, b in X])
-        >>> model.predict([[100, 1]]).round(6).tolist()
+        >>> model.predict([[100, 1]]).tolist()
         [201.0]
     """
 
@@ -354,10 +354,19 @@ class PushRegressor(RegressorMixin, _Conventional):
         target = pd.Series(y.astype(float))
         # The program gives whole numbers from the integer stack, unless it has only floats to use.
         is_whole = (target % 1 == 0).all() and any(dtype.kind != "f" for dtype in _frame(X).dtypes)
-        keywords = self._keywords("regression" if _are_numbers(_frame(X)) else "tuned")
+        keywords = self._keywords("regression" if self._suits_regression(X) else "tuned")
         self._evolve(X, target.map(int) if is_whole else target, "auto", keywords)
         self.fallback_ = float(target.mean())
         return self
+
+    def _suits_regression(self, X: Any) -> bool:
+        """Whether every input is a number, and the user has asked for nothing but floats."""
+        settings = _take_problem_settings(self.get_params(deep=False))
+        keys = ("instructions", "types", "input_types", "output_types", "errors")
+        asked = [str(word) for key in keys for word in as_list(settings.get(key)) or ()]
+        return all(dtype.kind in "iuf" for dtype in _frame(X).dtypes) and all(
+            word.startswith("float") or word in ("auto", "difference", "squared") for word in asked
+        )
 
     def predict(self, X: Any) -> Array:
         """Run the program on each row.
@@ -371,7 +380,12 @@ class PushRegressor(RegressorMixin, _Conventional):
         Raises:
             ValueError: If it is not fitted, or the columns do not fit.
         """
-        return np.array(self._predictions(X), float)
+        predictions = np.array(self._predictions(X), float)
+        whole = predictions.round()
+        if self.run_.solved:  # fitted weights miss an exact law's whole numbers by a hair
+            is_near = np.abs(predictions - whole) < 1e-11 * np.abs(predictions).max(initial=0)
+            return np.where(is_near, whole + 0.0, predictions)
+        return predictions
 
 
 class PushClassifier(ClassifierMixin, _Conventional):
@@ -468,10 +482,6 @@ class PushClassifier(ClassifierMixin, _Conventional):
 
 def _numbered(count: int) -> list[str]:
     return [f"input{number + 1}" for number in range(count)]
-
-
-def _are_numbers(inputs: pd.DataFrame) -> bool:
-    return all(dtype.kind in "iuf" for dtype in inputs.dtypes)
 
 
 def _names_for(labels: list[Any] | None, count: int) -> list[str]:

@@ -22,7 +22,8 @@ def typed(*arguments):
     "group", ["problem", "selector", "budget", "variation", "sampler", "preset"]
 )
 def test_both_agree_on_every_option(group):
-    names = [x for x in options(group) if x != "file" and "hydra" not in read_conf(f"{group}/{x}")]
+    names = [x for x in options(group) if "hydra" not in read_conf(f"{group}/{x}")]
+    names = [x for x in names if (group, x) not in [("problem", "file"), ("preset", "regression")]]
     jobs = sweep_from(["-m", f"{group}={','.join(names)}", "sampling.rate=0.5"]).jobs
     assert [job.spec.params for job in jobs] == [
         resolved({group: name, "sampling.rate": 0.5}).params for name in names

@@ -57,6 +57,7 @@ def test_docstring_examples(name):
 
 SLOW_PAGES = (
     "tutorial.md", "replication.md", "analysis.md", "planning.md", "comparing.md", "tuning.md",
+    "regression.md",
 )  # fmt: skip
 
 

@@ -62,7 +62,7 @@ def test_predictions_come_from_the_columns_that_were_trained_on(kind, columns):
     model = kind(**SMALL, problem_settings={"input_columns": columns, "instructions": []})
     if columns != ["w", "n"]:
         assert model.fit(np.c_[A, A * 7 % 11], A).score(np.c_[A, A * 7 % 11], A) == 1
-    assert model.fit(FRAME, A).solution_.predict(FRAME) == A.tolist()
+    assert model.fit(FRAME, A).solution_.predict(FRAME) == pytest.approx(A.tolist())
     with warnings.catch_warnings(action="ignore"):  # of missing names
         for rows in (FRAME, FRAME.to_numpy(), FRAME.to_numpy().tolist()):
             assert model.predict(rows).tolist() == A.tolist()

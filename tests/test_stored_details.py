@@ -2,6 +2,8 @@
 
 import gzip
 import io
+import json
+import math
 import warnings
 
 import numpy as np
@@ -11,7 +13,9 @@ import pytest
 
 from novlex import evolve
 from novlex.errors import RunWarning
+from novlex.tracking.embedded import Point, add_points, all_runs
 from novlex.tracking.frames import frame_as_parquet, frame_in
+from novlex.tracking.reading import StoredRun
 from tests.analysis.test_report import analyse
 from tests.support import TINY, runs_in, store_in
 
@@ -75,3 +79,29 @@ def test_a_down_sampled_run_says_its_generation_in_both_units(run_here):
     (run,) = runs_in(store_in("."))
     taken, spent = run.metrics["solution_generation"], run.metrics["solution_budget_generation"]
     assert f"at generation {taken:g} ({spent:g} in full generations)" in output
+
+
+def test_plain_sql_reads_and_writes_what_mlflow_does(project):
+    store = store_in(project)
+    experiment = store.experiment_id("novlex")
+    values = [1.5, math.nan, math.inf, -math.inf]
+    by_mlflow, by_sql, deleted = (
+        store.client.create_run(experiment, tags={"a": "b"}).info.run_id for _ in range(3)
+    )
+    store.client.delete_run(deleted)
+    store.client.log_param(by_mlflow, "seed", "1")
+    for step, value in enumerate(values):
+        store.client.log_metric(by_mlflow, "m", value, 5, step)
+    store.client.log_metric(by_mlflow, "undefined", math.nan)
+    for _ in range(2):
+        add_points(store.database, by_sql, [Point("m", x, 5, n) for n, x in enumerate(values)])
+
+    def history(run_id):
+        return [(repr(x.value), x.step) for x in store.client.get_metric_history(run_id, "m")]
+
+    def described(runs):
+        return {run.run_id: json.dumps(vars(run), sort_keys=True) for run in runs}
+
+    assert history(by_sql) == history(by_mlflow)
+    in_sql = [StoredRun(**fields) for fields in all_runs(store.database, experiment)]
+    assert described(in_sql) == described(map(StoredRun.of, store.search(experiment)))

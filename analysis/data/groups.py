@@ -86,6 +86,11 @@ class RunGroup:
         return self.runs.test_error.dropna().tolist()
 
     @property
+    def is_regression(self) -> bool:
+        """Whether its runs fitted formulas, so that their errors count and not their successes."""
+        return bool(self.runs.test_r2.notna().any())
+
+    @property
     def successful(self) -> pd.DataFrame:
         return self.runs[self.runs.generalized == 1]
 

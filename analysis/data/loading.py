@@ -203,7 +203,8 @@ def _stop_at(runs: Runs, generation: int) -> None:
     table.loc[too_late, list(sources.OF_A_SOLUTION)] = pd.NA
     table.loc[too_late, "solution"] = ""
     # Only runs that had ended by then would have theirs, and those are the best.
-    table.loc[longer, list(sources.ERRORS)] = float("nan")
+    table.loc[longer, list(sources.MEASURES)] = float("nan")
+    table.loc[longer, "formula"] = ""
     table.loc[longer, "generations"] = generation
     runs.unfinished["generations"] = runs.unfinished.generations.clip(upper=generation)
     runs.comparisons = []  # they are of the whole runs

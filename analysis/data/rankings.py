@@ -128,9 +128,8 @@ def _table_of(lineup: frozenset[str], rows: list[list[RunGroup]]) -> list[list[R
 
 def _criterion_for(table: list[list[RunGroup]]) -> Criterion:
     groups = [group for row in table for group in row]
-    if not any(group.success_rate for group in groups) and all(
-        group.test_errors for group in groups
-    ):
+    has_successes = any(group.success_rate and not group.is_regression for group in groups)
+    if not has_successes and all(group.test_errors for group in groups):
         return Criterion.ERROR
     return Criterion.SUCCESS
 

@@ -29,10 +29,15 @@ OF_A_SOLUTION = (
 )  # fmt: skip
 FINAL_METRICS = (*FLAGS, *OF_A_SOLUTION)
 ERRORS = ("train_error", "test_error")
+OF_A_FIT = (
+    "train_r2", "test_r2", "train_rmse", "test_rmse", "formula_size", "mean_test_rmse",
+    "linear_test_rmse", "linear_test_r2",
+)  # fmt: skip
+MEASURES = (*ERRORS, *OF_A_FIT)  # of a run's best program
 NUMBERS = ("generations", "seed", *FINAL_METRICS, "results_version")
 COLUMNS = (
     "problem", "selector", "generations", "seed", *FINAL_METRICS, "settings", "results_version",
-    "run_id", "digest", "solution", *ERRORS, "preset", "preset_params",
+    "run_id", "digest", "solution", *ERRORS, "preset", "preset_params", *OF_A_FIT, "formula",
 )  # fmt: skip
 # The runs that have no result. It lies beside a runs.csv, if there are any.
 UNFINISHED = "unfinished.csv"
@@ -46,7 +51,7 @@ _REQUIRED = (*_NAMING, "generalized")
 def as_frame(rows: Iterable[dict[str, Any]], columns: Iterable[str] = COLUMNS) -> pd.DataFrame:
     rows, frame = list(rows), {}
     for name in columns:
-        if name in NUMBERS or name in ERRORS:
+        if name in NUMBERS or name in MEASURES:
             kind = "Int64" if name in NUMBERS else "float64"
             frame[name] = pd.Series([row.get(name) for row in rows], dtype=kind)
         else:
@@ -82,9 +87,10 @@ def row_of(run: StoredRun) -> dict[str, Any] | None:
             "digest": run.tags.get(names.DIGEST_TAG, ""),
             "preset": run.tags.get(names.PRESET_TAG, ""),
             "preset_params": preset_params_of(run, differences),
+            "formula": run.tags.get(names.FORMULA_TAG, ""),
             "status": status_of(run),
         }
-        for name in metrics.keys() & ERRORS:  # MLflow has infinity as the largest float
+        for name in metrics.keys() & MEASURES:  # MLflow has infinity as the largest float
             if metrics[name] > 1e308:
                 row[name] = math.inf
             else:
@@ -194,7 +200,7 @@ def _read_cell(name: str, cell: str, place: str) -> Any:
             raise UserError(
                 f"{place} is not a JSON object. Restore it from the original."
             ) from None
-    if name in ERRORS:
+    if name in MEASURES:
         try:
             if cell:
                 return float(cell.replace(",", "."))

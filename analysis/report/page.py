@@ -60,7 +60,8 @@ class _Problem:
     name: str
     grids: list[Grid]
     pictures: list["Picture"]
-    solutions: list[tuple[str, str]]  # where each is from, and its text
+    formulas: list[tuple[str, str]]  # where each is from, and its text
+    solutions: list[tuple[str, str]]  # the same
 
 
 def report_page(
@@ -147,6 +148,10 @@ def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Se
             "By setting", tables.get("by_setting"), pictures=pictures["", "by_setting"]
         )
         sections.insert(1, section)
+    if "regression" in tables:
+        sections.insert(
+            0, _Section("Fits", tables["regression"], pictures=pictures["", "regression"])
+        )
     if _says_something(tables["seconds"]):
         section = _Section("Successes by time", pictures=pictures["", "time"])
         section.folded_tables = [(tables[name], []) for name in _OF_TIME if tables[name].grids]
@@ -156,7 +161,7 @@ def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Se
         for observer in _OF_OBSERVERS
         if observer in tables
     ]
-    shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER, "by_setting")
+    shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER, "by_setting", "regression")
     rest = [table for name, table in tables.items() if name not in shown and table.grids]
     more = [(table, pictures["", table.name]) for table in rest]
     return [*sections, _Section("More tables", folded_tables=more)]
@@ -191,7 +196,20 @@ def _problem(
                     Grid(table.heading(grid), grid.header[1:], rows, grid.text_columns - 1)
                 )
     figures = [*pictures[name, "curves"], *pictures[name, "populations"]]
-    return _Problem(name, grids, figures, _shortest_solutions(runs[runs.problem == name]))
+    own = runs[runs.problem == name]
+    return _Problem(name, grids, figures, _best_formulas(own), _shortest_solutions(own))
+
+
+def _best_formulas(runs: pd.DataFrame) -> list[tuple[str, str]]:
+    """They are chosen by the training error, so that their test errors are not flattered."""
+    known = runs[runs.formula != ""].sort_values("train_rmse", kind="stable")
+    return [
+        (
+            f"Test R² {run.test_r2:.3f}: {run.selector}, seed {run.seed}, run {run.run_id}",
+            run.formula,
+        )
+        for run in known.drop_duplicates("formula").head(_SOLUTIONS_PER_PROBLEM).itertuples()
+    ]
 
 
 def _shortest_solutions(runs: pd.DataFrame) -> list[tuple[str, str]]:

@@ -17,6 +17,7 @@ from novlex.analysis.figures.curves import curve_figures
 from novlex.analysis.figures.drawing import Picture
 from novlex.analysis.figures.font import small_font
 from novlex.analysis.figures.populations import population_figures
+from novlex.analysis.figures.regression import error_against_size
 from novlex.analysis.report.findings import Findings
 from novlex.analysis.tables.formats import ReportTable
 from novlex.support.cores import available_cores
@@ -45,6 +46,7 @@ def draw_all(
         plan(("", comparison.key), comparison_figure, comparison)
     for key, budget in by_budget(groups):
         plan(("", "by_setting"), setting_figures, budget)
+        plan(("", "regression"), error_against_size, budget, styles)
         ranking = findings.rankings[key][0]
         plan(("", "ranking"), rates.ranking_figure, ranking, styles)
         plan(("", "time"), rates.successes_by_seconds, ranking, histories, styles)

@@ -66,9 +66,13 @@ def _on_one_column(ranking: Ranking) -> Pieces:
     advice = "There is nothing to compare it with: run another method, or add the baseline."
     if ranking.criterion is Criterion.SUCCESS:
         return [Bold(standing.label), f" has {_rate(ranking, standing)}. {advice}"]
-    result = "no success"
+    results = ["no success"]
+    if _is_regression(ranking):
+        r2 = np.median([group.runs.test_r2.median() for group in standing.groups])
+        results = [f"a median test R² of {r2:.3f}"]
     if len(ranking.problems) == 1:
-        result += f", and a median test error of {_median(standing)}"
+        results.append(f"a median test error of {_median(standing)}")
+    result = ", and ".join(results)
     return [Bold(standing.label), f" has {result} {_where(ranking)}. {advice}"]
 
 
@@ -119,6 +123,10 @@ def _beats(ranking: Ranking, one: Standing, other: Standing) -> bool:
     return match.is_significant and match.excess > 0 and match.lead > 0
 
 
+def _is_regression(ranking: Ranking) -> bool:
+    return any(group.is_regression for standing in ranking.standings for group in standing.groups)
+
+
 def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
     first, second = Bold(leader.label), Bold(rival.label)
     is_level = math.isclose(leader.score, rival.score)
@@ -130,6 +138,8 @@ def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
         return [first, f" leads with {rate}, {lead} ahead of ", second, ". "]
 
     pieces: Pieces = ["No run succeeds, so the test error decides. "]
+    if _is_regression(ranking):
+        pieces = ["The test error decides. "]
     match = ranking.match(leader.label, rival.label)
     if is_level:
         return [*pieces, first, " and ", second, f" are level {_where(ranking)}. "]

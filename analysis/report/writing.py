@@ -16,6 +16,7 @@ from novlex.analysis.tables.histories import history_tables
 from novlex.analysis.tables.observers import observer_tables
 from novlex.analysis.tables.pooled import pooled_tables
 from novlex.analysis.tables.ranking import legend, ranking_table
+from novlex.analysis.tables.regression import regression_tables
 from novlex.analysis.tables.seconds import seconds_tables
 from novlex.support.spreadsheet import to_csv
 
@@ -65,6 +66,7 @@ def _tables(findings: Findings) -> dict[str, ReportTable]:
     tables = [
         ranking_table([each for own in findings.rankings.values() for each in own]),
         legend(groups),
+        *regression_tables(groups),
         counts.successes(groups),
         *by_setting_tables(groups),
         counts.significance(groups),

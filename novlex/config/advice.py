@@ -4,7 +4,10 @@ from novlex.evolution.settings import Settings
 from novlex.evolution.variation.alternation import AlternationAndMutation
 from novlex.problems import FileProblem
 
-ADVICE = "Try preset=tuned, which solves far more tables than the paper's settings do."
+ADVICE = (
+    "Try preset=tuned, which solves far more tables than the paper's settings do. For noisy "
+    "numbers, try preset=regression."
+)
 
 
 def needs_a_preset(settings: Settings) -> bool:

@@ -42,6 +42,13 @@ def settings_of(config: Mapping[str, Any], objects: Mapping[str, Any] | None = N
         threads is None or 1 <= threads <= _MAX_THREADS,
         f"threads must be from 1 to {_MAX_THREADS}, or null, not {threads}.",
     )
+    problem = config.get("problem") or {}
+    is_built_in = str(problem.get("_target_")).startswith("novlex.")
+    require(
+        "terms" not in problem or "train" in problem or not is_built_in,
+        f"regression is for tables, and problem={problem.get('name')} is none. Write "
+        "problem=file problem.train=FILE, or use another preset.",
+    )
     parts = {key: part(key, config.get(key)) for key in NEEDED_METHODS if key != "observers"}
     observers = {
         name: part(f"observers.{name}", settings)

@@ -91,6 +91,14 @@ def _is_constant(item: Any) -> bool:
     return not isinstance(item, sympy.Basic | _Unknown)
 
 
+def _is_operation(atom: str) -> bool:
+    """Whether it takes some values and gives one. Only such a handler is given several stacks."""
+    instruction = INSTRUCTIONS.get(atom)
+    if instruction is None or instruction.types & {"exec", "print"}:
+        return False
+    return len(HANDLERS[instruction.opcode][1]) > 1
+
+
 def _expression(item: Any) -> Any:
     return sympy.sympify(item, strict=True)  # never given text
 
@@ -118,8 +126,9 @@ class _Shadow:
         elif atom in self._own:
             compiled = compiled_instruction(self._own[atom])
             self._operate(atom, compiled.result, compiled.arguments)
-        elif atom in INSTRUCTIONS and len(stacks := HANDLERS[code][1]) > 1:
-            self._operate(atom, stacks[0], [each for each in stacks[1:] if each != NO_STACK])
+        elif _is_operation(atom):
+            result, *arguments = HANDLERS[code][1]
+            self._operate(atom, result, [each for each in arguments if each != NO_STACK])
         elif stack and action in (*_MOVES, *_MOVES_BY_NUMBER):
             self._move(atom, stack, action)
         else:
@@ -181,7 +190,7 @@ class _Shadow:
             old, new = before.stacks[name][::-1], after.stacks[name][::-1]
             require(
                 len(old) == len(items),
-                f"there is no formula, since what {atom} finds on the stacks depends on the inputs.",
+                f"there is no formula, since the inputs decide what {atom} finds on the stacks.",
             )
             same = sum(1 for _ in itertools.takewhile(bool, map(operator.eq, old, new)))
             taken, given[name] = taken + items[same:], new[same:]

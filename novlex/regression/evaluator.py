@@ -36,8 +36,8 @@ def term_evaluator(rules: Rules, inputs: Floats, count: int, threads: int = 1) -
 class FittingEvaluator:
     """Evaluates programs by how well a weighted sum of their terms fits the cases at hand.
 
-    Each input is divided by its root mean square, and the target by its standard deviation. Both
-    are then rounded to single precision, so that a change of unit leaves no trace.
+    Each column is divided by its standard deviation. It is then rounded to single precision, so
+    that a change of unit leaves no trace.
 
     Attributes:
         input_scales: What each input was divided by.
@@ -50,10 +50,8 @@ class FittingEvaluator:
         self.cases, self.rules, self._squares_errors = cases, rules, squares_errors
         self.term_count = min(terms, 1 + len(cases) // _ROWS_FOR_A_TERM)
         inputs, target = arrays_of(cases, rules.signature)
-        self.input_scales = [_size_of(column) for column in inputs.T]
-        self.target_scale = _size_of(target)
-        if target.std() > 1e-9 * self.target_scale:
-            self.target_scale = float(target.std())
+        self.input_scales = [_scale_of(column) for column in inputs.T]
+        self.target_scale = _scale_of(target)
         scaled = _rounded(inputs / self.input_scales)
         self._target = _rounded((target - target.mean()) / self.target_scale)
         self._terms = term_evaluator(rules, scaled, self.term_count, threads)
@@ -78,8 +76,12 @@ class FittingEvaluator:
         )
 
 
-def _size_of(values: Floats) -> float:
-    return float(np.sqrt(np.mean(values**2))) or 1.0
+def _scale_of(values: Floats) -> float:
+    """The standard deviation, or for a constant column its size."""
+    size, deviation = float(np.abs(values).max()), float(values.std())
+    if deviation > 1e-9 * size:
+        return deviation
+    return size or 1.0
 
 
 def _rounded(values: Floats) -> Floats:

@@ -85,8 +85,14 @@ def median_deviations(errors: Array) -> Floats:
     """Each column's median absolute deviation, or 0 where that is not finite."""
     columns = np.ascontiguousarray(worst_if_not_finite(errors).T)
     with np.errstate(invalid="ignore"):
-        deviations = np.median(np.abs(columns - np.median(columns, axis=1)[:, None]), axis=1)
+        deviations = _medians(np.abs(columns - _medians(columns)[:, None]))
     return np.where(np.isfinite(deviations), deviations, 0.0)
+
+
+def _medians(rows: Floats) -> Floats:
+    """Sorting is several times as quick as `np.median`."""
+    count = rows.shape[1]
+    return np.sort(rows)[:, (count - 1) // 2 : count // 2 + 1].mean(axis=1)
 
 
 @entry

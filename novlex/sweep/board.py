@@ -27,6 +27,7 @@ class Status:
     metrics: dict[str, float] = field(default_factory=dict)
     cost: Cost | None = None
     program: str | None = None
+    formula: str | None = None
     run_id: str | None = None
     forced_attempt: str | None = None
     digest: str | None = None

@@ -33,6 +33,8 @@ def describe_result(status: Status) -> str:
         if status.state == "killed":
             return "stopped"
         return "not run"
+    if "test_r2" in metrics:
+        return f"test R² {metrics['test_r2']:.3f}"
     if not metrics.get("solved_train"):
         if status.best_error:
             return f"no solution, last best error {status.best_error:g}"

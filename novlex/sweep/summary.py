@@ -61,7 +61,9 @@ def _summarize_run(sweep: Sweep, statuses: dict[str, Status]) -> None:
     say(f"{spec.name}: {describe_result(status)}")
     if status.state == "skipped":
         say("Skipped, since the store has this run already. force=true runs it again.")
-    if status.program and not metrics["solved_train"]:
+    if status.formula:
+        say(f"The formula, with rounded constants:\n\n    {status.formula}\n")
+    elif status.program and not metrics["solved_train"]:
         say(f"The best program:\n\n    {status.program}\n")
     elif status.program:
         before, after = metrics["program_size"], metrics["simplified_size"]
@@ -69,6 +71,11 @@ def _summarize_run(sweep: Sweep, statuses: dict[str, Status]) -> None:
     if "test_error" in metrics:
         train, test = metrics["train_error"], metrics["test_error"]
         say(f"Mean error per case: {train:.6g} in training, {test:.6g} in testing")
+    if "test_r2" in metrics:
+        say(
+            f"R²: {metrics['train_r2']:.3f} in training, {metrics['test_r2']:.3f} in testing, "
+            f"where a linear model has {metrics['linear_test_r2']:.3f}"
+        )
     if status.program and not metrics["generalized"] and needs_a_preset(spec.settings):
         say(ADVICE)
     if status.run_id:
@@ -100,6 +107,10 @@ def _summarize_sweep(sweep: Sweep, statuses: dict[str, Status]) -> None:
 
 def _describe_group(runs: list[dict[str, float]]) -> str:
     """From the metrics of some runs that differ only in their seeds."""
+    if all("test_r2" in run for run in runs):
+        r2, linear = (median(run[name] for run in runs) for name in ("test_r2", "linear_test_r2"))
+        count = count_of(len(runs), "run")
+        return f"a median test R² of {r2:.3f} in {count}, where a linear model has {linear:.3f}"
     successes = [run for run in runs if run.get("generalized")]
     text = f"successes in {len(successes)} of {count_of(len(runs), 'run')}"
     if successes:

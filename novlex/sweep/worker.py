@@ -114,6 +114,7 @@ def skipped(key: str, run: StoredRun) -> Status:
         state="skipped",
         metrics=run.metrics,
         cost=Cost.in_tags(run.tags),
+        formula=run.tags.get(names.FORMULA_TAG),
         run_id=run.run_id,
         digest=run.tags.get(names.DIGEST_TAG),
     )
@@ -144,7 +145,7 @@ class Worker(Watcher):
                 return status
             status.state, status.metrics = "finished", record.metrics
             status.digest, status.cost = result.digest, Cost.in_tags(record.tags)
-            status.program = str(result.best.program)
+            status.program, status.formula = str(result.best.program), result.formula
         status.run_id, status.undelivered = courier.run_id, courier.trouble
         status.is_refused = courier.is_refused
         if record.forced:

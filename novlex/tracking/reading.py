@@ -196,7 +196,8 @@ def read_artifact_bytes(store: Store, run: StoredRun, name: str) -> bytes:
 
 
 def read_best_program(store: Store, run: StoredRun) -> str:
-    if run.metrics["solved_train"]:
+    is_regression = run.params.get("problem.terms", "null") != "null"  # simplified, solved or not
+    if run.metrics["solved_train"] or is_regression:
         name = names.SIMPLIFIED
     else:
         name = names.PROGRAM

@@ -207,6 +207,9 @@ class TrackedRun:
             # The UI previews no .push file. In the description, indenting keeps the text as it is.
             text = shorten(printable(str(outcome.simplified)), 5000)
             record.tags[names.DESCRIPTION_TAG] = f"Simplified solution:\n\n    {text}"
+        if outcome.formula:
+            record.tags[names.FORMULA_TAG] = text = shorten(printable(outcome.formula), 5000)
+            record.tags[names.DESCRIPTION_TAG] = f"Formula:\n\n    {' '.join(text.split())}"
         record.tags[names.DIGEST_TAG] = outcome.digest
         if outcome.stop_reason:
             record.tags[names.STOP_TAG] = shorten(outcome.stop_reason, 5000)

@@ -135,3 +135,18 @@ def test_a_selector_that_gives_bad_parents_is_told_so():
 
     with pytest.raises(UserError, match="Careless.select"):
         evolution_of(selector=Careless()).step()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_simplifying_ends_early_with_the_program_that_all_steps_would_give(seed, monkeypatch):
+    evolution = evolution_of("smallest", "lex", population=100, seed=seed)
+    best, steps = finish(evolution).program, []
+
+    def simplified():
+        rng = np.random.default_rng(seed)
+        return simplify(best, evolution.training, 1500, rng, lambda: steps.append(1))
+
+    early = simplified()
+    assert len(steps) < 1500
+    monkeypatch.setattr("novlex.evaluation.simplification._FEW_TOKENS", 0)
+    assert simplified() == early

@@ -1,0 +1,45 @@
+"""The fits of regression runs, beside plain models on the same splits, and their formulas."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from novlex.analysis.data.groups import RunGroup
+from novlex.analysis.data.sources import OF_A_FIT
+from novlex.analysis.tables.formats import ReportTable
+from novlex.analysis.tables.grids import Record, listing, number
+
+_SHOWN = {
+    "test_rmse": ("test RMSE", ".4g"),
+    "linear_test_rmse": ("a linear model's", ".4g"),
+    "mean_test_rmse": ("the mean's", ".4g"),
+    "train_r2": ("training R²", ".3f"),
+    "test_r2": ("test R²", ".3f"),
+    "linear_test_r2": ("a linear model's", ".3f"),
+    "formula_size": ("size", "g"),
+}
+_EXPLANATION = (
+    "Medians over the runs. The linear model and the training rows' mean are fitted and tested on "
+    "each run's own split. A formula's size is the number of its operations, variables and "
+    "constants."
+)
+
+
+def regression_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
+    """The table, if any run fitted a formula."""
+    fitted = [group for group in groups if group.is_regression]
+    if not fitted:
+        return []
+    records = [
+        group.identity | {"runs": len(group.runs)} | group.runs[list(OF_A_FIT)].median().to_dict()
+        for group in fitted
+    ]
+
+    def show(record: Record) -> list[str]:
+        figures = [number(record[name], form) for name, (_, form) in _SHOWN.items()]
+        return [record["problem"], record["selector"], str(record["runs"]), *figures]
+
+    header = ["problem", "selector", "runs", *(title for title, _ in _SHOWN.values())]
+    data = pd.DataFrame(records, columns=["generations", "problem", "selector", "runs", *OF_A_FIT])
+    grids = listing(fitted, records, header, show, 2)
+    return [ReportTable("regression", "Fits", _EXPLANATION, data, grids)]
