@@ -51,7 +51,7 @@ class NamedSettings(NamedTuple):
     @staticmethod
     def of(name: str, params: Mapping[str, str]) -> "NamedSettings":
         budget = {key: value for key, value in params.items() if key.startswith("budget.")}
-        settings = {k: v for k, v in params.items() if k not in budget and k != "selector"}
+        settings = {k: v for k, v in params.items() if k not in (*budget, "selector", "problem")}
         return NamedSettings(name, params.get("selector", ""), settings, budget)
 
 

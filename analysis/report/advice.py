@@ -25,9 +25,10 @@ def compare_command(method: Sequence[RunGroup], against: Sequence[RunGroup]) -> 
     else:
         words.append("problem=" + ",".join(_for_hydra(group.problem) for group in method))
     mine, theirs = _overrides_of(method[0]), _overrides_of(against[0])
-    words += [override for override in mine if override in theirs]
-    words += ["--method", *(override for override in mine if override not in theirs)]
-    words += ["--against", *(override for override in theirs if override not in mine)]
+    # The selector stands on both sides, so that neither is empty.
+    shared = [x for x in mine if x in theirs and not x.startswith("selector=")]
+    words += [*shared, "--method", *(override for override in mine if override not in shared)]
+    words += ["--against", *(override for override in theirs if override not in shared)]
     return shlex.join(words)
 
 
@@ -49,10 +50,11 @@ def _overrides_of(group: RunGroup) -> list[str]:
             settings.setdefault(key, value)
         settings = {"preset": preset.name} | settings
     if settings.get("problem._target_", "").endswith(".FileProblem"):
-        usual |= built_in("problem", "file")
+        usual = built_in("problem", "file") | usual
     observers = [key.split(".")[1] for key in settings if key.startswith("observers.")]
     if observers:
         settings = {"observers": json.dumps(list(dict.fromkeys(observers)))} | settings
+    usual.pop("selector", None)
     keys = [
         key for key in settings if not key.endswith(_NO_KEYS) and settings[key] != usual.get(key)
     ]

@@ -37,5 +37,7 @@ def comparison_grid(comparison: Comparison) -> Grid:
         for row in comparison.by_problem.itertuples()
     ]
     header = ["problem", "won", "lost", "tied", "its successes", "the other's"]
+    if comparison.by == "error" and not comparison.runs.success.any():
+        header, rows = header[:-2], [row[:-2] for row in rows]
     caption = f"{comparison.method} against {comparison.against}, {CRITERIA[comparison.by]}"
     return Grid(caption, header, rows)

@@ -185,7 +185,7 @@ class _Shadow:
         if atom.startswith("exec_") and not atom.endswith(("_stackdepth", "_empty", "_eq")):
             for name in INSTRUCTIONS[atom].types & self.stacks.keys():
                 self._require_constant(atom, name, 2 if atom == "exec_do*range" else 1)
-        taken, given = [], {}
+        taken, given = list[Any](), {}
         for name, items in self.stacks.items():
             old, new = before.stacks[name][::-1], after.stacks[name][::-1]
             require(

@@ -121,7 +121,7 @@ class Signature:
         for column, (key, kind) in enumerate(self.columns.items()):
             is_optional = self.labels_are_optional and column >= len(self.inputs)
             rows = [row for row, case in enumerate(cases) if key in case or not is_optional]
-            values = [cases[row].get(key) for row in rows]
+            values: list[Any] = [cases[row].get(key) for row in rows]
             if self._labels_of(column) or not _are_plain(values, kind):
                 values = [self._conformed(cases[row], row, column, key, kind) for row in rows]
             stack = stacks[column]

@@ -117,6 +117,6 @@ class _Checker:
                 telling = cases[differs.any(axis=2).sum(axis=0).argmax()]
                 self._order = np.append(telling, self._order[self._order != telling])
             are_alike = ~as_rows(differs).any(axis=1)
-            alike = [tokens for tokens, is_alike in zip(alike, are_alike, strict=True) if is_alike]
+            alike = [alike[row] for row in np.flatnonzero(are_alike)]
             begin, size = begin + size, size * 12
         return dict.fromkeys(candidates, False) | dict.fromkeys(alike, True)

@@ -152,8 +152,9 @@ class Vocabulary:
         if stack not in SEQUENCES:
             return np.array(values, np.int64)
         joined = "".join(values) if stack == STRING else list(itertools.chain(*values))
-        lengths = np.array([len(value) for value in values], np.int64)
-        return span(self.store(elements_of(stack, joined)) + starts_of(lengths)[:-1], lengths)
+        lengths = [len(value) for value in values]
+        addresses = self.store(elements_of(stack, joined)) + starts_of(lengths)
+        return np.array(list(map(span, addresses.tolist(), lengths)), np.int64)
 
     def id_of(self, text: str) -> int:
         """The id of an atom in its canonical spelling."""
