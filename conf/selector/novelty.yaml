@@ -1,4 +1,4 @@
 _target_: novlex.selection.NoveltySearch
 k: 25
-distance: auto # manhattan if the outputs are numbers, else hamming; or levenshtein
+distance: auto # manhattan if the outputs are numbers, else hamming; or euclidean or levenshtein
 tournament_size: 2

@@ -12,7 +12,8 @@ from novlex.errors import UserError, require, require_choice
 from novlex.selection.counts import as_ids
 from novlex.support.arrays import Array, Floats, Indices, Ints, starts_of
 
-DISTANCES = ("auto", "hamming", "manhattan", "levenshtein")
+DISTANCES = ("auto", "hamming", "manhattan", "euclidean", "levenshtein")
+OF_NUMBERS = ("manhattan", "euclidean")
 NO_NUMBER = 1e12  # from a missing output to any number
 NO_SEQUENCE = 5000  # from a missing output to any string or vector
 _SHORT = 64  # symbols; comparing so few costs less than looking up
@@ -37,8 +38,9 @@ class UsesDistance:
     def check_outputs(self, kinds: Sequence[str]) -> None:
         """Refuse a problem whose outputs (each a number, sequence or category) do not fit."""
         require(
-            self.distance != "manhattan" or set(kinds) == {"number"},
-            "selector.distance=manhattan needs a problem whose outputs are numbers. Use hamming.",
+            self.distance not in OF_NUMBERS or set(kinds) == {"number"},
+            f"selector.distance={self.distance} needs a problem whose outputs are numbers. "
+            "Use hamming.",
         )
         require(
             self.distance != "levenshtein" or "sequence" in kinds,
@@ -60,7 +62,9 @@ def as_numbers(behaviors: Array) -> Floats:
     try:
         numbers = behaviors.astype(np.float64)
     except (TypeError, ValueError):
-        raise UserError("Manhattan distance needs behaviours that are numbers.") from None
+        raise UserError(
+            "Manhattan and Euclidean distance need behaviours that are numbers."
+        ) from None
     return np.where(np.isfinite(numbers), numbers, np.nan)
 
 

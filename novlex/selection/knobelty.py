@@ -21,8 +21,8 @@ class Knobelty(NoveltySearch, Lexicase):
             suits errors that are floats.
         trace: Log how many columns a selection uses, and how many candidates they remove.
         k: How many nearest behaviours count.
-        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
-            "manhattan" if every output is a number and else "hamming".
+        distance: Between two outputs: "hamming", "manhattan", "euclidean", "levenshtein",
+            or "auto", which is "manhattan" if every output is a number and else "hamming".
         tournament_size: How many individuals, drawn with replacement, compete for each selection.
         novelty_probability: The chance that a parent comes from novelty search.
 

@@ -21,8 +21,8 @@ class ProgressiveMinimalCriteria(NoveltySearch):
 
     Args:
         k: How many nearest behaviours count.
-        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
-            "manhattan" if every output is a number and else "hamming".
+        distance: Between two outputs: "hamming", "manhattan", "euclidean", "levenshtein",
+            or "auto", which is "manhattan" if every output is a number and else "hamming".
         tournament_size: How many individuals, drawn with replacement, compete for each selection.
         percentile: The percentile of a generation's total errors that the threshold moves towards.
         smoothing: The share of the way that it moves in a generation.

@@ -8,11 +8,12 @@ import numpy as np
 from novlex.compiled.jit import entry, kernel
 from novlex.errors import require
 from novlex.selection.counts import as_ids, group_rows, output_counts
-from novlex.selection.distances import NO_NUMBER, as_numbers, edit_distances, resolve
+from novlex.selection.distances import NO_NUMBER, OF_NUMBERS, as_numbers, edit_distances, resolve
 from novlex.selection.scored import as_matrix, with_archive
 from novlex.support.arrays import Array, Floats, Indices
 
 _ROWS, _TILE = 16, 128  # so many distances at a time stay in the fastest cache
+_POWERS = {"hamming": 0, "manhattan": 1, "euclidean": 2}  # of each gap between two outputs
 
 
 def behavior_novelty(
@@ -20,14 +21,15 @@ def behavior_novelty(
 ) -> Floats:
     """Measure how far each individual's behaviour is from its nearest, as novelty search does.
 
-    The distance between two behaviours is the sum of those between their outputs.
+    The distance between two behaviours is the sum of those between their outputs. For "euclidean"
+    it is the root of the sum of their squares.
 
     Args:
         behaviors: A row for each individual, and a column for each output on each case.
         archive: More such rows, which count as others but get no score.
         k: How many nearest behaviours count.
-        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
-            "manhattan" if every output is a number and else "hamming".
+        distance: Between two outputs: "hamming", "manhattan", "euclidean", "levenshtein",
+            or "auto", which is "manhattan" if every output is a number and else "hamming".
 
     Returns:
         For each individual, the mean distance to the `k` nearest, itself included.
@@ -44,8 +46,9 @@ def behavior_novelty(
         return _nearest_in_rows(totals, k)
     ids = as_ids(pool)
     firsts, groups = group_rows(ids[: len(behaviors)])
-    columns = (as_numbers(pool).view(np.int64) if distance == "manhattan" else ids).T.copy()
-    return _novelty_of_rows(columns, firsts, k, distance == "manhattan")[groups]
+    if distance in OF_NUMBERS:
+        ids = as_numbers(pool).view(np.int64)
+    return _novelty_of_rows(ids.T.copy(), firsts, k, _POWERS[distance])[groups]
 
 
 def output_novelty(
@@ -57,8 +60,8 @@ def output_novelty(
         behaviors: A row for each individual, and a column for each output on each case.
         archive: More such rows, which count as others but get no score.
         k: How many nearest behaviours count.
-        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
-            "manhattan" if every output is a number and else "hamming".
+        distance: Between two outputs: "hamming", "manhattan", "euclidean", "levenshtein",
+            or "auto", which is "manhattan" if every output is a number and else "hamming".
 
     Returns:
         An array like `behaviors`, of the mean distance to the `k` nearest, itself included.
@@ -71,7 +74,7 @@ def output_novelty(
     if distance == "hamming":
         return np.maximum(0, k - output_counts(behaviors, archive)) / k
     scores = np.empty(pool.shape[::-1])
-    if distance == "manhattan":
+    if distance in OF_NUMBERS:  # on a line the two are one
         for column, outputs in enumerate(as_numbers(pool).T):
             order = np.argsort(outputs)
             scores[column, order] = _nearest_on_a_line(outputs[order], k)
@@ -112,8 +115,8 @@ def _nearest_in_rows(distances: Floats, k: int) -> Floats:
 
 
 @entry
-def _novelty_of_rows(columns: Array, rows: Indices, k: int, manhattan: bool) -> Floats:
-    """`columns` is outputs x individuals: ids, or for Manhattan distance the bits of floats."""
+def _novelty_of_rows(columns: Array, rows: Indices, k: int, power: int) -> Floats:
+    """`columns` is outputs x individuals: ids for the power 0, and else the bits of floats."""
     numbers = columns.view(np.float64)
     nearest = np.full((len(rows), k), np.inf)
     sums = np.empty((_ROWS, _TILE))
@@ -125,13 +128,16 @@ def _novelty_of_rows(columns: Array, rows: Indices, k: int, manhattan: bool) -> 
             for column in range(len(columns)):
                 ids, values = columns[column, begin:end], numbers[column, begin:end]
                 for index, row in enumerate(block):
-                    if manhattan and not np.isnan(numbers[column, row]):
+                    if power == 0 or np.isnan(numbers[column, row]):
+                        _add_mismatches(sums[index], ids, columns[column, row], NO_NUMBER**power)
+                    elif power == 1:
                         _add_gaps(sums[index], values, numbers[column, row])
                     else:
-                        apart = NO_NUMBER if manhattan else 1.0
-                        _add_mismatches(sums[index], ids, columns[column, row], apart)
+                        _add_squares(sums[index], values, numbers[column, row])
             for index in range(len(block)):
                 _offer(nearest[first + index], sums[index, : end - begin])
+    if power == 2:
+        nearest = np.sqrt(nearest)
     return nearest.sum(axis=1) / k
 
 
@@ -140,6 +146,13 @@ def _add_gaps(sums: Floats, others: Floats, own: float) -> None:
     for index in range(len(others)):
         gap = abs(others[index] - own)
         sums[index] += NO_NUMBER if np.isnan(gap) else gap
+
+
+@kernel
+def _add_squares(sums: Floats, others: Floats, own: float) -> None:
+    for index in range(len(others)):
+        gap = others[index] - own
+        sums[index] += NO_NUMBER**2 if np.isnan(gap) else gap * gap
 
 
 @kernel

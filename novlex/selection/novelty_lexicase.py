@@ -81,8 +81,8 @@ class NeighborLexicase(NoveltyLexicase, UsesDistance):
         novelty_weight: How likely a novelty column is to be drawn, beside an error's 1. At 0
             novelty is left out.
         k: How many nearest behaviours count.
-        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
-            "manhattan" if every output is a number and else "hamming".
+        distance: Between two outputs: "hamming", "manhattan", "euclidean", "levenshtein",
+            or "auto", which is "manhattan" if every output is a number and else "hamming".
 
     Raises:
         UserError: If a setting is out of range.

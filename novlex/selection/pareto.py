@@ -22,8 +22,8 @@ class Pareto(NoveltySearch):
 
     Args:
         k: How many nearest behaviours count.
-        distance: Between two outputs: "hamming", "manhattan", "levenshtein", or "auto", which is
-            "manhattan" if every output is a number and else "hamming".
+        distance: Between two outputs: "hamming", "manhattan", "euclidean", "levenshtein",
+            or "auto", which is "manhattan" if every output is a number and else "hamming".
         tournament_size: How many individuals, drawn with replacement, compete for each selection.
 
     Raises:
