@@ -19,14 +19,15 @@ from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import RESULTS_VERSION, Budget, Sampling, Settings
 from novlex.evolution.state import HistoryRow, Members, RunState
 from novlex.problems import Problem
+from novlex.problems.benchmark import benchmark_names
 from novlex.push.plush import Genomes, genome_of, translate_all
 from novlex.selection import Scored
 from novlex.support.arrays import Indices, starts_of
-from novlex.support.components import build, option, options, read_conf
+from novlex.support.components import build, option, read_conf
 from novlex.support.cores import available_cores
 from novlex.support.folders import cache_folder, write_atomically
 
-PROBLEMS = [name for name in options("problem") if name != "file"]
+PROBLEMS = benchmark_names()
 TEN = [name for name in PROBLEMS if option("problem", name)["instruction_suite"] is None]
 GENERATION = 50
 ARCHIVE_SIZE = 150  # as halfway through a run

@@ -29,6 +29,7 @@ def main(arguments: list[str]) -> int:
     if CONFIG_DIR in values:
         allow_imports_from(values[CONFIG_DIR])
     solution = load_solution(values["run"], values.get("tracking.uri"))
+    solution.check_is_a_function("be exported as a model")
     save_model(solution, out, values["run"])
     print(printable(f"Wrote {out}: {solution.signature.describe()}"))
     print(f"Serve it with: mlflow models serve -m {shlex.quote(str(out))} --env-manager local")

@@ -20,8 +20,9 @@ from novlex.evolution.driver import run_to_end
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget, Sampling, Settings
 from novlex.evolution.variation.gene_settings import GeneSettings
+from novlex.problems.benchmark import benchmark_names
 from novlex.push.plush import translate_all
-from novlex.support.components import build, option, options
+from novlex.support.components import build, option
 from novlex.sweep.jobs import sweep_from
 from novlex.tracking.reading import experiment_to_read, stored_runs
 from novlex.tracking.store import Store
@@ -32,7 +33,7 @@ DATA = ROOT / "tests" / "data"
 SHARED = ROOT.parent / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
 
-PROBLEMS = [name for name in options("problem") if name != "file"]
+PROBLEMS = benchmark_names()
 PSB2 = [name for name in PROBLEMS if option("problem", name)["instruction_suite"] == "psb2"]
 TEN = [name for name in PROBLEMS if option("problem", name)["instruction_suite"] is None]
 EXAMPLE = DATA / "larger.csv"

@@ -8,7 +8,7 @@ import zipfile
 from tests.support import ROOT
 
 PACKAGES = [
-    "support", "compiled", "push", "evaluation", "regression", "problems", "selection",
+    "support", "compiled", "push", "evaluation", "regression", "problems", "worlds", "selection",
     "evolution", "config", "tracking", "sweep", "analysis", "comparing", "tuning", "estimating",
 ]  # fmt: skip
 
@@ -57,7 +57,9 @@ def test_the_wheel_has_every_file_and_works_from_another_folder(tmp_path):
     expected = {
         "novlex/" + name.removeprefix("novlex/").replace("results/", "analysis/data/baseline/")
         for name in (file.relative_to(source).as_posix() for file in source.rglob("[!.]*.*"))
-        if not name.startswith(("results/trial", "results/timed", "results/compared"))
+        if not name.startswith(
+            ("results/trial", "results/timed", "results/compared", "results/worlds")
+        )
     }
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)

@@ -8,7 +8,7 @@ from novlex.analysis.data.settings import paper_settings
 from novlex.analysis.data.sources import published_counts
 from novlex.analysis.tables.formats import Grid, ReportTable
 from novlex.problems import load_problem
-from novlex.support.components import options
+from novlex.problems.benchmark import benchmark_names
 
 
 def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> ReportTable:
@@ -18,7 +18,7 @@ def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -
 
 
 def problems(others: Iterable[str]) -> ReportTable:
-    benchmarks = set(others) & set(options("problem")) - {"file"}
+    benchmarks = set(others) & set(benchmark_names())
     rows = [
         {
             "problem": problem.name,

@@ -28,7 +28,12 @@ BOUNDS_CHECKS = os.environ.get("NOVLEX_BOUNDS_CHECKS", "0") != "0"
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 # The packages whose code can end up in a package's kernels, besides its own and `compiled`.
-_BUILT_ON = {"evaluation": ["push"], "problems": ["push", "evaluation"], "evolution": ["push"]}
+_BUILT_ON = {
+    "evaluation": ["push"],
+    "problems": ["push", "evaluation"],
+    "worlds": ["push"],
+    "evolution": ["push"],
+}
 
 
 @functools.cache

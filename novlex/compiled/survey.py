@@ -43,19 +43,28 @@ class Survey:
         return self.can_be_compiled and not self.has_powers and not self.functions_with_loops
 
 
-def survey_of(function: FunctionType, allowed: Collection[Any] = ()) -> Survey:
-    """Survey a function. It may also use the values in `allowed`."""
-    survey = Survey()
-    _look_into(function, survey, [*_KNOWN_FUNCTIONS, *allowed], callers=())
+def survey_of(
+    function: FunctionType, allowed: Collection[Any] = (), state: np.dtype[Any] | None = None
+) -> Survey:
+    """Survey a function.
+
+    It may also use the values in `allowed`, and read and change a record of the type `state`.
+    """
+    survey = Survey(uses_numpy=state is not None)
+    _look_into(function, survey, [*_KNOWN_FUNCTIONS, *allowed], state, callers=())
     return survey
 
 
 def _look_into(
-    function: FunctionType, survey: Survey, known: list[Any], callers: tuple[FunctionType, ...]
+    function: FunctionType,
+    survey: Survey,
+    known: list[Any],
+    state: np.dtype[Any] | None,
+    callers: tuple[FunctionType, ...],
 ) -> None:
     steps = [step for code in codes_in(function.__code__) for step in steps_of(code)]
     # Compiled recursion has no limit, and would overflow the stack.
-    if function in callers or any(step.operation in _OTHER_STEPS for step in steps):
+    if function in callers or not all(_is_plain(step, state) for step in steps):
         survey.can_be_compiled = False
         return
     survey.functions_with_loops += any("JUMP_BACKWARD" in step.operation for step in steps)
@@ -73,11 +82,22 @@ def _look_into(
         if _is_of_numpy(value):
             survey.uses_numpy = True
         elif isinstance(value, FunctionType) and not names:
-            _look_into(value, survey, known, (*callers, function))
+            _look_into(value, survey, known, state, (*callers, function))
         else:
             survey.can_be_compiled = False
-    if not set(attributes) <= set(_OF_CHARACTERS):
+    readable = set(_OF_CHARACTERS)
+    if state is not None:
+        readable |= {"shape", *(state.names or ())}
+    if not set(attributes) <= readable:
         survey.can_be_compiled = False
+
+
+def _is_plain(step: Step, state: np.dtype[Any] | None) -> bool:
+    if state is not None and step.operation == "STORE_SUBSCR":
+        return True  # only the state's arrays can be written to; for others, compiling fails
+    if state is not None and step.operation == "STORE_ATTR":
+        return step.argument in (state.names or ()) and state[step.argument].ndim == 0
+    return step.operation not in _OTHER_STEPS
 
 
 def _is_constant(value: Any) -> bool:

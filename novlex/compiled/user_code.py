@@ -63,7 +63,7 @@ def call_user_code(
 
 
 @primitive
-def _give_up_if(_: Any, condition: Any) -> Any:
+def give_up_if(_: Any, condition: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         with cgutils.if_unlikely(builder, values[0]):
             context.call_conv.return_stop_iteration(builder)  # a status that nothing else gives
@@ -94,7 +94,7 @@ def _compile_is_whole(value):  # type: ignore[no-untyped-def]
 
 @_compiled
 def _check_result(result: Any) -> None:
-    _give_up_if(not abs(_number(result)) < (_EXACT if _is_whole(result) else math.inf))
+    give_up_if(not abs(_number(result)) < (_EXACT if _is_whole(result) else math.inf))
 
 
 @_compiled
@@ -106,17 +106,22 @@ def _check_call(result: Any) -> None:
 
 @_compiled
 def _check_divisor(a: Any, b: Any) -> None:
-    _give_up_if(_number(b) == 0)
+    give_up_if(_number(b) == 0)
 
 
 @_compiled
 def _check_product(a: Any, b: Any) -> None:
-    _give_up_if(_is_whole(a) and _is_whole(b) and abs(_number(a) * _number(b)) >= _EXACT)
+    give_up_if(_is_whole(a) and _is_whole(b) and abs(_number(a) * _number(b)) >= _EXACT)
+
+
+@_compiled
+def _check_stored(given: Any, stored: Any) -> None:
+    give_up_if(_number(given) != _number(stored))  # as with a fraction in a whole number's place
 
 
 @_compiled
 def _count_round(rounds_left: int) -> int:
-    _give_up_if(rounds_left == 0)
+    give_up_if(rounds_left == 0)
     return rounds_left - 1
 
 
@@ -126,18 +131,18 @@ def _check_power(a: Any, b: Any) -> None:
         bits = _number(b) * math.log2(max(1.0, abs(_number(a))))
         if bits > _MOST_BITS:
             raise OverflowError
-        _give_up_if(bits > 52 or _number(b) < 0)
+        give_up_if(bits > 52 or _number(b) < 0)
 
 
 @_compiled
 def _check_left_shift(a: Any, b: Any) -> None:
     _check_power(2, b)
-    _give_up_if(abs(_number(a)) * 2.0 ** _number(b) >= _EXACT)
+    give_up_if(abs(_number(a)) * 2.0 ** _number(b) >= _EXACT)
 
 
 @_compiled
 def _check_right_shift(a: Any, b: Any) -> None:
-    _give_up_if(not 0 <= _number(b) < 63)
+    give_up_if(not 0 <= _number(b) < 63)
 
 
 _CHECKS_BEFORE = {
@@ -184,7 +189,7 @@ def _call(function: Any, arguments: list[Any], scope: Any, target: Any) -> list[
     ]
 
 
-class _Checker:
+class Checker:
     """Adds the checks to a function, and to the plain functions that it calls."""
 
     def __init__(self, survey: Survey, stand_ins: Mapping[Any, Any]) -> None:
@@ -228,11 +233,17 @@ class _Checker:
                 blocks[header].body[-1:-1] = _call(_count_round, [rounds], first.scope, rounds)
 
     def _checking(self, statement: Any, scope: Any) -> list[Any]:
-        if not isinstance(statement, ir.Assign):
-            return [statement]
-
         def check(function: Any, *arguments: Any) -> list[Any]:
             return _call(function, list(arguments), scope, scope.redefine("$none", statement.loc))
+
+        if isinstance(statement, ir.SetAttr):
+            stored, place = scope.redefine("$stored", statement.loc), statement.loc
+            read = ir.Assign(
+                ir.Expr.getattr(statement.target, statement.attr, place), stored, place
+            )
+            return [statement, read, *check(_check_stored, statement.value, stored)]
+        if not isinstance(statement, ir.Assign):
+            return [statement]
 
         value, uses_numpy = statement.value, self._survey.uses_numpy
         if isinstance(value, ir.Global | ir.FreeVar):
@@ -305,7 +316,7 @@ class UserCode:
 
         `stand_ins` replace some globals. Raises whatever Numba does if it cannot compile it.
         """
-        compute, write = _Checker(survey, stand_ins).checked(function), numba.njit(_TO_CELL[result])
+        compute, write = Checker(survey, stand_ins).checked(function), numba.njit(_TO_CELL[result])
         x, y, z = (numba.njit(_FROM_CELL[each]) for each in [*arguments, *["integer"] * 3][:3])
         by_arity = [
             lambda a, b, c: write(compute()),
@@ -321,7 +332,7 @@ class UserCode:
         table, count = np.array([*results, 0], np.int64), len(results)
 
         def look_up(a: int, b: int, c: int) -> int:
-            _give_up_if(not 0 <= a < count)
+            give_up_if(not 0 <= a < count)
             return table[a]
 
         return UserCode(look_up)

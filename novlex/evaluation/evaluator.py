@@ -43,6 +43,7 @@ class Evaluation:
     outputs: Array | None  # the same as Python values, if asked for
     steps: Ints  # programs x cases
     seconds: dict[str, float] = field(default_factory=dict)  # in "run" and "errors", over threads
+    places: Floats | None = None  # in a world, the x and y at which each program ended
 
     @property
     def total_errors(self) -> Floats:
@@ -56,20 +57,25 @@ class Evaluation:
             outputs=None if self.outputs is None else self.outputs[rows],
             steps=self.steps[rows],
             seconds=self.seconds,
+            places=None if self.places is None else self.places[rows],
         )
 
     def followed_by(self, other: "Evaluation") -> "Evaluation":
         """The evaluation of these programs and then of the other's, with the other's timings."""
-        outputs = None
-        if self.outputs is not None and other.outputs is not None:
-            outputs = np.concatenate([self.outputs, other.outputs])
         return Evaluation(
             errors=np.concatenate([self.errors, other.errors]),
             ids=np.concatenate([self.ids, other.ids]),
-            outputs=outputs,
+            outputs=_joined(self.outputs, other.outputs),
             steps=np.concatenate([self.steps, other.steps]),
             seconds=other.seconds,
+            places=_joined(self.places, other.places),
         )
+
+
+def _joined(first: Array | None, second: Array | None) -> Array | None:
+    if first is None or second is None:
+        return None
+    return np.concatenate([first, second])
 
 
 def as_rows(array: Array) -> Array:
@@ -159,12 +165,6 @@ class Evaluator:
         result.seconds = {name: sum(part[name] for part in timings) for name in ("run", "errors")}
         return result
 
-    def outputs_of(self, programs: Programs) -> Array:
-        """The outputs as Python values, in an array of programs x cases x outputs."""
-        outputs = self.evaluate(programs, keep_outputs=True).outputs
-        assert outputs is not None
-        return outputs
-
     def _shares(self, count: int) -> Iterator[range]:
         """Ever smaller shares of the programs, so that threads finish together."""
         begin = 0
@@ -253,6 +253,13 @@ class Evaluator:
         return values
 
 
+def outputs_of(programs: Programs, evaluator: CaseEvaluator) -> Array:
+    """The outputs as Python values, in an array of programs x cases x outputs."""
+    outputs = evaluator.evaluate(programs, keep_outputs=True).outputs
+    assert outputs is not None
+    return outputs
+
+
 @entry
 def _scatter(target: Ints, columns: Indices, source: Ints) -> None:
     """`target[:, columns] = source`, which NumPy does slowly and while holding the GIL."""
@@ -265,7 +272,7 @@ def _scatter(target: Ints, columns: Indices, source: Ints) -> None:
 class ProgramScores:
     """What `Problem.evaluate` gives. `errors` has a row for each program, case after case."""
 
-    def __init__(self, evaluator: Evaluator, programs: Programs) -> None:
+    def __init__(self, evaluator: CaseEvaluator, programs: Programs) -> None:
         self._evaluator, self._programs = evaluator, programs
         evaluation = evaluator.evaluate(programs)
         self.errors: Floats = as_rows(evaluation.errors)
@@ -277,7 +284,7 @@ class ProgramScores:
 
         As Python values they can take gigabytes, so the programs are run again when asked.
         """
-        return list(as_rows(self._evaluator.outputs_of(self._programs)).tolist())
+        return list(as_rows(outputs_of(self._programs, self._evaluator)).tolist())
 
 
 Result = ProgramScores  # where released pickles look for it

@@ -4,6 +4,7 @@ Each problem makes its own. The loop talks only to the judge, so it knows no kin
 """
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -24,6 +25,8 @@ class Judge:
 
     Other kinds of problem override what differs.
     """
+
+    has_cases_to_sample = True
 
     def __init__(self, problem_name: str, rules: Rules) -> None:
         self.problem_name, self.rules = problem_name, rules
@@ -60,6 +63,13 @@ class Judge:
     def contender_count(self) -> int:
         """How many of a generation's best programs are tried on the whole training set."""
         return 1
+
+    def tally(self, evaluation: Evaluation, count: int, memory: dict[str, Any]) -> None:
+        """Note in the run's memory what `tables` needs of a generation's first `count` programs."""
+
+    def tables(self, memory: dict[str, Any]) -> dict[str, Any]:
+        """DataFrames about the whole run, by name, which are kept like those of observers."""
+        return {}
 
     def standing_alone(self, best: Program, training: CaseEvaluator) -> Program:
         """The search's best program, with whatever else it needs to give its outputs."""

@@ -11,15 +11,18 @@ from dataclasses import dataclass
 from typing import Any
 
 from novlex.errors import RunWarning, require
-from novlex.evaluation.evaluator import Evaluator, Rules
+from novlex.evaluation.evaluator import Evaluator, Rules, outputs_of
+from novlex.evaluation.route import Route
 from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
 from novlex.push import Program, parse
 from novlex.push.machine.memory import Limits
 from novlex.push.own import as_imported, dotted_name, find_instruction
+from novlex.push.syntax import tokenize
 from novlex.support.text import count_of, printable
 
-_FORMAT = 2  # written only if there are instructions of the user's own, which format 1 lacks
+# A solution is written in the oldest format that can hold it.
+_FORMAT_WITH_INSTRUCTIONS, _FORMAT_FOR_WORLDS = 2, 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +38,8 @@ class Solution:
         signature: The names and types of its inputs and outputs.
         limits: The most steps and points that it may use.
         instructions: The functions of your own instructions that the program uses.
+        route: For a program that steers an agent in a world: the map, and the agent's `x` and `y`
+            at the start and after each action. Such a solution cannot be called. Otherwise None.
 
     Example:
         >>> import novlex
@@ -48,6 +53,7 @@ class Solution:
     signature: Signature
     limits: Limits
     instructions: tuple[Callable[..., Any], ...] = ()
+    route: Route | None = None
 
     def __call__(self, *inputs: Any) -> Any:
         """Run the program on one case.
@@ -77,10 +83,11 @@ class Solution:
         Raises:
             UserError: If a column is missing, or a value has the wrong type.
         """
+        self.check_is_a_function("predict")
         signature = dataclasses.replace(self.signature, labels_are_optional=True)
         cases = cases_from(rows, signature)
         evaluator = Evaluator(Rules(signature, self.limits, instructions=self.instructions), cases)
-        (outputs,) = evaluator.outputs_of(evaluator.vocabulary.encode([self.program])).tolist()
+        (outputs,) = outputs_of(evaluator.vocabulary.encode([self.program]), evaluator).tolist()
         return [tuple(output) if len(output) > 1 else output[0] for output in outputs]
 
     def formula(self) -> Any:
@@ -106,7 +113,40 @@ class Solution:
         """
         from novlex.evaluation.formula import formula_of  # SymPy is slow to import
 
+        self.check_is_a_function("be a formula")
         return formula_of(self.program, self.signature, self.limits, self.instructions)
+
+    def plot_path(self) -> Any:
+        """Draw the path that the program takes in its world.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            UserError: If the problem is no world, or its state has no `x` and `y`.
+        """
+        from novlex.support.maps import plot_route  # slow to import
+
+        require(
+            self.route and self.route.x,
+            f"{self.problem_name} has no path to draw. That needs a world whose state has x and y.",
+        )
+        return plot_route(self.route, self.problem_name)
+
+    def check_is_a_function(self, purpose: str) -> None:
+        """Refuse a program that steers an agent.
+
+        Args:
+            purpose: What the program is wanted to do, for the message.
+
+        Raises:
+            UserError: If it is such a program.
+        """
+        require(
+            self.route is None,
+            f"a program for {self.problem_name} steers an agent and has no inputs or outputs, so "
+            f"it cannot {purpose}. Print it, or draw it with plot_path().",
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"instructions": tuple(map(as_imported, self.instructions))}
@@ -123,6 +163,8 @@ class Solution:
 
     def _heading(self) -> str:
         size = count_of(self.program.points, "point")
+        if self.route:
+            return f"{self.problem_name}, {size}"
         return f"{self.problem_name}, {size}: {self.signature.describe()}"
 
     def to_json(self) -> str:
@@ -137,7 +179,9 @@ class Solution:
         if own := {
             dotted_name(instruction): _text_digest(instruction) for instruction in self.instructions
         }:
-            parts |= {"format": _FORMAT, "instructions": own}
+            parts |= {"format": _FORMAT_WITH_INSTRUCTIONS, "instructions": own}
+        if self.route:
+            parts |= {"format": _FORMAT_FOR_WORLDS, "route": vars(self.route)}
         return json.dumps(parts, indent=1, default=int) + "\n"
 
     @staticmethod
@@ -154,11 +198,18 @@ class Solution:
             UserError: If it uses an instruction of your own whose module cannot be imported.
         """
         parts = json.loads(text)
-        require(parts["format"] <= _FORMAT, "the solution is from a newer novlex. Upgrade novlex.")
+        require(
+            parts["format"] <= _FORMAT_FOR_WORLDS,
+            "the solution is from a newer novlex. Upgrade novlex.",
+        )
         signature = Signature(**{name: _tuples(each) for name, each in parts["signature"].items()})
         own = tuple(_unchanged(*each) for each in parts.get("instructions", {}).items())
-        program = parse(parts["program"])
-        return Solution(program, parts["problem"], signature, Limits(**parts["limits"]), own)
+        if "route" in parts:  # its world, and so its instructions, need not be known here
+            program, route = Program(tuple(tokenize(parts["program"]))), Route.of(parts["route"])
+        else:
+            program, route = parse(parts["program"]), None
+        limits = Limits(**parts["limits"])
+        return Solution(program, parts["problem"], signature, limits, own, route)
 
 
 def _text_digest(function: Callable[..., Any]) -> str | None:

@@ -37,7 +37,7 @@ class Conclusion:
     formula: str | None  # of `best`, with rounded constants
     executions: int
     stop_reason: str | None
-    tables: dict[str, "pd.DataFrame"]  # by observer
+    tables: dict[str, "pd.DataFrame"]  # by observer, and any of the judge's
 
 
 def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None) -> Conclusion:
@@ -81,7 +81,7 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
 
 
 def _tables(evolution: Evolution) -> dict[str, "pd.DataFrame"]:
-    tables = {}
+    tables = evolution.settings.judge.tables(evolution.state.memory_of("problem"))
     for name, observer in evolution.settings.observers.items():
         if isinstance(observer, TabulatingObserver) and callable(observer.table):
             context = evolution.context(f"observers.{name}", len(evolution.state.history) - 1)

@@ -121,6 +121,9 @@ class Evolution:
         """Note the best program, and show the generation to the observers."""
         state, new_best = self.state, self._best.consider(generation)
         state.solved = generation.solution is not None
+        self.settings.judge.tally(
+            generation.evaluation, state.members.child_count, state.memory_of("problem")
+        )
         population = Population(state.members, generation, self.vocabulary, new_best)
         if self.settings.sampler:  # a user's sampler is shown it in the next generation
             self._last_population, state.last_members = population, state.members

@@ -29,7 +29,8 @@ class Run:
         run_id: The run's ID in the store, or None if it was not stored.
         stop_reason: Why the run was stopped early: "budget.seconds", "budget.patience", or what a
             part gave to `Context.stop`. Otherwise None.
-        tables: The DataFrames that observers made, by the observer's name.
+        tables: The DataFrames that observers made, by the observer's name. In a maze, `endings`
+            says how many individuals ended in each cell.
         executions: How many times it ran a program on a case. None in a pickle of version 0.3.
     """
 
@@ -82,6 +83,19 @@ class Run:
 
         require("lineage" in self.tables, 'this run has no lineage. Use observers=["lineage"].')
         return plot_lineage(self.lineage, self.name)
+
+    def plot_path(self) -> Any:
+        """Draw the path that the best program takes in its world, as `Solution.plot_path` does.
+
+        Returns:
+            A Matplotlib figure.
+
+        Raises:
+            UserError: If the problem is no world, or its state has no `x` and `y`.
+        """
+        figure = self.best.plot_path()
+        figure.suptitle(self.name, parse_math=False)
+        return figure
 
     def __repr__(self) -> str:
         return printable(f"<Run {self.name}: {'; '.join(map(' '.join, self._facts()))}>")

@@ -104,6 +104,12 @@ class Settings:
             f"budget.population times the training cases is over {MAX_EXECUTIONS_A_GENERATION:,}, "
             "too much for memory. Lower one of them, or sampling.rate.",
         )
+        is_sampled = self.sampling.rate < 1 or self.sampler is not None
+        require(
+            self.judge.has_cases_to_sample or not is_sampled,
+            f"{self.problem.name} has one case, so it cannot be down-sampled. Set sampling.rate=1, "
+            "which some presets lower, and use no sampler.",
+        )
         if isinstance(self.selector, ChecksOutputs):
             self.selector.check_outputs(self.judge.behavior_kinds)
         self.genes.check_against(self.problem, self.budget.population)

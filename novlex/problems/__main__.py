@@ -11,7 +11,7 @@ def listing() -> list[tuple[str, str, str]]:
     """Each problem's suite, name and task."""
     modules = {x: type(load_problem(x)).__module__ for x in options("problem") if x != "file"}
     return sorted(
-        (module.split(".")[2].upper(), name, str(sys.modules[module].__doc__).splitlines()[0])
+        (module.split(".")[-2].upper(), name, str(sys.modules[module].__doc__).splitlines()[0])
         for name, module in modules.items()
     )
 
@@ -19,7 +19,7 @@ def listing() -> list[tuple[str, str, str]]:
 def main(arguments: list[str]) -> int:
     read_arguments(arguments, __doc__, {})
     for suite, name, task in listing():
-        print(f"{name:<28}{suite}  {task}")
+        print(f"{name:<28}{suite:<8}{task}")
     return 0
 
 

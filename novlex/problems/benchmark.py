@@ -9,6 +9,7 @@ from novlex.evaluation.measures import MEASURES, USUAL_PENALTY, Compare, Measure
 from novlex.evaluation.signature import Case, Signature
 from novlex.problems.problem import Problem, usual_measure
 from novlex.problems.tables import official
+from novlex.support.components import option, options
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,3 +63,12 @@ class Psb2Benchmark(Benchmark):
     @property
     def signature(self) -> Signature:
         return dataclasses.replace(super().signature, has_registers=len(self.outputs) > 1)
+
+
+def benchmark_names() -> list[str]:
+    """The built-in problems of program synthesis."""
+    return [
+        name
+        for name in options("problem")
+        if name != "file" and option("problem", name)["_target_"].startswith("novlex.problems.")
+    ]

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from numpy.random import Generator
 
 from novlex.errors import UserError, require, require_choice
-from novlex.evaluation.evaluator import Evaluator, ProgramScores, Rules
+from novlex.evaluation.evaluator import ProgramScores, Rules
 from novlex.evaluation.judge import Judge
 from novlex.evaluation.measures import MEASURES, USUAL_PENALTY, Measure, difference, penalty_for
 from novlex.evaluation.signature import Case, Signature
@@ -70,6 +70,7 @@ class Problem:
     outputs: ClassVar[Sequence[str]]
     # Settings that only say where data is or how it is spelled. `data_digest` stands for them.
     locating: ClassVar[Sequence[str]] = ()
+    _has_tags: ClassVar[bool] = True  # whether new genes can be tags
 
     name: str
     types: list[str]
@@ -237,15 +238,21 @@ class Problem:
 
         Returns:
             An object with `errors`, an array with a row for each program, case after case;
-            `outputs`, the same as lists, with None for no output; and `steps`, their total.
+            `outputs`, the same as lists, with None for no output; and `steps`, their total,
+            which is not counted in a world.
 
         Raises:
             UserError: If a program cannot be read, or a case does not fit the problem.
         """
         require(not isinstance(programs, str | Program), "evaluate takes a list of programs.")
-        evaluator = Evaluator(rules_of(self), cases)
+        evaluator = judge_of(self).evaluator(cases)
         parsed = [parse(program) if isinstance(program, str) else program for program in programs]
         return ProgramScores(evaluator, evaluator.vocabulary.encode(parsed))
+
+    @property
+    def _own_instruction_names(self) -> list[str]:
+        """The instructions that only this problem can run."""
+        return []
 
     def _make_judge(self, instructions: Sequence[Callable[..., Any]]) -> Judge:
         """How its programs are evaluated and finished. Another kind of problem has its own."""

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from novlex.errors import UserError, require
 from novlex.push.instructions.own import OWN_FUNCTIONS
+from novlex.push.instructions.world import WORLD_BLOCKS
 from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
@@ -57,13 +58,19 @@ def instruction(function: Function) -> Function:
     """
     stacks_of(function)
     name = function.__name__
+    check_name(name)
+    OWN_FUNCTIONS[name] = function
+    return function
+
+
+def check_name(name: str) -> None:
+    """Refuse a name for a user's or a world's instruction, if it has a meaning in Push."""
+    is_reused = name in OWN_FUNCTIONS or name in WORLD_BLOCKS
     require(
-        name.isidentifier() and (name in OWN_FUNCTIONS or not _is_taken(name)),
+        name.isidentifier() and (is_reused or not _is_taken(name)),
         f"an instruction cannot be called {name}, since that means something else in a program. "
         "Give the function another name.",
     )
-    OWN_FUNCTIONS[name] = function
-    return function
 
 
 def _is_taken(name: str) -> bool:

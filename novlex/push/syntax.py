@@ -16,6 +16,7 @@ from novlex.errors import UserError, require, unknown
 from novlex.push import instructions as _instructions  # noqa: F401 (fills the registry)
 from novlex.push.instructions.own import OWN_FUNCTIONS
 from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.push.instructions.world import WORLD_BLOCKS
 from novlex.push.machine.cells import (
     BOOLEAN,
     CHAR,
@@ -175,7 +176,7 @@ def parse(text: str) -> Program:
 def read_atom(token: str) -> Atom:
     if token in INSTRUCTIONS:
         return Atom(token, INSTRUCTIONS[token].opcode, 0)
-    if token in OWN_FUNCTIONS:
+    if token in OWN_FUNCTIONS or token in WORLD_BLOCKS:
         return Atom(token, FIRST_OWN, 0)
     if (numbered := _NUMBERED.fullmatch(token)) and numbered[1] in NUMBERED:
         prefix, number = numbered[1], int(numbered[2])
@@ -189,6 +190,8 @@ def blocks_of(atom: str) -> int:
     """How many blocks an atom opens in a genome."""
     if atom in INSTRUCTIONS:
         return INSTRUCTIONS[atom].blocks
+    if atom in WORLD_BLOCKS:
+        return WORLD_BLOCKS[atom]
     return int(read_atom(atom).opcode == TAG + EXEC)
 
 
@@ -201,8 +204,8 @@ def input_number(atom: str) -> int:
 
 
 def is_own(atom: str) -> bool:
-    """Whether it names a user's own instruction."""
-    return atom in OWN_FUNCTIONS
+    """Whether it names a user's own instruction, or one of a world."""
+    return atom in OWN_FUNCTIONS or atom in WORLD_BLOCKS
 
 
 def family_of(atom: str) -> str:
@@ -235,7 +238,7 @@ def read_value(token: str) -> Any:
         if len(char) != 1:
             raise unknown("character name", token[1:], _CHARS_BY_NAME)
         return Char(char)
-    raise unknown("instruction", shorten(token), INSTRUCTIONS | OWN_FUNCTIONS)
+    raise unknown("instruction", shorten(token), [*INSTRUCTIONS, *OWN_FUNCTIONS, *WORLD_BLOCKS])
 
 
 def _unescape(match: re.Match[str]) -> str:

@@ -18,6 +18,7 @@ from novlex.compiled.jit import announce_compiling, when_compiling
 from novlex.errors import RunWarning
 from novlex.evolution.loop import Evolution
 from novlex.evolution.settings import Budget, Sampling, Settings
+from novlex.problems.benchmark import benchmark_names
 from novlex.selection import NoveltyLexicase
 from novlex.support.commands import collect_garbage_less_often
 from novlex.support.components import build, option, options, read_conf
@@ -77,9 +78,8 @@ def call_every_kernel() -> None:
     push.run("()", step_limit=0)
     _take_generations("vector-average", *options("selector"))
     _take_generations("syllables", "novelty", distance="levenshtein")
-    for name in options("problem"):
-        if name != "file":
-            _take_generations(name, "lex")
+    for name in benchmark_names():
+        _take_generations(name, "lex")
 
 
 def _take_generations(name: str, *selectors: str, **settings: str) -> None:

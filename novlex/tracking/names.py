@@ -20,6 +20,7 @@ ATTEMPT_TAG = "novlex.attempt"
 ERROR_TAG = "novlex.error"
 EXECUTIONS_TAG, SECONDS_TAG = "novlex.executions", "novlex.seconds"
 FORMULA_TAG = "novlex.formula"
+ROUTE_TAG = "novlex.route"  # "true" if the solution has a path on a map
 STOP_TAG = "novlex.stop_reason"
 TABLES_TAG = "novlex.tables"
 SEARCH_TAG = "novlex.search_key"
@@ -34,7 +35,7 @@ TRACE_PREFIX = "selection_"
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
 PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
 NOTES, MEMORY = "notes.txt", "memory.json.gz"
-SOLUTION, STATE = "solution.json", "state.npz"
+SOLUTION, STATE, PATH = "solution.json", "state.npz", "path.png"
 TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
 
 

@@ -4,6 +4,7 @@ import contextlib
 import json
 import time
 import traceback
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
@@ -210,6 +211,12 @@ class TrackedRun:
         if outcome.formula:
             record.tags[names.FORMULA_TAG] = text = shorten(printable(outcome.formula), 5000)
             record.tags[names.DESCRIPTION_TAG] = f"Formula:\n\n    {' '.join(text.split())}"
+        if outcome.best.route and outcome.best.route.x:
+            figure = outcome.best.plot_path()
+            figure.suptitle(self._spec.name, parse_math=False)
+            with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
+                figure.savefig(self._folder.artifacts / names.PATH)
+            record.tags[names.ROUTE_TAG] = "true"
         record.tags[names.DIGEST_TAG] = outcome.digest
         if outcome.stop_reason:
             record.tags[names.STOP_TAG] = shorten(outcome.stop_reason, 5000)

@@ -11,6 +11,7 @@ from novlex.errors import UserError, require, unknown
 from novlex.problems import Problem
 from novlex.push import parse
 from novlex.push.instructions.registry import INSTRUCTIONS
+from novlex.push.instructions.world import WORLD_BLOCKS
 from novlex.push.own import find_instruction
 from novlex.push.plush import Genome, genome_of
 from novlex.push.syntax import input_number, is_own
@@ -102,12 +103,13 @@ class GeneSettings:
         if input_number(atom) > len(problem.inputs):
             inputs = count_of(len(problem.inputs), "input")
             raise UserError(f"there is no {atom}, since {problem.name} has {inputs}.")
-        if is_own(atom) and all(function.__name__ != atom for function in self.functions):
+        is_added = any(function.__name__ == atom for function in self.functions)
+        if is_own(atom) and not is_added and atom not in problem._own_instruction_names:
             raise UserError(f"{atom} is not among this run's instructions. Name it in genes.add.")
 
     @functools.cached_property
     def _own_names(self) -> tuple[str, ...]:
-        return tuple(function.__name__ for function in self.functions)
+        return (*(function.__name__ for function in self.functions), *WORLD_BLOCKS)
 
     def _matches(self, pattern: str) -> list[str]:
         return _names_matching(pattern, self._own_names)

@@ -44,7 +44,8 @@ class GeneSource:
             return [name for name in names if name not in genes.banned]
 
         own = sorted(function.__name__ for function in genes.functions)
-        instructions, tags = allowed([*problem.instruction_set(), *own]), allowed(TAG_NAMES)
+        instructions = allowed([*problem.instruction_set(), *own])
+        tags = allowed(TAG_NAMES if problem._has_tags else ())
         suite, count = suite_of(problem), len(instructions) + len(tags)
         inputs = _repeated(allowed(problem.input_atoms()), int(suite.input_weight * count))
         literals = _repeated(problem.literals(), int(suite.constant_weight * count))

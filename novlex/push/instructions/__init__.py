@@ -15,9 +15,10 @@ from novlex.push.instructions import (
     sequences,
     stacks,
     strings,
+    world,
 )
 
 __all__ = [
     "atoms", "control", "conversions", "functions", "input_output", "letter_case", "logic",
-    "numbers", "own", "printing", "searching", "sequences", "stacks", "strings",
+    "numbers", "own", "printing", "searching", "sequences", "stacks", "strings", "world",
 ]  # fmt: skip

@@ -48,6 +48,7 @@ TAGGED = 64
 INPUT = 65
 FIRST_NAMED = 66
 FIRST_OWN = 900  # users' instructions, whose payload is the address of their description
+ACTION, SENSOR = 1020, 1021  # a world's instructions, with the same payload
 OWN_NAME = 0  # where in that description the name is
 OPEN, CLOSE = 1022, 1023  # parentheses, in programs that are not loaded yet
 

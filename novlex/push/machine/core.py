@@ -39,6 +39,12 @@ class Machine(Protocol):
     names: int  # the address of each opcode's name
     own_instruction: int  # the description of the user's instruction that is running
 
+    world: int  # where a world's state is; see instructions/world.py
+    world_is_in_python: int
+    actions_left: int  # before the next pause
+    has_acted: int  # in this pass of the program
+    episode_is_over: int
+
     size: int
     stack_limit: int
     arena: int

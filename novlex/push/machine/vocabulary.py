@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from novlex.compiled.jit import keeping_interrupts
+from novlex.errors import require
 from novlex.push.instructions.own import OWN_FUNCTIONS, description, own_opcode
 from novlex.push.machine.cells import (
     BOXED,
@@ -172,19 +173,26 @@ class Vocabulary:
 
     def _add(self, text: str, code: int, value: Any, blocks: int) -> None:
         if code == FIRST_OWN:
-            item = self._own_item(text)
+            item, blocks = self._own_item(text), 0  # even if a world has a sensor of that name
         elif code == LITERAL + FLOAT:
             item = exec_item(BOXED + FLOAT, self.store([self.cell(FLOAT, value)]))
         else:
             item = exec_item(code, self.cell(code - LITERAL, value) if code < BOXED else value)
+        self.define(text, item, blocks)
+
+    def define(self, text: str, item: int, blocks: int) -> None:
+        """Add an atom that is run as this `exec` item."""
         self._ids[text] = self._items.extend([item])
         self._blocks.extend([blocks])
         self.texts.append(text)
 
     def _own_item(self, name: str) -> int:
-        self._compiled.append(
-            own := compiled_instruction(self._own.get(name) or OWN_FUNCTIONS[name])
+        require(
+            name in OWN_FUNCTIONS,
+            f"{name} is an instruction of another problem's world, and can only run there.",
         )
+        own = compiled_instruction(self._own.get(name) or OWN_FUNCTIONS[name])
+        self._compiled.append(own)
         cells = description(self.cell(STRING, name), *own.addresses, own.arguments, own.result)
         return exec_item(own_opcode(own.arguments, own.result), self.store(cells))
 

@@ -1,0 +1,123 @@
+"""Compiling a user's functions of a *state*, a record that they read and change.
+
+They get the checks of `user_code.py`. One that gives up may have left the state half changed, so
+the caller has to start again from a known state, in Python.
+
+Each result takes three cells: the state's address, whether to give up at once, and one that it
+ignores.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core.datamodel.models import NestedArrayModel
+from numba.extending import register_model
+
+from novlex.compiled.primitives import primitive
+from novlex.compiled.survey import survey_of
+from novlex.compiled.user_code import Checker, UserCode, give_up_if
+
+
+class StateCompiler:
+    """Compiles functions of one type of state. Raises whatever Numba does if it cannot."""
+
+    def __init__(self, state: np.dtype[Any], functions: list[Any]) -> None:
+        surveys = [survey_of(function, state=state) for function in functions]
+        for function, survey in zip(functions, surveys, strict=True):
+            if not survey.can_be_compiled:
+                raise TypeError(f"{function.__name__} is not plain enough")
+        most_loops = max(surveys, key=lambda survey: survey.functions_with_loops)
+        self._checked = Checker(most_loops, {}).checked
+        self._state_at = _record_at(_record_type(state))
+
+    def action(self, act: Any, error: Any, tolerance: float) -> UserCode:
+        """Calls `act`, and returns whether `error` is then at most the tolerance."""
+        state_at, act, error = self._state_at, self._checked(act), self._checked(error)
+
+        def on_cells(address: int, is_unwanted: int, _: int) -> int:
+            give_up_if(is_unwanted != 0)
+            act(state_at(address))
+            return int(error(state_at(address)) <= tolerance)
+
+        return UserCode(on_cells)
+
+    def sensor(self, sense: Any) -> UserCode:
+        """Returns what `sense` does, as 0 or 1."""
+        state_at, sense = self._state_at, self._checked(sense)
+
+        def on_cells(address: int, is_unwanted: int, _: int) -> int:
+            give_up_if(is_unwanted != 0)
+            return int(sense(state_at(address)) * 1.0 != 0)  # multiplying None raises
+
+        return UserCode(on_cells)
+
+    def reading(self, error: Any, place: Any, behavior: Any, count: int, offset: int) -> UserCode:
+        """Writes floats, from `offset` bytes after the address: 1, 2 and `count` of the three's."""
+        state_at = self._state_at
+        error, place, behavior = map(self._checked, (error, place, behavior))
+        write_error, write_place, write_behavior = map(_float_writer, (1, 2, count))
+
+        def on_cells(address: int, is_unwanted: int, _: int) -> int:
+            give_up_if(is_unwanted != 0)
+            write_error(address + offset, error(state_at(address)))
+            write_place(address + offset + 8, place(state_at(address)))
+            write_behavior(address + offset + 24, behavior(state_at(address)))
+            return 0
+
+        return UserCode(on_cells)
+
+
+class _NestedBooleans(types.NestedArray):
+    """An array of booleans in a record. Numba's own type would ask how many bits one has."""
+
+    size = 1  # of an element, in bytes
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._shape = shape
+        types.Array.__init__(self, types.boolean, len(shape), "C", name=f"booleans{shape}")
+
+
+register_model(_NestedBooleans)(NestedArrayModel)
+
+
+def _record_type(state: np.dtype[Any]) -> Any:
+    fields = []
+    for name, (kind, offset, *_) in (state.fields or {}).items():
+        if kind.ndim and kind.base == np.bool_:
+            fields.append((name, {"type": _NestedBooleans(kind.shape), "offset": offset}))
+        else:
+            fields.append((name, {"type": numba.from_dtype(kind), "offset": offset}))
+    return types.Record(fields, state.itemsize, aligned=True)
+
+
+def _record_at(record: Any) -> Callable[[int], Any]:
+    @primitive
+    def record_at(_: Any, address: Any) -> Any:
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return builder.inttoptr(values[0], context.get_value_type(record))
+
+        return record(types.int64), emit
+
+    return record_at
+
+
+def _float_writer(count: int) -> Callable[[int, Any], None]:
+    """`f(address, numbers)`, which only compiles for a tuple of so many, or for one number."""
+
+    @primitive
+    def write_floats(_: Any, address: Any, numbers: Any) -> Any:
+        is_tuple = isinstance(numbers, types.BaseTuple)
+        if (len(numbers) if is_tuple else 1) != count:
+            return None
+        floats = types.UniTuple(types.float64, count) if is_tuple else types.float64
+
+        def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            value = context.cast(builder, values[1], numbers, floats)
+            builder.store(value, builder.inttoptr(values[0], value.type.as_pointer()))
+
+        return types.void(types.int64, numbers), emit
+
+    return write_floats

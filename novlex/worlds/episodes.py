@@ -1,0 +1,188 @@
+"""Running programs in a world.
+
+An *episode* runs a program again and again, from the world's first state. It ends on success, when
+the actions are used up, or after a pass without an action. Each pass starts with empty stacks.
+"""
+
+import ctypes
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from novlex.compiled.jit import entry, keeping_interrupts, kernel, routine
+from novlex.push.instructions.world import call_world, world_description
+from novlex.push.machine.cells import ACTION, EXEC, GIVEN_UP, SENSOR, STRING, exec_item
+from novlex.push.machine.core import (
+    INSTRUCTION_FAILED,
+    OUT_OF_MEMORY,
+    RUNNING,
+    Machine,
+    depth,
+)
+from novlex.push.machine.interpreter import begin, load_program, run_until
+from novlex.push.machine.memory import Limits, Memory
+from novlex.push.machine.vocabulary import Programs, Vocabulary
+from novlex.push.shortcuts import NO_SHORTCUTS
+from novlex.support.arrays import Floats, Ints
+from novlex.worlds import jumps
+from novlex.worlds.compiling import compiled_world
+from novlex.worlds.rules import PythonWorld, WorldRules, is_sensor
+
+EIGHTHS = 8
+_Callback = ctypes.CFUNCTYPE(*[ctypes.c_int64] * 4)
+_ONE_LANE = 1  # as a span of the machine's; no value varies, so its address is never read
+
+
+class Episodes:
+    """A machine that is joined to a world. Each thread needs its own."""
+
+    def __init__(
+        self,
+        rules: WorldRules,
+        limits: Limits,
+        instructions: Sequence[Callable[..., Any]],
+        uses_jumps: bool = True,
+    ) -> None:
+        self._uses_jumps = uses_jumps
+        self._rules, self._limits, self._world = rules, limits, compiled_world(rules)
+        self._buffer = self._world.new_buffer()
+        self._callback = _Callback(self._answer_the_machine)
+        self._in_python: PythonWorld | None = None
+        self._path: list[tuple[float, float]] = []
+        self._failure: BaseException | None = None
+
+        self.vocabulary = vocabulary = Vocabulary(instructions)
+        self._memory = Memory(vocabulary, limits)
+        self._are_sensors = list(map(is_sensor, rules.instructions))
+        for number, function in enumerate(rules.instructions):
+            description = self._describe(function.__name__, number)
+            if self._are_sensors[number]:
+                vocabulary.define(function.__name__, exec_item(SENSOR, description), blocks=2)
+            else:
+                vocabulary.define(function.__name__, exec_item(ACTION, description), blocks=0)
+        self._reading_description = self._describe("", len(rules.instructions))
+
+    def run(self, programs: Programs) -> Floats:
+        """For each program, a reading after each eighth of the actions."""
+        readings, done = np.empty((len(programs), EIGHTHS, self._world.reading_size)), 0
+        while done < len(programs):
+            done += self._run_some(programs, slice(done, len(programs)), readings)
+            if done < len(programs):  # the compiled rules failed or gave up, and Python knows why
+                self._run_in_python(programs, done, readings)
+                done += 1
+        return readings
+
+    def path_of(self, program: Programs) -> list[tuple[float, float]]:
+        """Where one program's agent is at the start, and after each action."""
+        readings = np.empty((1, EIGHTHS, self._world.reading_size))
+        self._run_in_python(program, 0, readings)
+        return self._path
+
+    def _describe(self, name: str, number: int) -> int:
+        fallback = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
+        name_cell, compiled = self.vocabulary.cell(STRING, name), self._world.code[number].address
+        return self.vocabulary.store(world_description(name_cell, compiled, fallback, number))
+
+    def _run_in_python(self, programs: Programs, row: int, readings: Floats) -> None:
+        try:
+            while True:
+                self._in_python = PythonWorld(self._rules)
+                self._path = [self._in_python.place()]
+                if self._run_some(programs, slice(row, row + 1), readings):
+                    return
+                if self._memory.machine["status"] == INSTRUCTION_FAILED:
+                    raise self._failure or self.vocabulary.failure()
+        finally:
+            self._in_python = self._failure = None
+
+    def _run_some(self, programs: Programs, rows: slice, readings: Floats) -> int:
+        """Run programs until one does not get to its end, and return how many did."""
+        starts = programs.starts[rows.start : rows.stop + 1]
+        longest = int(np.diff(starts).max())
+        vm = self._memory.prepare(longest)
+        # A longer program could meet the step limit, and the jumps count no steps.
+        table_rows = min(longest, self._limits.step_limit) if self._uses_jumps else 0
+        vm["world"] = self._buffer.ctypes.data
+        vm["world_is_in_python"] = self._in_python is not None
+        vm["shortcuts"] = NO_SHORTCUTS
+        with keeping_interrupts():
+            count: int = _run_episodes(
+                vm,
+                (programs.tokens, starts, self.vocabulary.items),
+                (self._world.start, self._buffer),
+                (self._reading_description, self._rules.actions, self._limits.step_limit),
+                np.empty((table_rows, jumps.COLUMNS), np.int64),
+                readings.view(np.int64)[rows],
+            )
+        if vm["status"] == OUT_OF_MEMORY:
+            self._memory.enlarge()
+        elif vm["status"] != INSTRUCTION_FAILED:
+            self._memory.raise_if_failed()
+        return count
+
+    def _answer_the_machine(self, _address: int, _is_in_python: int, number: int) -> int:
+        """No exception can pass through a machine, so it is kept until that has halted."""
+        world, instructions = self._in_python, self._rules.instructions
+        if world is None:
+            return GIVEN_UP
+        try:
+            if number == len(instructions):
+                self._buffer[len(self._world.start) :].view(np.float64)[:] = world.reading()
+                return 0
+            if self._are_sensors[number]:
+                return world.sense(instructions[number])
+            has_succeeded = world.act(instructions[number])
+            self._path.append(world.place())
+            return has_succeeded
+        except BaseException as error:
+            self._failure = error
+            return GIVEN_UP
+
+
+@entry
+def _run_episodes(
+    vm: Machine, code: Any, world: Any, task: Any, table: Ints, readings: Ints
+) -> int:
+    tokens, starts, items = code
+    start, buffer = world
+    reading_description, actions, step_limit = task
+    for row in range(len(starts) - 1):
+        _copy(buffer, start)
+        own = tokens[starts[row] : starts[row + 1]]
+        has_table = len(own) <= len(table) and jumps.fill_table(table, own, items)
+        vm.status = RUNNING
+        program = 0 if has_table else load_program(vm, own, items)
+        loaded, place = vm.free, len(own)
+        vm.has_acted, vm.episode_is_over = 1, 0
+        for eighth in range(EIGHTHS):
+            vm.actions_left = (eighth + 1) * actions // EIGHTHS - eighth * actions // EIGHTHS
+            if has_table and not vm.episode_is_over:
+                place = jumps.follow(vm, table[: len(own)], place)
+            elif not vm.episode_is_over:
+                _take_steps(vm, program, loaded, step_limit)
+            if vm.status == RUNNING:
+                call_world(vm, reading_description)
+            if vm.status != RUNNING:
+                return row
+            _copy(readings[row, eighth], buffer[len(start) :])
+    return len(starts) - 1
+
+
+@routine
+def _take_steps(vm: Machine, program: int, loaded: int, step_limit: int) -> None:
+    """Go on until `vm.actions_left` is 0 or the episode is over."""
+    while vm.actions_left > 0 and not vm.episode_is_over and vm.status == RUNNING:
+        if depth(vm, EXEC) == 0 or vm.steps >= step_limit:
+            if not vm.has_acted:
+                vm.episode_is_over = 1
+                return
+            vm.free, vm.has_acted = loaded, 0
+            begin(vm, program, 0, _ONE_LANE)
+        run_until(vm, step_limit)
+
+
+@kernel
+def _copy(target: Ints, source: Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]

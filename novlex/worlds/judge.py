@@ -1,0 +1,121 @@
+"""How programs are evaluated in a world, and what a run there has to show."""
+
+import dataclasses
+import functools
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from novlex.evaluation.evaluator import CaseEvaluator, Evaluation, Rules, as_rows
+from novlex.evaluation.judge import Judge
+from novlex.evaluation.route import GOAL, Route
+from novlex.evaluation.signature import Case
+from novlex.evaluation.solution import Solution
+from novlex.push import Program
+from novlex.push.machine.vocabulary import Programs
+from novlex.support.arrays import Floats, Indices
+from novlex.worlds.episodes import Episodes
+from novlex.worlds.rules import BEHAVIOR, ERROR, PLACE, WorldRules
+from novlex.worlds.state import has_place
+
+_ALL, _LAST = slice(None), slice(-1, None)
+
+
+@dataclass(frozen=True)
+class Scoring:
+    """Which readings count: that after each eighth of the actions, or only the last."""
+
+    errors_by_eighths: bool
+    behavior_by_eighths: bool
+
+
+class WorldEvaluator:
+    """Evaluates programs by an episode each. A world has one case, which says nothing."""
+
+    def __init__(
+        self, world: WorldRules, rules: Rules, scoring: Scoring, cases: Sequence[Case]
+    ) -> None:
+        self.cases, self._tolerance, self._scoring = cases, world.tolerance, scoring
+        self.episodes = Episodes(world, rules.limits, rules.instructions)
+        self.vocabulary = self.episodes.vocabulary
+
+    def evaluate(
+        self, programs: Programs, cases: Indices | None = None, keep_outputs: bool = False
+    ) -> Evaluation:
+        """Evaluate on all the cases, or on those numbered in `cases`."""
+        started = time.perf_counter()
+        readings = self.episodes.run(programs)
+        errors = readings[:, _ALL if self._scoring.errors_by_eighths else _LAST, ERROR].copy()
+        errors[errors[:, -1] <= self._tolerance] = 0
+        behaviors = readings[:, _ALL if self._scoring.behavior_by_eighths else _LAST, BEHAVIOR]
+        behaviors = as_rows(behaviors) + 0.0  # so that -0.0 and 0.0 are one behaviour
+
+        def on_each_case(rows: Any) -> Any:
+            return np.repeat(rows[:, None], len(self.cases if cases is None else cases), axis=1)
+
+        return Evaluation(
+            errors=on_each_case(errors),
+            ids=on_each_case(behaviors).view(np.int64),
+            outputs=on_each_case(behaviors).astype(object) if keep_outputs else None,
+            steps=on_each_case(np.zeros(len(programs), np.int64)),  # the shortcut counts none
+            seconds={"run": time.perf_counter() - started, "errors": 0.0},
+            places=readings[:, -1, PLACE],
+        )
+
+
+class WorldJudge(Judge):
+    """A program steers an agent. The best is the one that ends with the lowest error."""
+
+    has_cases_to_sample = False
+
+    def __init__(
+        self, world: WorldRules, rules: Rules, scoring: Scoring, map_rows: tuple[str, ...]
+    ) -> None:
+        super().__init__(world.name, rules)
+        self._world, self._scoring, self._map = world, scoring, map_rows
+
+    def evaluator(self, cases: Sequence[Case], threads: int = 1) -> WorldEvaluator:
+        # One thread, since starting more takes longer than such a generation does.
+        return WorldEvaluator(self._world, self.rules, self._scoring, cases)
+
+    def losses(self, errors: Floats) -> Floats:
+        return errors[:, -1]
+
+    def tally(self, evaluation: Evaluation, count: int, memory: dict[str, Any]) -> None:
+        """On a map with a goal, count how many individuals end in each cell."""
+        if self._has_goal and evaluation.places is not None:
+            shape = len(self._map), len(self._map[0])
+            x, y = np.rint(evaluation.places[:count]).astype(np.int64).T
+            cells = np.ravel_multi_index((y, x), shape, mode="clip")
+            counts = np.bincount(cells, minlength=shape[0] * shape[1]).reshape(shape)
+            memory["endings"] = memory.get("endings", 0) + counts
+
+    def tables(self, memory: dict[str, Any]) -> dict[str, Any]:
+        if "endings" not in memory:
+            return {}
+        import pandas as pd  # slow to import
+
+        y, x = np.nonzero(memory["endings"])
+        return {"endings": pd.DataFrame({"x": x, "y": y, "individuals": memory["endings"][y, x]})}
+
+    def solution(self, program: Program) -> Solution:
+        route = Route(self._map, x=(), y=())
+        if has_place(self._world.start):
+            episodes = self.evaluator([]).episodes
+            x, y = zip(*episodes.path_of(episodes.vocabulary.encode([program])), strict=True)
+            route = Route(self._map, x, y)
+        return dataclasses.replace(super().solution(program), route=route)
+
+    def measures(
+        self, program: Program, train: CaseEvaluator, test: CaseEvaluator
+    ) -> dict[str, float]:
+        """The error is the last one, so that runs with and without eighths can be compared."""
+        error = float(train.evaluate(train.vocabulary.encode([program])).errors[0, 0, -1])
+        return {"train_error": error, "test_error": error}
+
+    @functools.cached_property
+    def _has_goal(self) -> bool:
+        return has_place(self._world.start) and any(GOAL in row for row in self._map)

@@ -1,0 +1,79 @@
+"""A world's state, as Python code has it and as compiled code does."""
+
+import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from novlex.support.text import shorten
+
+_NUMBER_TYPES = {bool: np.bool_, int: np.int64, float: np.float64}
+
+
+class State:
+    """All that can change in a world, as named values. `World.start` makes the first one.
+
+    Actions change it in place. A number keeps the type that it starts with, so start one that will
+    hold fractions as `0.0`. Only a state of numbers and NumPy arrays can be compiled.
+
+    Args:
+        **values: The value that each attribute starts with.
+
+    Example:
+        >>> from novlex.worlds import State
+        >>> state = State(x=0, speed=0.0)
+        >>> state.x += 1
+        >>> state
+        State(x=1, speed=0.0)
+    """
+
+    def __init__(self, **values: Any) -> None:
+        for name, value in values.items():
+            vars(self)[name] = value.item() if isinstance(value, np.generic) else value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in vars(self):
+            raise AttributeError(f"the state has no {name}; give it one in `start`")
+        kind = type(vars(self)[name])
+        if kind in _NUMBER_TYPES and type(value) is not kind:
+            if kind is not float and kind(value) != value:
+                raise TypeError(
+                    f"state.{name} starts as {kind.__name__}, which cannot hold "
+                    f"{shorten(str(value))}; in `start`, give it a value of that type"
+                )
+            value = kind(value)
+        vars(self)[name] = value
+
+    def __repr__(self) -> str:
+        return f"State({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+
+
+def copy_of(state: State) -> State:
+    return State(**copy.deepcopy(vars(state)))
+
+
+def has_place(state: State) -> bool:
+    """Whether it says where the agent is."""
+    return all(type(vars(state).get(name)) in (int, float) for name in "xy")
+
+
+def as_record(state: State) -> Any:
+    """The state as a NumPy record, or None if it holds something that compiled code cannot."""
+    fields: list[Any] = []
+    arrays: list[Any] = []
+    for name, value in vars(state).items():
+        if type(value) in _NUMBER_TYPES and abs(value) < 2**53:
+            fields.append((name, _NUMBER_TYPES[type(value)]))
+        elif type(value) is np.ndarray and value.dtype in _NUMBER_TYPES.values() and value.ndim:
+            # A record would part two arrays that are one in Python.
+            if not value.size or any(value is other for other in arrays):
+                return None
+            fields.append((name, value.dtype, value.shape))
+            arrays.append(value)
+        else:
+            return None
+    return np.array(tuple(vars(state).values()), np.dtype(fields, align=True))
