@@ -17,6 +17,7 @@ from benchmarks import (
     small_tables,
     suites,
     workloads,
+    worlds,
 )
 from novlex.errors import require_choice
 from novlex.support.commands import run_command
@@ -45,6 +46,7 @@ OF_COMMANDS = {
     "lineage": parts.lineage_memory,
     "estimates": commands.estimates,
     "regression": regression.beside_the_peers,
+    "ant": worlds.beside_deap,
     "small-tables": small_tables.presets,
     "parts": parts.own_parts,
     "problems": suites.all_problems,
