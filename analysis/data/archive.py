@@ -20,7 +20,7 @@ import numpy as np
 import pandas as pd
 
 from novlex.analysis.data import sources
-from novlex.analysis.data.artifacts import CURVES, History
+from novlex.analysis.data.artifacts import CURVES, Detail, History
 from novlex.analysis.data.comparisons import Comparison, comparison_as_json, comparison_in
 from novlex.analysis.data.sources import UNFINISHED
 from novlex.errors import UserError, require
@@ -30,10 +30,12 @@ from novlex.support.text import shorten
 
 FORMAT = 2
 RUNS, SOLUTIONS, HISTORIES = "runs.csv", "solutions.csv", "histories.csv.gz"
+ROUTES = "routes.jsonl.gz"
 _COMPARISONS = "comparisons"
 BATCHES, _MARK = "added", "archive.json"
 _MERGE_RULE = b"/runs.csv merge=union"  # git then keeps the lines that either branch appended
 _LONGEST = 10**7  # generations
+_UNREADABLE = (ValueError, EOFError, gzip.BadGzipFile, zlib.error)
 
 Row = dict[str, Any]
 
@@ -161,8 +163,12 @@ def add_batch(
     solutions: Mapping[str, str],
     histories: Mapping[str, History],
     unfinished: pd.DataFrame | None = None,
+    details: Mapping[str, Mapping[str, Detail]] | None = None,
 ) -> None:
-    """Add a batch, whole or not at all. Its name comes from its content."""
+    """Add a batch, whole or not at all. Its name comes from its content.
+
+    `details` has, by the name of its file, something about each of some runs.
+    """
     thinned = [_thinned(run_id, history) for run_id, history in histories.items()]
     if thinned:
         rows = pd.concat(thinned)
@@ -176,6 +182,9 @@ def add_batch(
     }
     if unfinished is not None and len(unfinished):
         files[UNFINISHED] = to_csv(unfinished).encode()
+    for file, by_run in (details or {}).items():
+        if lines := [json.dumps({"run_id": x, **detail}) + "\n" for x, detail in by_run.items()]:
+            files[file] = gzip.compress("".join(lines).encode(), mtime=0)
     name = hashlib.sha256(b"".join(files.values())).hexdigest()[:16]
     with staged(folder / BATCHES, files, durable=True) as partial:
         write_atomically(folder / _MARK, json.dumps({"format": FORMAT}).encode() + b"\n")
@@ -220,6 +229,18 @@ def read_solutions(folder: Path) -> dict[str, str]:
     return solutions
 
 
+def read_details(folder: Path, name: str) -> dict[str, Detail]:
+    """By run ID, what the batches' files of this name say."""
+    details = {}
+    for file in (batch / name for batch in _batches(folder) if (batch / name).exists()):
+        try:
+            for detail in map(json.loads, gzip.decompress(file.read_bytes()).splitlines()):
+                details[detail.pop("run_id")] = detail
+        except (*_UNREADABLE, KeyError, TypeError, AttributeError) as error:
+            raise _damaged(file, shorten(str(error))) from None
+    return details
+
+
 def read_histories(folder: Path) -> dict[str, History]:
     """Straight lines fill the generations that were left out."""
     places = [*_batches(folder), folder]
@@ -251,7 +272,7 @@ def _read(file: Path, first_columns: dict[str, type], needed: Sequence[str] = ()
         rows = pd.read_csv(
             file, index_col=False, dtype=kinds, keep_default_na=False, na_values=[""]
         )
-    except (ValueError, EOFError, gzip.BadGzipFile, zlib.error) as error:
+    except _UNREADABLE as error:
         raise _damaged(file, shorten(str(error))) from None
     if list(rows.columns[:2]) != list(first_columns):
         raise _damaged(file, "its first columns are not " + " and ".join(first_columns))

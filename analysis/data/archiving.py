@@ -27,15 +27,19 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
         runs = count([*parts, *present])  # the archive comes last, so its own runs stay
         solutions = _without(runs.solutions("solved_train"), archive.read_solutions(folder))
         histories = _without(runs.histories(), archive.read_histories(folder))
+        details = {
+            file: _without(found, archive.read_details(folder, file))
+            for file, found in [(archive.ROUTES, runs.routes())]
+        }
         tables = [part.table for part in present]
-        is_new = runs.table.run_id.isin([*solutions, *histories])
+        is_new = runs.table.run_id.isin({*solutions, *histories}.union(*details.values()))
         is_new |= ~_is_among(runs.table, tables, [*SEED, "run_id", *sources.ERRORS])
         unfinished = runs.unfinished
         unfinished = unfinished[~_is_among(unfinished, [x.unfinished for x in present], SEED)]
         if len(unfinished):
             is_new.iloc[0] = True  # a batch lists at least one run
         if is_new.any():
-            archive.add_batch(folder, runs.table[is_new], solutions, histories, unfinished)
+            archive.add_batch(folder, runs.table[is_new], solutions, histories, unfinished, details)
         archive.complete_list(folder)
         for comparison in runs.comparisons:
             archive.add_comparison(folder, comparison)

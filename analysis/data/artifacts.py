@@ -1,4 +1,4 @@
-"""What the analysis needs from the runs' artifacts: histories and solutions."""
+"""What the analysis needs from the runs' artifacts, such as histories and solutions."""
 
 import contextlib
 import io
@@ -20,9 +20,10 @@ from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun, read_artifact, read_best_program, read_history
 from novlex.tracking.store import Store
-from novlex.tracking.tables import read_table
+from novlex.tracking.tables import read_table, table_names
 
 History = dict[str, Floats]  # some columns of history.csv, by generation of the budget
+Detail = dict[str, Any]  # something about a run, as JSON holds it
 Fetched = TypeVar("Fetched")
 
 CURVES = ("behavioral_diversity", "best_total_error", "seconds_so_far")
@@ -31,8 +32,8 @@ _FETCHERS = 4
 
 def fetch_solutions(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, str], list[str]]:
     """The runs' best programs by run ID, and a note if some are missing."""
-    texts, troubles = _fetch_all(store, runs, read_best_program)
-    return texts, _note_on(troubles, "The report lacks", "solution")
+    texts, troubles = fetch_all(store, runs, read_best_program)
+    return texts, note_on(troubles, "The report lacks", "solution")
 
 
 def fetch_histories(
@@ -61,8 +62,8 @@ def fetch_histories(
         write_atomically(folder / f"{run.run_id}.npy", content.getvalue(), durable=False)
         return history
 
-    fetched, troubles = _fetch_all(store, new, fetch)
-    return cached | fetched, _note_on(troubles, "The curves lack", "run")
+    fetched, troubles = fetch_all(store, new, fetch)
+    return cached | fetched, note_on(troubles, "The curves lack", "run")
 
 
 def fetch_grids(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Floats], list[str]]:
@@ -72,9 +73,26 @@ def fetch_grids(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Floa
         return np.array(json.loads(read_artifact(store, run, names.MEMORY)).get("grid", []), float)
 
     filling = [run for run in runs if f"{names.TRACE_PREFIX}cells_filled" in run.metrics]
-    grids, troubles = _fetch_all(store, filling, fetch)
+    grids, troubles = fetch_all(store, filling, fetch)
     grids = {run_id: grid for run_id, grid in grids.items() if grid.ndim == 2}
-    return grids, _note_on(troubles, "The report lacks", "grid")
+    return grids, note_on(troubles, "The report lacks", "grid")
+
+
+def fetch_routes(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Detail], list[str]]:
+    """Of the runs in a world: the `map`, the best path's `x` and `y`, and any `endings`."""
+
+    def fetch(store: Store, run: StoredRun) -> Detail:
+        try:
+            route = json.loads(read_artifact(store, run, names.SOLUTION))["route"]
+            if "endings" in table_names(run):
+                route["endings"] = read_table(store, run, "endings").to_numpy().tolist()
+            return route
+        except (ValueError, KeyError, OSError) as error:
+            damaged = UserError(f"the path of run {run.run_id} is damaged.")
+            raise error if isinstance(error, UserError) else damaged from None
+
+    routes, troubles = fetch_all(store, [x for x in runs if names.ROUTE_TAG in x.tags], fetch)
+    return routes, note_on(troubles, "The report lacks", "path")
 
 
 def fetch_tables(
@@ -87,11 +105,11 @@ def fetch_tables(
             damaged = UserError(f"the table {observer} of run {run.run_id} is damaged.")
             raise error if isinstance(error, UserError) else damaged from None
 
-    tables, troubles = _fetch_all(store, runs, fetch)
-    return tables, _note_on(troubles, "The report lacks", f"{observer} table")
+    tables, troubles = fetch_all(store, runs, fetch)
+    return tables, note_on(troubles, "The report lacks", f"{observer} table")
 
 
-def _fetch_all(
+def fetch_all(
     store: Store, runs: Sequence[StoredRun], fetch: Callable[[Store, StoredRun], Fetched]
 ) -> tuple[dict[str, Fetched], list[str]]:
     found, troubles = {}, []
@@ -138,6 +156,6 @@ def _curves(history: list[dict[str, str]]) -> History:
     return curves | {"seconds_so_far": sums[:, columns.index("seconds")].cumsum()}
 
 
-def _note_on(troubles: list[str], opening: str, thing: str) -> list[str]:
+def note_on(troubles: list[str], opening: str, thing: str) -> list[str]:
     link = ":" if len(troubles) == 1 else ". For one,"
     return [f"{opening} {count_of(len(troubles), thing)}{link} {each}" for each in troubles[:1]]

@@ -91,6 +91,11 @@ class RunGroup:
         return bool(self.runs.test_r2.notna().any())
 
     @property
+    def is_in_a_world(self) -> bool:
+        """Whether its programs steer an agent. Then the test set is the training set."""
+        return self.setting("problem.actions") is not None
+
+    @property
     def successful(self) -> pd.DataFrame:
         return self.runs[self.runs.generalized == 1]
 

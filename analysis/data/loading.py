@@ -26,6 +26,7 @@ RunSource = str | os.PathLike[str]
 
 BASELINE = "baseline"
 BASELINE_FOLDER = Path(__file__).with_name(BASELINE)  # in a checkout, a link to results/
+_NEEDED_TAGS = (names.TABLES_TAG, names.ROUTE_TAG)  # the rest would fill memory in a large store
 
 
 def load_runs(
@@ -160,8 +161,8 @@ def _from_store(store: Store, experiment: str) -> Runs:
         if row:
             rows.append(row)
         if row and status == "finished":
-            tables = {names.TABLES_TAG: run.tags.get(names.TABLES_TAG, "{}")}
-            stored[run.run_id] = replace(run, params={}, tags=tables)
+            tags = {name: run.tags[name] for name in _NEEDED_TAGS if name in run.tags}
+            stored[run.run_id] = replace(run, params={}, tags=tags)
             if observers.may_have_been_stopped_by_one(run):
                 stopped.append(run.run_id)
         else:

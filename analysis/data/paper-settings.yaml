@@ -79,6 +79,10 @@ problem:
   wallis-pi: {_target_: novlex.problems.WallisPi, name: wallis-pi, types: [boolean, float], instruction_suite: psb1, step_limit: 8000, max_points: 2400, max_initial_genes: 300, train_size: 150, test_size: 50, tolerance: 0.001, data: null}
   word-stats: {_target_: novlex.problems.WordStats, name: word-stats, types: [boolean, float, string, char, vector_integer, vector_float, vector_string, print], instruction_suite: psb1, step_limit: 6000, max_points: 3200, max_initial_genes: 400, train_size: 100, test_size: 1000, tolerance: 0.02, data: null}
   x-word-lines: {_target_: novlex.problems.XWordLines, name: x-word-lines, types: [boolean, string, char, print], instruction_suite: null, step_limit: 1600, max_points: 3200, max_initial_genes: 400, train_size: 150, test_size: 2000, tolerance: 0.0, data: null}
+  hard-maze: {_target_: novlex.worlds.Maze, name: hard-maze, map: hard-maze, actions: 400, errors: last, max_points: 800, max_initial_genes: 50, tolerance: 0.0}
+  los-altos: {_target_: novlex.worlds.Ant, name: los-altos, map: los-altos, actions: 3000, errors: last, max_points: 800, max_initial_genes: 50, tolerance: 0.0}
+  medium-maze: {_target_: novlex.worlds.Maze, name: medium-maze, map: medium-maze, actions: 100, errors: last, max_points: 800, max_initial_genes: 50, tolerance: 0.0}
+  santa-fe: {_target_: novlex.worlds.Ant, name: santa-fe, map: santa-fe, actions: 400, errors: last, max_points: 800, max_initial_genes: 50, tolerance: 0.0}
 adjusted: # what a problem changes in the `paper` options
   median: {budget: {generations: 200}, variation: {alignment_deviation: 5.0}}
   number-io: {budget: {generations: 200}, variation: {alternation: 0.3, close_mutation: 0.0, alignment_deviation: 5.0}}

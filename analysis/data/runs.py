@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from novlex.analysis.data import archive, artifacts, sources
-from novlex.analysis.data.artifacts import Fetched, History
+from novlex.analysis.data.artifacts import Detail, Fetched, History
 from novlex.analysis.data.comparisons import Comparison
 from novlex.support.arrays import Floats
 from novlex.tracking.reading import StoredRun
@@ -45,7 +45,7 @@ class Runs:
 
     def histories(self) -> dict[str, History]:
         known = {k: v for folder in self.folders for k, v in archive.read_histories(folder).items()}
-        found = self._find(self.table.run_id, known, artifacts.fetch_histories)
+        found = self._find(self.table.run_id, known, artifacts.fetch_histories, self.twins)
         return {
             run_id: {name: curve[: last + 1] for name, curve in found[run_id].items()}
             for run_id, last in zip(self.table.run_id, self.table.generations, strict=True)
@@ -55,11 +55,22 @@ class Runs:
     def solutions(self, which: str) -> dict[str, str]:
         """The programs of the runs whose flag `which` is set, by run ID."""
         flagged = self.table.run_id[self.table[which].fillna(0) == 1]
-        return self._find(flagged, self.texts, artifacts.fetch_solutions)
+        return self._find(flagged, self.texts, artifacts.fetch_solutions, self.twins)
 
     def grids(self) -> dict[str, Floats]:
         """The runs' final grids. A twin's will not do, since only the last one is stored."""
         return self._fetch(self.table.run_id, artifacts.fetch_grids)
+
+    def routes(self) -> dict[str, Detail]:
+        """For the runs in a world, the map and the best program's path."""
+        return self.details(archive.ROUTES, artifacts.fetch_routes)
+
+    def details(self, file: str, fetch: Fetch[Detail]) -> dict[str, Detail]:
+        """What archives have in this file, or else stores, of each run or of an exact repeat."""
+        known = {
+            k: v for folder in self.folders for k, v in archive.read_details(folder, file).items()
+        }
+        return self._find(self.table.run_id, known, fetch, self.repeats)
 
     def has_metric(self, name: str) -> bool:
         return any(name in run.metrics for own in self.stores.values() for run in own.values())
@@ -77,13 +88,17 @@ class Runs:
         return {run_id: found[giver] for run_id, giver in givers.items() if giver in found}
 
     def _find(
-        self, run_ids: Iterable[str], known: dict[str, Fetched], fetch: Fetch[Fetched]
+        self,
+        run_ids: Iterable[str],
+        known: dict[str, Fetched],
+        fetch: Fetch[Fetched],
+        stand_ins: dict[str, list[str]],
     ) -> dict[str, Fetched]:
         at_hand = set(known).union(*self.stores.values())
         givers = {
             run_id: giver
             for run_id in run_ids
-            if (giver := next((x for x in self.twins.get(run_id, []) if x in at_hand), None))
+            if (giver := next((x for x in stand_ins.get(run_id, []) if x in at_hand), None))
         }
         known |= self._fetch([giver for giver in givers.values() if giver not in known], fetch)
         return {run_id: known[giver] for run_id, giver in givers.items() if giver in known}

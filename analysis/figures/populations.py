@@ -37,7 +37,7 @@ def _panels(groups: list[RunGroup], margin: float) -> tuple[Any, list[Any]]:
     ]
 
 
-def _finish(
+def finish_for_problem(
     figure: Any, group: RunGroup, prefix: str, title: str, legend: Any, caption: str
 ) -> Picture:
     name = file_name(prefix, group.problem, group.budget.name)
@@ -59,7 +59,7 @@ def _grids(groups: list[RunGroup], grids: Mapping[str, Floats]) -> Picture:
         "Each cell's lowest error at the end of a run, with down-sampling on the last sample: the "
         "median over the runs that filled it. Both axes are shares of the most possible."
     )
-    return _finish(figure, groups[0], "grid", "Final grids", {}, caption)
+    return finish_for_problem(figure, groups[0], "grid", "Final grids", {}, caption)
 
 
 def _lineages(groups: list[RunGroup], observed: Observed) -> Picture:
@@ -72,7 +72,7 @@ def _lineages(groups: list[RunGroup], observed: Observed) -> Picture:
         "The ancestors of one run's best program, with a line from each parent to its child: the "
         "first success, or else the first run. With down-sampling, errors are on each sample."
     )
-    return _finish(figure, groups[0], "lineage", "Lineage", {}, caption)
+    return finish_for_problem(figure, groups[0], "lineage", "Lineage", {}, caption)
 
 
 def _instruction_use(groups: list[RunGroup], observed: Observed) -> Picture:
@@ -88,4 +88,6 @@ def _instruction_use(groups: list[RunGroup], observed: Observed) -> Picture:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     caption = "The instructions that end commonest, as means over the runs, each from start to end."
     legend = {name: line(style) for name, style in styles.items()}
-    return _finish(figure, groups[0], "instruction-use", "Instruction use", legend, caption)
+    return finish_for_problem(
+        figure, groups[0], "instruction-use", "Instruction use", legend, caption
+    )

@@ -152,6 +152,8 @@ def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Se
         sections.insert(
             0, _Section("Fits", tables["regression"], pictures=pictures["", "regression"])
         )
+    if pictures["", "worlds"]:
+        sections.append(_Section("On the map", pictures=pictures["", "worlds"]))
     if _says_something(tables["seconds"]):
         section = _Section("Successes by time", pictures=pictures["", "time"])
         section.folded_tables = [(tables[name], []) for name in _OF_TIME if tables[name].grids]

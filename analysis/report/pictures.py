@@ -18,7 +18,9 @@ from novlex.analysis.figures.drawing import Picture
 from novlex.analysis.figures.font import small_font
 from novlex.analysis.figures.populations import population_figures
 from novlex.analysis.figures.regression import error_against_size
+from novlex.analysis.figures.worlds import world_figures
 from novlex.analysis.report.findings import Findings
+from novlex.analysis.tables import counts
 from novlex.analysis.tables.formats import ReportTable
 from novlex.support.cores import available_cores
 
@@ -53,8 +55,8 @@ def draw_all(
         budget = _worth_drawing(budget)
         if not runs.are_published:  # those only stand in for counts, and have no generations
             plan(("", "generations"), rates.accumulated_successes, budget, styles)
-        if any(group.generalizing()[1] for group in budget):
-            plan(("", "generalization"), rates.generalization_rates, budget, styles)
+        if tested := counts.with_solutions_to_test(budget):
+            plan(("", "generalization"), rates.generalization_rates, tested, styles)
     for table in replications:
         if table.grids:
             plan(
@@ -65,8 +67,10 @@ def draw_all(
                 table.data,
                 styles,
             )
-    grids, observed = runs.grids(), findings.observed
+    grids, routes, observed = runs.grids(), runs.routes(), findings.observed
     for _, budget in by_budget(groups):
+        for row in by_row(budget) if routes else ():
+            plan(("", "worlds"), world_figures, row, routes)
         for row in by_row(_worth_drawing(budget)) if histories else ():
             plan((row[0].problem, "curves"), curve_figures, row, histories, styles)
         for row in by_row(budget) if grids or observed.lineages or observed.uses else ():

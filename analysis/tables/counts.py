@@ -26,6 +26,14 @@ def mean_of(column: pd.Series) -> float:
     return float(column.astype(float).mean())
 
 
+def with_solutions_to_test(groups: Sequence[RunGroup]) -> list[RunGroup]:
+    """The cells whose test set is not their training set, if any of them has solved that."""
+    tested = [group for group in groups if not group.is_in_a_world]
+    if any(group.generalizing()[1] for group in tested):
+        return tested
+    return []
+
+
 def _rate(name: str, count: Count) -> dict[str, float]:
     successes, trials = count
     low, high = wilson_interval(successes, trials)

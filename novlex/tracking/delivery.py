@@ -23,7 +23,7 @@ SECONDS_BETWEEN_DELIVERIES = 10.0
 _CLOSING_TAGS = (
     names.DIGEST_TAG, names.ERROR_TAG, names.DESCRIPTION_TAG, names.STOP_TAG, names.TABLES_TAG,
     names.SEARCH_TAG, names.REACH_TAG, names.CONTINUES_TAG, names.EXECUTIONS_TAG,
-    names.SECONDS_TAG, names.FORMULA_TAG,
+    names.SECONDS_TAG, names.FORMULA_TAG, names.ROUTE_TAG,
 )  # fmt: skip
 
 

@@ -1,0 +1,82 @@
+"""Figures of a world: each column's best path, and where its individuals ended."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import LogNorm
+
+from novlex.analysis.data.artifacts import Detail
+from novlex.analysis.data.groups import RunGroup
+from novlex.analysis.figures import drawing
+from novlex.analysis.figures.drawing import Picture
+from novlex.analysis.figures.populations import finish_for_problem
+from novlex.evaluation.route import Route
+from novlex.support import maps
+from novlex.support.arrays import Floats
+
+_PATHS = (
+    "The best program of each column: that of the run with the lowest error, and of those the one "
+    "with the first seed."
+)
+_ENDINGS = (
+    "The share of a run's individuals, of all generations, that ended in each cell: the mean over "
+    "the runs. A deceived search piles up at a wall near the goal. Nobody ended in a white cell."
+)
+_LEAST_SHARE = 1e-5
+
+
+def world_figures(row: list[RunGroup], routes: Mapping[str, Detail]) -> Iterator[Picture]:
+    """For the cells of one problem."""
+    groups = [group for group in row if group.runs.run_id.isin(routes.keys()).any()]
+    if groups:
+        yield _paths(groups, routes)
+    if groups := [group for group in groups if _with_endings(group, routes)]:
+        yield _endings(groups, routes)
+
+
+def _paths(groups: list[RunGroup], routes: Mapping[str, Detail]) -> Picture:
+    figure, panels = _panels(groups)
+    shown = set()
+    for axes, group in zip(panels, groups, strict=True):
+        runs = group.runs[group.runs.run_id.isin(routes.keys())]
+        best = runs.sort_values(["test_error", "seed"]).iloc[0]
+        maps.draw_route(axes, Route.of(routes[best.run_id]))
+        axes.set_xlabel(f"seed {best.seed}, error {best.test_error:.3g}")
+        shown.update(axes.get_legend_handles_labels()[1])
+    legend = {name: style for name, style in maps.STYLES.items() if name in shown}
+    return finish_for_problem(figure, groups[0], "path", "Best paths", legend, _PATHS)
+
+
+def _endings(groups: list[RunGroup], routes: Mapping[str, Detail]) -> Picture:
+    figure, panels = _panels(groups)
+    for axes, group in zip(panels, groups, strict=True):
+        own = _with_endings(group, routes)
+        shares = np.ma.masked_equal(np.mean(list(map(_shares, own)), axis=0), 0)
+        image = axes.imshow(shares, norm=LogNorm(_LEAST_SHARE, 1), cmap="YlGnBu")
+        maps.draw_map(axes, own[0]["map"])
+        axes.set_xlabel("{} of {} runs succeed".format(*group.successes))
+    figure.colorbar(image, ax=panels, label="share of the individuals", format="%g", shrink=0.8)
+    return finish_for_problem(figure, groups[0], "endings", "Where individuals ended", {}, _ENDINGS)
+
+
+def _with_endings(group: RunGroup, routes: Mapping[str, Detail]) -> list[Detail]:
+    return [routes[x] for x in group.runs.run_id if "endings" in routes.get(x, {})]
+
+
+def _shares(route: Detail) -> Floats:
+    shares = np.zeros((len(route["map"]), len(route["map"][0])))
+    x, y, individuals = np.array(route["endings"]).T
+    shares[y, x] = individuals / individuals.sum()
+    return shares
+
+
+def _panels(groups: list[RunGroup]) -> tuple[Any, list[Any]]:
+    rows = math.ceil(len(groups) / 5)
+    columns = math.ceil(len(groups) / rows)
+    figure = drawing.new_figure(max(5.5, 1.6 + 2.4 * columns), 1 + 2.8 * rows)
+    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(groups))]
+    for axes, group in zip(panels, groups, strict=True):
+        axes.set_title(drawing.wrap(group.label, 30), fontsize=8.5)
+    return figure, panels
