@@ -22,7 +22,16 @@ from novlex.config.schema import PLAIN_KEYS, SECTIONS
 from tests.support import ROOT, code_blocks, runs_in, store_in
 
 PAGES = sorted(path.name for path in (ROOT / "docs").glob("*.md"))
-PACKAGES = ["", ".push", ".problems", ".selection", ".evolution", ".analysis", ".estimator"]
+PACKAGES = [
+    "",
+    ".push",
+    ".problems",
+    ".worlds",
+    ".selection",
+    ".evolution",
+    ".analysis",
+    ".estimator",
+]
 PUBLIC = {
     f"novlex{package}.{name}": thing
     for package in PACKAGES
