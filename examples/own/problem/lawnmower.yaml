@@ -1,0 +1,2 @@
+_target_: lawnmower.Lawnmower
+actions: 80
