@@ -2,6 +2,7 @@
 
 from novlex.selection.counts import output_counts
 from novlex.selection.dalex import Dalex
+from novlex.selection.deap_adapter import DeapSelector
 from novlex.selection.filtering import lexicase
 from novlex.selection.fitness_sharing import FitnessSharing
 from novlex.selection.knobelty import Knobelty
@@ -18,8 +19,8 @@ from novlex.selection.weighted_sum import WeightedSum
 from novlex.support.arrays import Indices
 
 __all__ = [
-    "Dalex", "FitnessSharing", "Indices", "Knobelty", "Lexicase", "MapElites", "NeighborLexicase",
-    "NoveltyLexicase", "NoveltyOnlyLexicase", "NoveltySearch", "Pareto",
+    "Dalex", "DeapSelector", "FitnessSharing", "Indices", "Knobelty", "Lexicase", "MapElites",
+    "NeighborLexicase", "NoveltyLexicase", "NoveltyOnlyLexicase", "NoveltySearch", "Pareto",
     "ProgressiveMinimalCriteria", "Scored", "Selector", "Tournament", "WeightedSum",
     "behavior_novelty", "lexicase", "output_counts", "output_novelty", "tournament",
 ]  # fmt: skip

@@ -107,7 +107,10 @@ class ChecksOutputs(Protocol):
 
 
 def as_matrix(name: str, values: Any) -> Array:
-    require(values is not None, f"this selector needs {name}. Pass them to Scored.")
+    require(
+        values is not None,
+        f"this selector needs {name}. Pass them to Scored, or a function to DeapSelector.",
+    )
     matrix = np.asarray(values)
     require(
         matrix.ndim == 2 and len(matrix) > 0,
