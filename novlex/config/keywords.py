@@ -67,7 +67,7 @@ class Composed:
         """The run as a store needs it. Telling objects apart can fail, so only that asks."""
         given = {key.removesuffix(".add") for key in self.objects}
         spec = ResolvedConfig.of(self._described(), self.settings, given)
-        return spec.with_preset(self.preset, self.folder)
+        return spec.with_origin(self.preset, self.folder)
 
     def _described(self) -> dict[str, Any]:
         """The whole config, with each object as YAML would state it."""

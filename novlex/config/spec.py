@@ -9,6 +9,7 @@ from typing import Any
 
 from novlex.config.identity import IDENTITY_ENDING, RunKeys, identity_of, released_key_of
 from novlex.config.objects import STAND_IN
+from novlex.config.own_files import Files, python_files, yaml_files
 from novlex.config.own_parts import identify, is_own
 from novlex.config.presets import preset_params
 from novlex.config.released_keys import is_told_apart_by_key
@@ -75,6 +76,7 @@ class ResolvedConfig:
     trusts_key: bool = True  # as in `RunKeys`
     preset: str | None = None
     preset_params: dict[str, str] = field(default_factory=dict)  # what that set, when it was read
+    own_yaml: Files = field(default_factory=dict)
 
     @staticmethod
     def of(
@@ -120,11 +122,22 @@ class ResolvedConfig:
         settings = dataclasses.replace(self.settings, seed=seed)
         return dataclasses.replace(self, config=self.config | {"seed": seed}, settings=settings)
 
-    def with_preset(self, name: str | None, folder: str | None) -> "ResolvedConfig":
-        """Note the preset that the run was made with, so that a report can call it by that name."""
-        if name is None or not (params := preset_params(name, folder)):
-            return self
-        return dataclasses.replace(self, preset=name, preset_params=params)
+    def with_origin(
+        self, preset: str | None, folder: str | None, config_name: str = "config"
+    ) -> "ResolvedConfig":
+        """Note the preset, by which a report calls the run, and the user's YAML in `folder`."""
+        spec = self
+        if folder:
+            own_yaml = yaml_files(folder, self.config, [f"preset/{preset}", config_name])
+            spec = dataclasses.replace(spec, own_yaml=own_yaml)
+        if preset is not None and (params := preset_params(preset, folder)):
+            spec = dataclasses.replace(spec, preset=preset, preset_params=params)
+        return spec
+
+    @property
+    def own_files(self) -> Files:
+        """The user's code and YAML."""
+        return python_files(self.sources) | self.own_yaml
 
     @property
     def selector_name(self) -> str:

@@ -47,7 +47,7 @@ class Order:
 
     @staticmethod
     def of(spec: ResolvedConfig) -> "Order":
-        names = ("content_params", "swept", "trusts_key", "preset", "preset_params")
+        names = ("content_params", "swept", "trusts_key", "preset", "preset_params", "own_yaml")
         return Order(
             spec.identity, spec.public_config, {name: getattr(spec, name) for name in names}
         )

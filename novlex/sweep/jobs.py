@@ -218,7 +218,8 @@ def jobs_of(composer: Composer, combinations: list[list[str]]) -> list[Job]:
             config = composer.compose(overrides)
             with composer.explaining(overrides):
                 spec = ResolvedConfig.of(composer.values(config))
-            spec = spec.with_preset(config.hydra.runtime.choices.get("preset"), composer.folder)
+            preset = config.hydra.runtime.choices.get("preset")
+            spec = spec.with_origin(preset, composer.folder, composer.config_name)
             swept = [
                 override
                 for override in overrides

@@ -21,6 +21,7 @@ ERROR_TAG = "novlex.error"
 EXECUTIONS_TAG, SECONDS_TAG = "novlex.executions", "novlex.seconds"
 FORMULA_TAG = "novlex.formula"
 ROUTE_TAG = "novlex.route"  # "true" if the solution has a path on a map
+CODE_TAG = "novlex.code"  # "true" if the run has the artifact with the user's code and YAML
 STOP_TAG = "novlex.stop_reason"
 TABLES_TAG = "novlex.tables"
 SEARCH_TAG = "novlex.search_key"
@@ -34,7 +35,7 @@ TRACE_PREFIX = "selection_"
 
 CONFIG, HISTORY, TRACEBACK = "config.yaml", "history.csv", "traceback.txt"
 PROGRAM, SIMPLIFIED = "program.push", "simplified.push"
-NOTES, MEMORY = "notes.txt", "memory.json.gz"
+NOTES, MEMORY, CODE = "notes.txt", "memory.json.gz", "code.json"
 SOLUTION, STATE, PATH = "solution.json", "state.npz", "path.png"
 TRAIN_CASES, TEST_CASES = "cases/train.jsonl", "cases/test.jsonl.gz"
 

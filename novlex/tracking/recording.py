@@ -120,6 +120,9 @@ class TrackedRun:
 
     def _describe(self) -> None:
         self._folder.write(names.CONFIG, yaml.safe_dump(self._spec.public_config, sort_keys=False))
+        if files := self._spec.own_files:
+            self._folder.write(names.CODE, json.dumps(files, indent=1))
+            self.record.tags[names.CODE_TAG] = "true"
         if notes := "\n".join(self._spec.settings.problem.notes()):
             self._folder.write(names.NOTES, notes + "\n")
             self.record.tags[names.NOTES_TAG] = shorten(notes, 5000)
