@@ -1,24 +1,27 @@
 """python -m novlex.analysis [KEY=VALUE ...]: tables, figures and a report from the runs."""
 
-import os
-import re
 import sys
 from pathlib import Path
 
 from rich.console import Console
 
 from novlex.analysis.data.archiving import add_to_archive, rivals_in
-from novlex.analysis.data.groups import RunGroup, groups_of, narrowed
+from novlex.analysis.data.choosing import CHOOSING_KEYS, RunChoice
+from novlex.analysis.data.groups import RunGroup, groups_of
 from novlex.analysis.data.loading import count, read
 from novlex.analysis.data.matches import Criterion
+from novlex.analysis.data.renaming import rename_columns
 from novlex.analysis.data.runs import Runs
 from novlex.analysis.report.findings import Findings
 from novlex.analysis.report.verdict import verdict_on
-from novlex.analysis.tables.formats import terminal_table
-from novlex.errors import require, require_choice
+from novlex.analysis.tables.formats import ReportTable, terminal_table
+from novlex.errors import require
 from novlex.support.commands import (
     DEFAULT_EXPERIMENT,
     TRACKING_KEYS,
+    is_true,
+    items_in,
+    pairs_in,
     read_arguments,
     run_command,
     whole_number,
@@ -27,45 +30,37 @@ from novlex.support.text import count_of, printable
 
 _KEYS = {
     "out": "the folder to write into; by default report",
-    "source": "baseline, published, an archive, a runs.csv, a store or [A,B]; by default the store",
-    "problems": "[A,B,...]: report on these alone",
-    "selectors": "[A,B,...]: the same for selectors, presets or column labels",
+    "source": "baseline, published, an archive, a CSV file, a store or [A,B]; by default the store",
+    **CHOOSING_KEYS,
     "against": "test each column against this one alone",
-    "archive": "a folder to add the runs to, with their solutions and histories",
+    "labels": "{OLD:NEW,...}: other names for the columns",
+    "archive": "a folder to add the runs to, with all that it takes to repeat them",
     "at_generation": "read longer runs as if they had stopped there",
     "figures": "false leaves them out",
     **TRACKING_KEYS,
 }
 
 
-def _listed(source: str | None) -> list[str] | None:
-    if source is None:
-        return None
-    if not (source.startswith("[") and source.endswith("]")) or os.path.exists(source):
-        return [source]
-    # As in Hydra, quotes keep a comma inside an item.
-    items = re.findall(r"""\s*('[^']*'|"[^"]*"|[^,]+)""", source[1:-1])
-    return [item.strip().strip("'\"") for item in items if item.strip()]
-
-
 def _groups(runs: Runs, values: dict[str, str]) -> list[RunGroup]:
-    """Narrow the runs to those that were asked for, and group them."""
-    problems, selectors = (_listed(values.get(key)) for key in ("problems", "selectors"))
-    runs.table = narrowed(runs.table, problems, selectors)
-    if problems is not None:
-        runs.unfinished = runs.unfinished[runs.unfinished.problem.isin(problems)]
-    if selectors is not None:
-        kept = runs.unfinished.selector.isin([*selectors, *runs.table.selector])
-        runs.unfinished = runs.unfinished[kept]
-    return groups_of(runs.table, values.get("against"))
+    """Narrow the runs to those that were asked for, and group and name them."""
+    choice, unfinished = RunChoice.from_arguments(values), runs.unfinished
+    runs.table = choice.of(runs.table)
+    if choice.problems is not None:
+        unfinished = unfinished[unfinished.problem.isin(choice.problems)]
+    if choice.selectors is not None:
+        unfinished = unfinished[unfinished.selector.isin([*choice.selectors, *runs.table.selector])]
+    runs.unfinished = unfinished[choice.has_seed(unfinished)]
+    runs.comparisons = [each for each in runs.comparisons if choice.has_seed(each.runs).all()]
+    groups = groups_of(runs.table, values.get("against"))
+    rename_columns(runs, groups, pairs_in(values, "labels"))
+    return groups
 
 
 def main(arguments: list[str]) -> int:
     values = read_arguments(arguments, __doc__, _KEYS)
-    out, source = Path(values.get("out", "report")).expanduser(), _listed(values.get("source"))
+    out, source = Path(values.get("out", "report")).expanduser(), items_in(values.get("source"))
     require(out.is_dir() or not out.exists(), f"{out} is a file. Set out to a folder.")
-    figures = values.get("figures", "true").lower()
-    require_choice("value of figures", figures, ["true", "false"])
+    figures = is_true(values, "figures", default=True)
     experiment = values.get("tracking.experiment", DEFAULT_EXPERIMENT)
     at_generation = whole_number(values, "at_generation")
     parts = read(source, values.get("tracking.uri"), experiment)
@@ -82,29 +77,31 @@ def main(arguments: list[str]) -> int:
 
     from novlex.analysis.report.writing import write_report  # bad input need not wait for this
 
-    findings = Findings.of(runs, groups, figures == "true")
-    tables = write_report(findings, out, figures == "true", source or [])
+    findings = Findings.of(runs, groups, figures)
+    _show(findings, write_report(findings, out, figures, source or []))
+    print(f"The report is {out / 'index.html'}")
+    return 0
+
+
+def _show(findings: Findings, tables: dict[str, ReportTable]) -> None:
+    """Print the main tables, the verdicts and the notes."""
     console = Console(width=None if sys.stdout.isatty() else 200)
     criteria = {ranking.criterion for ranking in findings.headlines}
-    names = {Criterion.SUCCESS: "successes", Criterion.ERROR: "errors"}
-    shown = [tables[name] for criterion, name in names.items() if criterion in criteria]
-    if "regression" in tables:
-        shown.insert(0, tables["regression"])
-    compared = [tables["comparisons"]] if findings.comparisons else []
-    for table in (*compared, *shown, tables["legend"]):
-        for grid in table.grids:
+    by_criterion = {Criterion.SUCCESS: "successes", Criterion.ERROR: "errors"}
+    results = ["regression", *(name for each, name in by_criterion.items() if each in criteria)]
+    for name in ("comparisons", *results, "legend"):
+        for grid in tables[name].grids if name in tables else ():
             console.print()
-            console.print(terminal_table(table, grid))
-    for table in shown:
-        print(printable(table.explanation.replace("Bold:", "*:")), end="\n\n")
+            console.print(terminal_table(tables[name], grid))
+    for name in results:
+        if name in tables:
+            print(printable(tables[name].explanation.replace("Bold:", "*:")), end="\n\n")
     for comparison in findings.comparisons:
         print(printable(str(comparison)))
     for ranking in findings.headlines:
         print(printable(f"{ranking.group.budget.title}: {verdict_on(ranking)}"))
-    for note in runs.notes:
+    for note in findings.runs.notes:
         print(printable(note))
-    print(f"The report is {out / 'index.html'}")
-    return 0
 
 
 if __name__ == "__main__":

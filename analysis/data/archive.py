@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from novlex.analysis.data import sources
+from novlex.analysis.data import run_files, sources
 from novlex.analysis.data.artifacts import CURVES, Detail, History
 from novlex.analysis.data.comparisons import Comparison, comparison_as_json, comparison_in
 from novlex.analysis.data.sources import UNFINISHED
@@ -30,7 +30,7 @@ from novlex.support.text import shorten
 
 FORMAT = 2
 RUNS, SOLUTIONS, HISTORIES = "runs.csv", "solutions.csv", "histories.csv.gz"
-ROUTES = "routes.jsonl.gz"
+ROUTES, RECIPES = "routes.jsonl.gz", "recipes.jsonl.gz"
 _COMPARISONS = "comparisons"
 BATCHES, _MARK = "added", "archive.json"
 _MERGE_RULE = b"/runs.csv merge=union"  # git then keeps the lines that either branch appended
@@ -85,7 +85,7 @@ def read_runs(folder: Path) -> pd.DataFrame:
     """The rows of `runs.csv`, with whatever the batches add to them."""
     check(folder)
     if not _batches(folder):
-        return sources.runs_in_file(folder / RUNS)
+        return run_files.runs_in_file(folder / RUNS)
     rows: dict[RowKey, Row] = {}
     listed = _listed(folder)
     for row in listed:
@@ -101,7 +101,9 @@ def read_runs(folder: Path) -> pd.DataFrame:
 def read_unfinished(folder: Path) -> pd.DataFrame:
     """The runs that had no result when they were added. They may have got one since."""
     places = [*_batches(folder), folder]
-    return sources.unfinished_frame(row for place in places for row in sources.unfinished_in(place))
+    return sources.unfinished_frame(
+        row for place in places for row in run_files.unfinished_in(place)
+    )
 
 
 def read_comparisons(folder: Path) -> list[Comparison]:
@@ -144,7 +146,7 @@ def _edited_rows(listed: list[Row], added: list[Row]) -> dict[RowKey, RowKey]:
 
 def _listed(folder: Path) -> list[dict[str, Any]]:
     if (folder / RUNS).exists():
-        return sources.rows_in_file(folder / RUNS)
+        return run_files.rows_in_file(folder / RUNS)
     return []
 
 
@@ -178,7 +180,7 @@ def add_batch(
     files = {
         HISTORIES: gzip.compress(to_csv(rows, float_format="%.6g").encode(), mtime=0),
         SOLUTIONS: to_csv(programs).encode(),
-        RUNS: to_csv(runs).encode(),
+        RUNS: run_files.runs_as_csv(runs).encode(),
     }
     if unfinished is not None and len(unfinished):
         files[UNFINISHED] = to_csv(unfinished).encode()
@@ -202,13 +204,13 @@ def complete_list(folder: Path) -> None:
     listed = set(map(_row_key, _listed(folder)))
     new = table[[_row_key(row) not in listed for row in table.to_dict("records")]]
     if not file.exists():
-        write_atomically(file, to_csv(new).encode())
+        write_atomically(file, run_files.runs_as_csv(new).encode())
     elif len(new):
-        text, header, delimiter = sources.layout_of(file)
+        text, header, delimiter = run_files.layout_of(file)
         lines = io.StringIO()
         csv.writer(lines, delimiter=delimiter, lineterminator="\n").writerows(
             [row.get(name, "") for name in header]
-            for row in csv.DictReader(io.StringIO(to_csv(new)))
+            for row in csv.DictReader(io.StringIO(run_files.runs_as_csv(new)))
         )
         write_atomically(file, (text.removesuffix("\n") + "\n" + lines.getvalue()).encode())
 

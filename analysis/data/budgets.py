@@ -3,7 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import pandas as pd
+
 from novlex.support.text import count_of
+
+UNSTATED = -1  # the generations of another system's runs, if their file does not say
 
 
 class TableBudget(NamedTuple):
@@ -16,10 +20,14 @@ class TableBudget(NamedTuple):
         seconds = f"{self.seconds:f}".rstrip("0").rstrip(".").replace(".", "-")
         if self.seconds:
             return f"{seconds}s"
+        if self.generations == UNSTATED:
+            return "all"
         return str(self.generations)
 
     @property
     def title(self) -> str:
+        if self.generations == UNSTATED:
+            return "Runs of no stated budget"
         generations = count_of(self.generations, "generation")
         if self.seconds:
             return f"{self.seconds:g} seconds, or {generations}"
@@ -61,3 +69,10 @@ def budgets_of(run_budgets: Sequence[RunBudget]) -> list[tuple[TableBudget, floa
 
     distinct = set(run_budgets)
     return [(table_of(budget), scale_of(budget)) for budget in run_budgets]
+
+
+def with_unstated_blank(table: pd.DataFrame) -> pd.DataFrame:
+    """A table as users get it, with nothing in place of `UNSTATED` generations."""
+    if "generations" not in table or not (table.generations == UNSTATED).any():
+        return table
+    return table.assign(generations=table.generations.astype("Int64").replace(UNSTATED, pd.NA))

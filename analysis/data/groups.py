@@ -5,7 +5,7 @@ import itertools
 import json
 import math
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -16,10 +16,16 @@ from novlex.analysis.data.artifacts import History
 from novlex.analysis.data.budgets import RunBudget, TableBudget, budgets_of
 from novlex.analysis.data.labels import Labels, Setup, labels_for
 from novlex.analysis.data.runs import CELL
-from novlex.analysis.data.settings import NamedSettings, built_in, paper_settings, released_presets
+from novlex.analysis.data.settings import (
+    OF_ANOTHER_SYSTEM,
+    NamedSettings,
+    built_in,
+    paper_settings,
+    released_presets,
+)
 from novlex.analysis.statistics.significance import Count, Pairs
 from novlex.config.identity import IDENTITY_ENDING
-from novlex.errors import UserError, require, require_choice
+from novlex.errors import UserError, require_choice
 from novlex.support.components import flatten
 from novlex.support.text import listed
 
@@ -42,15 +48,16 @@ class RunGroup:
 
     def setting(self, key: str) -> str | None:
         """The value of a key in these runs, also if it is the usual one. None if they have none."""
-        if key == "selector":
-            return self.selector
-        if key in self.settings:
-            return str(self.settings[key])
+        return self.all_settings.get(key)
+
+    @property
+    def all_settings(self) -> dict[str, str]:
         variation = self.settings.get("variation", "paper")
         usual = built_in("selector", self.selector) | built_in("variation", variation)
         usual |= built_in("budget", "paper") | built_in("problem", self.problem)
         usual |= flatten({"sampling": paper_settings()["sampling"], "variation": variation})
-        return (usual | {"budget.generations": str(self.generations)}).get(key)
+        usual |= {"budget.generations": str(self.generations), "selector": self.selector}
+        return usual | {key: str(value) for key, value in self.settings.items()}
 
     def number(self, key: str) -> float | None:
         """That value, if it is a number."""
@@ -89,6 +96,15 @@ class RunGroup:
     def is_regression(self) -> bool:
         """Whether its runs fitted formulas, so that their errors count and not their successes."""
         return bool(self.runs.test_r2.notna().any())
+
+    @property
+    def states_successes(self) -> bool:
+        """Another system's runs may have only their test errors."""
+        return bool(self.runs.generalized.notna().all())
+
+    @property
+    def is_of_another_system(self) -> bool:
+        return OF_ANOTHER_SYSTEM.items() <= self.settings.items()
 
     @property
     def is_in_a_world(self) -> bool:
@@ -246,7 +262,7 @@ def _put_in_order(groups: list[RunGroup]) -> None:
         group.place = labels.index(group.label)
 
 
-def _names_of(group: RunGroup) -> set[str]:
+def names_of(group: RunGroup) -> set[str]:
     """What a user may call its column. `lex` does not mean a preset that has that selector."""
     if group.labels.head != group.selector:
         preset = {f"preset={group.labels.head}"}
@@ -255,41 +271,21 @@ def _names_of(group: RunGroup) -> set[str]:
     return {group.label, group.labels.head} | preset
 
 
+def column_named(name: str, budget: Sequence[RunGroup], key: str) -> str | None:
+    """The label of the column that a user means by a name, as the value of `key`."""
+    labels = column_labels([group for group in budget if name in names_of(group)])
+    plain = [group.label for group in budget if group.label in labels and not group.labels.variant]
+    if len(labels) > 1 and not plain:
+        raise UserError(f"{key}={name} could mean {listed(labels)}. Write one of those.")
+    return next(iter(plain or labels), None)
+
+
 def _set_against(groups: list[RunGroup], name: str) -> None:
-    require_choice("column for against", name, set().union(*map(_names_of, groups)))
+    require_choice("column for against", name, set().union(*map(names_of, groups)))
     for _, budget in by_budget(groups):
-        labels = column_labels([group for group in budget if name in _names_of(group)])
-        plain = [
-            group.label for group in budget if group.label in labels and not group.labels.variant
-        ]
-        if len(labels) > 1 and not plain:
-            raise UserError(f"against={name} could mean {listed(labels)}. Write one of those.")
+        against = column_named(name, budget, "against") or ""
         for group in budget:
-            group.against = (plain or labels or [""])[0]
-
-
-def narrowed(
-    runs: pd.DataFrame, problems: Collection[str] | None, selectors: Collection[str] | None
-) -> pd.DataFrame:
-    """The runs on these problems and in these columns. None stands for all."""
-    if problems is None and selectors is None:
-        return runs
-    groups = groups_of(runs)
-    for name in problems or ():
-        require_choice("problem", name, set(runs.problem))
-    for name in selectors or ():
-        require_choice(
-            "selector", name, {group.selector for group in groups}.union(*map(_names_of, groups))
-        )
-    named = set().union(*map(_names_of, groups))
-    kept = [
-        group.runs
-        for group in groups
-        if (problems is None or group.problem in problems)
-        and (selectors is None or {*_names_of(group), *{group.selector} - named} & set(selectors))
-    ]
-    require(kept, "no run is on one of those problems and has one of those selectors. Name more.")
-    return pd.concat(kept).sort_index().reset_index(drop=True)
+            group.against = against
 
 
 def by_budget(groups: Sequence[RunGroup]) -> Iterator[tuple[TableBudget, list[RunGroup]]]:
@@ -301,6 +297,14 @@ def by_row(groups: Sequence[RunGroup]) -> Iterator[list[RunGroup]]:
     """The cells of one budget and problem, which are compared with each other."""
     for _, rows in itertools.groupby(groups, lambda group: (group.budget, group.problem)):
         yield list(rows)
+
+
+def are_judged_by_error(groups: Sequence[RunGroup]) -> bool:
+    """Whether all have test errors, while none has a success or some do not state theirs."""
+    if not all(group.test_errors for group in groups):
+        return False
+    are_stated = all(group.states_successes for group in groups)
+    return not are_stated or not any(group.success_rate for group in groups)
 
 
 def column_labels(groups: Sequence[RunGroup]) -> list[str]:

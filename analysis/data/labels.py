@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from novlex.analysis.data.settings import (
+    OF_ANOTHER_SYSTEM,
     NamedSettings,
     built_in,
     paper_settings,
@@ -73,6 +74,7 @@ def labels_for(setups: Sequence[Setup], ending: str = "") -> list[Labels]:
 
     if named_by_all.get("preset") in {column.head for column in columns}:
         del named_by_all["preset"]
+    named_by_all = _without(named_by_all, OF_ANOTHER_SYSTEM)
     shortened = _shortened(variants)
     return [
         Labels(

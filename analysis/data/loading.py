@@ -3,15 +3,16 @@
 import os
 import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from novlex.analysis.data import archive, observers, sources
+from novlex.analysis.data import archive, observers, run_files, sources
+from novlex.analysis.data.budgets import with_unstated_blank
+from novlex.analysis.data.choosing import RunChoice
 from novlex.analysis.data.comparisons import longest_of_each
-from novlex.analysis.data.groups import narrowed
 from novlex.analysis.data.run_ids import make_ids_unique
 from novlex.analysis.data.runs import SEED, Endings, Runs, disagree, endings_of, twins_of
 from novlex.analysis.data.spellings import spell_alike
@@ -19,14 +20,14 @@ from novlex.analysis.data.stored_comparisons import stored_comparisons
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking import names
-from novlex.tracking.reading import experiment_to_read, stored_runs
+from novlex.tracking.reading import StoredRun, experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 
 RunSource = str | os.PathLike[str]
 
 BASELINE = "baseline"
 BASELINE_FOLDER = Path(__file__).with_name(BASELINE)  # in a checkout, a link to results/
-_NEEDED_TAGS = (names.TABLES_TAG, names.ROUTE_TAG)  # the rest would fill memory in a large store
+_NEEDED_TAGS = (names.TABLES_TAG, names.ROUTE_TAG, names.CODE_TAG)
 
 
 def load_runs(
@@ -37,18 +38,20 @@ def load_runs(
     at_generation: int | None = None,
     problems: Sequence[str] | None = None,
     selectors: Sequence[str] | None = None,
+    seeds: Container[int] | None = None,
 ) -> pd.DataFrame:
     """Load the runs that a report would count. Those that are left out are named in warnings.
 
     Args:
         source: Where the runs are: "baseline" for those that come with novlex, an archive's folder,
-            a `runs.csv`, a store's file or URI, or a list of such sources. "published" gives
+            a CSV file of runs, a store's file or URI, or a list of such sources. "published" gives
             stand-ins for the paper's counts. By default the store of `tracking_uri`.
         tracking_uri: The store, if no source is given. By default that of the commands.
         experiment: The experiment to read in each store.
         at_generation: Read longer runs as if they had stopped at this generation.
         problems: Keep only the runs on these problems.
         selectors: Keep only the runs with these selectors, presets or column labels.
+        seeds: Keep only the runs with these seeds, such as `range(10)`.
 
     Returns:
         A row for each run, with the columns of a report's `runs.csv`.
@@ -68,7 +71,7 @@ def load_runs(
     for note in runs.notes:
         warnings.warn(note, stacklevel=2)
     problems, selectors = ([x] if isinstance(x, str) else x for x in (problems, selectors))
-    return narrowed(runs.table, problems, selectors)
+    return with_unstated_blank(RunChoice(problems, selectors, seeds).of(runs.table))
 
 
 def read(listed: Sequence[RunSource] | None, uri: str | None, experiment: str) -> list[Runs]:
@@ -148,7 +151,7 @@ def from_source(source: RunSource, experiment: str) -> Runs:
         runs.unfinished = archive.read_unfinished(path)
         runs.comparisons = archive.read_comparisons(path)
         return runs
-    runs = Runs(sources.runs_in_file(path), path.resolve().name)
+    runs = Runs(run_files.runs_in_file(path), path.resolve().name)
     if path.name == archive.RUNS:
         runs.unfinished = archive.read_unfinished(path.parent)
     return runs
@@ -161,8 +164,7 @@ def _from_store(store: Store, experiment: str) -> Runs:
         if row:
             rows.append(row)
         if row and status == "finished":
-            tags = {name: run.tags[name] for name in _NEEDED_TAGS if name in run.tags}
-            stored[run.run_id] = replace(run, params={}, tags=tags)
+            stored[run.run_id] = _trimmed(run)
             if observers.may_have_been_stopped_by_one(run):
                 stopped.append(run.run_id)
         else:
@@ -190,6 +192,13 @@ def _from_store(store: Store, experiment: str) -> Runs:
         stores={store: stored},
         unfinished=sources.unfinished_frame(row for row in rows if row["status"] != "finished"),
     )
+
+
+def _trimmed(run: StoredRun) -> StoredRun:
+    """With only the params and tags that are read later, since a store can be large."""
+    tags = {name: run.tags[name] for name in _NEEDED_TAGS if name in run.tags}
+    params = dict[str, str]()
+    return replace(run, params=params, tags=tags)
 
 
 def _stop_at(runs: Runs, generation: int) -> None:

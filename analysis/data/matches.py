@@ -46,6 +46,8 @@ def matches_of(groups: Sequence[RunGroup], criterion: Criterion) -> list[Match]:
     """The matches of one budget's cells."""
     if criterion is Criterion.ERROR:
         groups = [group for group in groups if group.test_errors]
+    else:
+        groups = [group for group in groups if group.states_successes]
     if not groups:
         return []
     labels = column_labels(groups)

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,6 +13,7 @@ from novlex.analysis.data.groups import RunGroup, by_row, column_labels
 from novlex.analysis.data.matches import Criterion, Match, lead_of, matches_of, tests_in
 from novlex.analysis.data.unfinished import Shortfall
 from novlex.analysis.statistics.intervals import mean_rate_interval
+from novlex.errors import require
 
 
 @dataclass(frozen=True)
@@ -31,11 +33,15 @@ class Standing:
 
     @property
     def rate(self) -> float:
-        """The mean of its success rates."""
+        """The mean of its success rates, or NaN if those are not stated."""
+        if not all(group.states_successes for group in self.groups):
+            return math.nan
         return float(np.mean([group.success_rate for group in self.groups]))
 
     @functools.cached_property
     def interval(self) -> tuple[float, float]:
+        if math.isnan(self.rate):
+            return math.nan, math.nan
         return mean_rate_interval([group.successes for group in self.groups])
 
 
@@ -54,6 +60,12 @@ class Ranking:
     def is_settled_by_a_comparison(self) -> bool:
         labels = {standing.label for standing in self.standings}
         return any(labels <= pair for pair in self.compared)
+
+    @property
+    def ignores_successes(self) -> bool:
+        """Whether errors decide whatever succeeds: for formulas, or if successes are not stated."""
+        groups = [group for standing in self.standings for group in standing.groups]
+        return any(group.is_regression or not group.states_successes for group in groups)
 
     def was_compared(self, label: str, other: str) -> bool:
         return frozenset([label, other]) in self.compared
@@ -128,6 +140,14 @@ def _table_of(lineup: frozenset[str], rows: list[list[RunGroup]]) -> list[list[R
 
 def _criterion_for(table: list[list[RunGroup]]) -> Criterion:
     groups = [group for row in table for group in row]
+    if not all(group.states_successes for group in groups):
+        for group in groups:
+            require(
+                group.test_errors,
+                f"some runs have only test_error, and those of {group.label} on {group.problem} "
+                "have none. Give all runs the same kind of result, or leave some out.",
+            )
+        return Criterion.ERROR
     has_successes = any(group.success_rate and not group.is_regression for group in groups)
     if not has_successes and all(group.test_errors for group in groups):
         return Criterion.ERROR

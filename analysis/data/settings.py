@@ -13,6 +13,9 @@ from novlex.support.components import flatten, option, options
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
+# The settings of runs from a file that has no such column. No more is known about those.
+OF_ANOTHER_SYSTEM = {"system": "other"}
+
 # These are columns of their own.
 _COLUMNS = {"problem", "selector", "seed", "results_version", "budget.generations"}
 # What `locating` could be in runs that have no tag to say so.
@@ -38,6 +41,14 @@ def built_in(group: str, name: str) -> dict[str, str]:
     if name in options(group):
         return flatten({group: option(group, name)})
     return {}
+
+
+def value_in(param: str) -> Any:
+    """The value whose text a param is."""
+    try:
+        return json.loads(param)
+    except (ValueError, TypeError):
+        return param
 
 
 class NamedSettings(NamedTuple):
@@ -70,7 +81,7 @@ def preset_params_of(run: StoredRun, differences: Mapping[str, str]) -> str:
     telling = {}
     for key, value in stated.items():
         actual = run.params.get(key, "")
-        if _same(value, actual):
+        if same_value(value, actual):
             value = actual
         # A preset may state what the paper has anyway.
         if key in differences or key in _COLUMNS or key.startswith("budget.") or value != actual:
@@ -101,7 +112,7 @@ def differences_in(params: dict[str, str], locating: Sequence[str]) -> dict[str,
     return {
         name: value
         for name, value in sorted(own.items())
-        if name not in _COLUMNS and not _same(value, usual.get(name, "null"))
+        if name not in _COLUMNS and not same_value(value, usual.get(name, "null"))
     }
 
 
@@ -116,7 +127,7 @@ def _locating(run: StoredRun) -> Sequence[str]:
     return ()
 
 
-def _same(value: str, usual: str) -> bool:
+def same_value(value: str, usual: str) -> bool:
     try:
         return value == usual or float(value) == float(usual)
     except ValueError:

@@ -1,24 +1,15 @@
-"""A row for each run: from a store, from a runs.csv, or from the paper's counts."""
+"""The table that has a row for each run, and its rows from a store or from the paper's counts."""
 
-import csv
 import io
 import json
 import math
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from importlib import resources
-from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import pandas as pd
 
 from novlex.analysis.data.settings import differences_from_paper, preset_params_of
-from novlex.errors import UserError, require
-from novlex.problems.tables.decoding import read_text
-from novlex.problems.tables.delimited import find_header
-from novlex.problems.tables.header import Layout
-from novlex.support.spreadsheet import unguarded
-from novlex.support.text import count_of
 from novlex.tracking import names
 from novlex.tracking.reading import StoredRun
 
@@ -44,8 +35,6 @@ UNFINISHED = "unfinished.csv"
 _UNFINISHED_COLUMNS = (
     "problem", "selector", "generations", "seed", "settings", "results_version", "status",
 )  # fmt: skip
-_NAMING = ("problem", "selector", "generations", "seed")
-_REQUIRED = (*_NAMING, "generalized")
 
 
 def as_frame(rows: Iterable[dict[str, Any]], columns: Iterable[str] = COLUMNS) -> pd.DataFrame:
@@ -61,14 +50,6 @@ def as_frame(rows: Iterable[dict[str, Any]], columns: Iterable[str] = COLUMNS) -
 
 def unfinished_frame(rows: Iterable[dict[str, Any]] = ()) -> pd.DataFrame:
     return as_frame(rows, _UNFINISHED_COLUMNS)
-
-
-def unfinished_in(folder: Path) -> list[dict[str, Any]]:
-    """The rows of a folder's list of unfinished runs, if it has one."""
-    path = folder / UNFINISHED
-    if not path.is_file():
-        return []
-    return read_text(path, lambda text: _read_rows(path, text, _NAMING), [])
 
 
 def row_of(run: StoredRun) -> dict[str, Any] | None:
@@ -127,96 +108,3 @@ def published_runs() -> pd.DataFrame:
                 row["solution_generation"] = int(cell["mean_generation"])
             rows.append(row | {"run_id": PUBLISHED})
     return as_frame(rows)
-
-
-def runs_in_file(path: Path) -> pd.DataFrame:
-    return as_frame(rows_in_file(path))
-
-
-def rows_in_file(path: Path) -> list[dict[str, Any]]:
-    require(
-        path.is_file(),
-        f"there is no file {path}. source is baseline, published, an archive, a runs.csv or "
-        "a store.",
-    )
-    return read_text(path, lambda text: _read_rows(path, text), [])
-
-
-def layout_of(path: Path) -> tuple[str, list[str], str]:
-    """The text of a runs.csv, the names of its columns, and its delimiter."""
-    lines = read_text(path, lambda text: text.readlines(), [])
-    skipped, delimiter = _find_header(lines)
-    return "".join(lines), _names(next(csv.reader(lines[skipped:], delimiter=delimiter))), delimiter
-
-
-def _find_header(lines: list[str]) -> tuple[int, str]:
-    return find_header(lines[:50], Layout(outputs=["selector"]))
-
-
-def _names(cells: list[str]) -> list[str]:
-    return [re.sub(r"\s+", "_", name.strip().lower()) for name in cells]
-
-
-def _read_rows(
-    path: Path, text: TextIO, required: Sequence[str] = _REQUIRED
-) -> list[dict[str, Any]]:
-    advice = "Use a runs.csv that `python -m novlex.analysis` wrote."
-    lines = text.readlines()
-    require(any(map(str.strip, lines[:50])), f"{path} is empty. {advice}")
-    skipped, delimiter = _find_header(lines)
-    reader = csv.reader(lines[skipped:], delimiter=delimiter)
-    header = _names(next(reader))
-    # Without `settings`, runs that differ would be pooled.
-    for name in (*required, "settings"):
-        require(name in header, f"{path} has no column {name}. {advice}")
-    rows = []
-    for cells in reader:
-        place = f"{path}, row {skipped + reader.line_num}"
-        if set(required) <= set(cells):  # a second header, as merging two files leaves it
-            header = _names(cells)
-        elif any(cell.strip() for cell in cells):
-            require(
-                len(cells) == len(header),
-                f"{place} has {count_of(len(cells), 'cell')}, and the header {len(header)}. "
-                + advice,
-            )
-            rows.append(
-                {
-                    name: _read_cell(name, cell.strip(), f"{place}, column {name}")
-                    for name, cell in zip(header, cells, strict=True)
-                    if name in (*COLUMNS, "status")
-                }
-            )
-    require(rows, f"{path} has no runs. {advice}")
-    return rows
-
-
-def _read_cell(name: str, cell: str, place: str) -> Any:
-    require(cell or name not in _REQUIRED, f"{place} is empty. Fill it, or remove the row.")
-    if name in ("settings", "preset_params") and cell:
-        try:
-            return json.dumps(dict(sorted(json.loads(cell).items())), ensure_ascii=False)
-        except (ValueError, AttributeError):
-            raise UserError(
-                f"{place} is not a JSON object. Restore it from the original."
-            ) from None
-    if name in MEASURES:
-        try:
-            if cell:
-                return float(cell.replace(",", "."))
-            return None
-        except ValueError:
-            raise UserError(f"{place} holds {cell!r}. Write a number, or nothing.") from None
-    if name not in NUMBERS:
-        return unguarded(cell)
-    if not cell:
-        return None
-    if name in FLAGS:
-        flag = re.fullmatch(r"([01])([.,]0*)?", {"true": "1", "false": "0"}.get(cell.lower(), cell))
-        if flag is None:
-            raise UserError(f"{place} holds {cell!r}. Write 0 or 1.")
-        return int(flag[1])
-    number = re.fullmatch(r"(\d{1,19})([.,]0{0,2})?", cell)
-    if number is None or int(number[1]) >= 2**63:
-        raise UserError(f"{place} holds {cell!r}. Write a whole number.")
-    return int(number[1])

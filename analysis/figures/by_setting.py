@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import NullLocator, PercentFormatter
 
 from novlex.analysis.data.factors import factors_of, series_along
-from novlex.analysis.data.groups import RunGroup, budget_title, by_row
+from novlex.analysis.data.groups import RunGroup, are_judged_by_error, budget_title, by_row
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import Picture, file_name, finish
 from novlex.analysis.statistics.intervals import median_interval, wilson_interval
@@ -41,7 +41,7 @@ def _figure(key: str, by_problem: list[list[list[RunGroup]]], others: list[str])
     figure.set_figheight(figure.get_figheight() + 0.6)
     for axes, all_series in zip(panels, by_problem, strict=True):
         groups = [group for series in all_series for group in series]
-        by_error = not any(group.success_rate or not group.test_errors for group in groups)
+        by_error = are_judged_by_error(groups)
         for series in all_series:
             _draw(axes, series, key, by_error, styles[name_of(series[0])])
         _label_axes(axes, key, sorted({group.number(key) or 0 for group in groups}), by_error)

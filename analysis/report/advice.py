@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from novlex.analysis.data.groups import RunGroup, usual_generations
-from novlex.analysis.data.settings import built_in
+from novlex.analysis.data.settings import built_in, value_in
 from novlex.support.components import options
 
 _NO_KEYS = ("_target_", "_digest", "raised_penalty", "results_version")
@@ -62,17 +62,10 @@ def _overrides_of(group: RunGroup) -> list[str]:
         key.removeprefix(_WEIGHTS): float(settings[key]) for key in keys if key.startswith(_WEIGHTS)
     }
     keys = sorted((key for key in keys if not key.startswith(_WEIGHTS)), key=lambda key: "." in key)
-    overrides = [f"{key}={_for_hydra(_value_in(str(settings[key])))}" for key in keys]
+    overrides = [f"{key}={_for_hydra(value_in(str(settings[key])))}" for key in keys]
     if weights:
         overrides.append(f"genes.weights={_for_hydra(weights)}")
     return overrides
-
-
-def _value_in(param: str) -> Any:
-    try:
-        return json.loads(param)
-    except ValueError:
-        return param
 
 
 def _for_hydra(value: Any) -> str:

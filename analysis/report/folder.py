@@ -3,11 +3,12 @@
 import contextlib
 import hashlib
 import json
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 
 from novlex.analysis.data.archive import RUNS, is_archive
-from novlex.analysis.data.sources import rows_in_file
+from novlex.analysis.data.run_files import rows_in_file
 from novlex.errors import UserError, require
 from novlex.support.folders import staged, write_atomically, writing_alone
 from novlex.support.text import count_of, listed
@@ -70,6 +71,9 @@ def _names_without_manifest(out: Path, usual_names: Collection[str]) -> list[str
     if b"<title>novlex report</title>" not in page[:1000]:
         return []
     names = [name for name in usual_names if name != RUNS]
+    with contextlib.suppress(OSError, ValueError):  # it may have had more tables than this one
+        tables = re.findall(r"\\input\{(\w+)\}", (out / "tables.tex").read_text())
+        names += [f"{table}.{ending}" for table in tables for ending in ("csv", "md", "tex")]
     with contextlib.suppress(OSError, ValueError, TypeError):
         names += map(str, json.loads((out / _FIGURE_LIST).read_bytes()))
     with contextlib.suppress(UserError):

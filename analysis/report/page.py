@@ -27,7 +27,7 @@ _LONG_TABLE, _LONG_MAIN_TABLE = 16, 60  # rows; a longer one starts folded
 _LONGEST_WORD = 30  # characters; a longer one may be broken
 _SOLUTIONS_PER_PROBLEM = 3
 # The tables that stand open, each with the name of the figures that go with it.
-_OPEN = {"successes": "", "discovery": "generations", "generalization": "generalization"}
+_OPEN = {"discovery": "generations", "generalization": "generalization"}
 _OF_A_PROBLEM = ("significance", "generalization", "errors")
 _OF_TIME = ("seconds", "seconds_ratios")
 _OF_OBSERVERS = ("lineage", "hyperselection", "instruction_use")
@@ -93,7 +93,8 @@ def report_page(
         small_print=tables["ranking"].explanation if headlines else "",
         notes=runs.notes,
         further_answers=[_answer(ranking, []) for ranking in further],
-        legend=_legend(tables["legend"]),
+        legend=_legend(tables["legend"]) if "legend" in tables else [],
+        has_successes="successes" in tables,
         sections=_sections(tables, pictures),
         problems=[_problem(name, runs.table, tables, pictures) for name in problems],
     )
@@ -110,7 +111,7 @@ def _template() -> jinja2.Template:
 
 
 def _style_of(grid: Grid, column: int, text: str) -> str:
-    style = "text" if column < grid.text_columns else "number"
+    style = "text" if grid.is_text(column) else "number"
     if any(len(word) > _LONGEST_WORD for word in text.split()):
         style += " long"
     return style
@@ -137,44 +138,33 @@ def _on_a_comparison(comparison: Comparison, figures: list["Picture"]) -> _Answe
 
 
 def _sections(tables: Mapping[str, ReportTable], pictures: Pictures) -> list[_Section]:
-    """The sections that have something to say."""
     sections = []
-    for name, figures in _OPEN.items():
-        if _says_something(table := tables[name]):
-            sections.append(_Section(table.title, table, folded_pictures=pictures["", figures]))
-    sections[0].longest = _LONG_MAIN_TABLE
-    if "by_setting" in tables or pictures["", "by_setting"]:
-        section = _Section(
-            "By setting", tables.get("by_setting"), pictures=pictures["", "by_setting"]
-        )
-        sections.insert(1, section)
     if "regression" in tables:
-        sections.insert(
-            0, _Section("Fits", tables["regression"], pictures=pictures["", "regression"])
-        )
+        sections.append(_Section("Fits", tables["regression"], pictures=pictures["", "regression"]))
+    main = "successes" if "successes" in tables or "regression" in tables else "errors"
+    if main in tables:
+        sections.append(_Section(tables[main].title, tables[main], _LONG_MAIN_TABLE))
+    if "by_setting" in tables or pictures["", "by_setting"]:
+        figures = pictures["", "by_setting"]
+        sections.append(_Section("By setting", tables.get("by_setting"), pictures=figures))
+    for name, kind in _OPEN.items():
+        if table := tables.get(name):
+            sections.append(_Section(table.title, table, folded_pictures=pictures["", kind]))
     if pictures["", "worlds"]:
         sections.append(_Section("On the map", pictures=pictures["", "worlds"]))
-    if _says_something(tables["seconds"]):
+    if "seconds" in tables:
         section = _Section("Successes by time", pictures=pictures["", "time"])
-        section.folded_tables = [(tables[name], []) for name in _OF_TIME if tables[name].grids]
+        section.folded_tables = [(tables[name], []) for name in _OF_TIME if name in tables]
         sections.append(section)
     sections += [
         _Section(tables[observer].title, tables[observer])
         for observer in _OF_OBSERVERS
         if observer in tables
     ]
-    shown = (*_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER, "by_setting", "regression")
-    rest = [table for name, table in tables.items() if name not in shown and table.grids]
-    more = [(table, pictures["", table.name]) for table in rest]
-    return [*sections, _Section("More tables", folded_tables=more)]
-
-
-def _says_something(table: ReportTable) -> bool:
-    """Tables about solutions say nothing if there are none. That of the successes always stands."""
-    for counted in ("solved_train", "successes"):
-        if counted in table.data and table.name != "successes":
-            return bool(table.grids) and table.data[counted].any()
-    return bool(table.grids)
+    shown = (main, *_OPEN, *_OF_TIME, *_OF_OBSERVERS, *_IN_THE_ANSWER, "by_setting", "regression")
+    if more := [(table, pictures["", name]) for name, table in tables.items() if name not in shown]:
+        sections.append(_Section("More tables", folded_tables=more))
+    return sections
 
 
 def _legend(table: ReportTable) -> list[Grid]:
@@ -191,7 +181,7 @@ def _problem(
     name: str, runs: pd.DataFrame, tables: Mapping[str, ReportTable], pictures: Pictures
 ) -> _Problem:
     grids = []
-    for table in (tables[table_name] for table_name in _OF_A_PROBLEM):
+    for table in (tables[table_name] for table_name in _OF_A_PROBLEM if table_name in tables):
         for grid in table.grids:
             if rows := [rest for problem, *rest in grid.rows if problem == name]:
                 grids.append(

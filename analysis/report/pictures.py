@@ -4,11 +4,12 @@ import functools
 import multiprocessing
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 
 import matplotlib
 
+from novlex.analysis.data.budgets import UNSTATED
 from novlex.analysis.data.groups import PAPER_SELECTORS, RunGroup, by_budget, by_row, column_labels
 from novlex.analysis.figures import drawing, rates
 from novlex.analysis.figures.by_setting import setting_figures
@@ -34,9 +35,7 @@ _FEW_TASKS = 6  # up to here, other processes would not repay their start
 _tasks: list[Task] = []  # forked processes inherit them, so nothing needs pickling
 
 
-def draw_all(
-    findings: Findings, replications: Sequence[ReportTable]
-) -> list[tuple[Place, Picture]]:
+def draw_all(findings: Findings, tables: Mapping[str, ReportTable]) -> list[tuple[Place, Picture]]:
     groups, histories, runs = findings.groups, findings.histories, findings.runs
     styles = drawing.styles_for([*PAPER_SELECTORS, *column_labels(groups)])
     planned: list[tuple[Place, Task]] = []
@@ -51,14 +50,17 @@ def draw_all(
         plan(("", "regression"), error_against_size, budget, styles)
         ranking = findings.rankings[key][0]
         plan(("", "ranking"), rates.ranking_figure, ranking, styles)
-        plan(("", "time"), rates.successes_by_seconds, ranking, histories, styles)
+        if "seconds" in tables:
+            plan(("", "time"), rates.successes_by_seconds, ranking, histories, styles)
         budget = _worth_drawing(budget)
-        if not runs.are_published:  # those only stand in for counts, and have no generations
+        has_discoveries = any(group.discoveries.notna().any() for group in budget)
+        # The paper's runs only stand in for counts.
+        if has_discoveries and budget[0].generations != UNSTATED and not runs.are_published:
             plan(("", "generations"), rates.accumulated_successes, budget, styles)
         if tested := counts.with_solutions_to_test(budget):
             plan(("", "generalization"), rates.generalization_rates, tested, styles)
-    for table in replications:
-        if table.grids:
+    for name in ("replication", "replication_psb2"):
+        if table := tables.get(name):
             plan(
                 ("", table.name),
                 rates.against_published,

@@ -67,7 +67,9 @@ def _on_one_column(ranking: Ranking) -> Pieces:
     if ranking.criterion is Criterion.SUCCESS:
         return [Bold(standing.label), f" has {_rate(ranking, standing)}. {advice}"]
     results = ["no success"]
-    if _is_regression(ranking):
+    if ranking.ignores_successes:
+        results = ["only test errors"]
+    if any(group.is_regression for group in standing.groups):
         r2 = np.median([group.runs.test_r2.median() for group in standing.groups])
         results = [f"a median test R² of {r2:.3f}"]
     if len(ranking.problems) == 1:
@@ -100,7 +102,8 @@ def _on_the_leader(ranking: Ranking) -> Verdict:
         if unbeaten[0] is not rivals[0]:
             pieces += [" against ", Bold(unbeaten[0].label)]
         pieces.append(f"{_p(ranking, match)}.")
-        command = compare_command(leader.groups, unbeaten[0].groups)
+        if not any(group.is_of_another_system for group in [*leader.groups, *unbeaten[0].groups]):
+            command = compare_command(leader.groups, unbeaten[0].groups)
     pieces += _on_the_users_column(ranking, mentioned=[leader, rivals[0]])
     return Verdict(None if unbeaten else leader.label, pieces, command)
 
@@ -123,10 +126,6 @@ def _beats(ranking: Ranking, one: Standing, other: Standing) -> bool:
     return match.is_significant and match.excess > 0 and match.lead > 0
 
 
-def _is_regression(ranking: Ranking) -> bool:
-    return any(group.is_regression for standing in ranking.standings for group in standing.groups)
-
-
 def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
     first, second = Bold(leader.label), Bold(rival.label)
     is_level = math.isclose(leader.score, rival.score)
@@ -138,7 +137,7 @@ def _on_the_lead(ranking: Ranking, leader: Standing, rival: Standing) -> Pieces:
         return [first, f" leads with {rate}, {lead} ahead of ", second, ". "]
 
     pieces: Pieces = ["No run succeeds, so the test error decides. "]
-    if _is_regression(ranking):
+    if ranking.ignores_successes:
         pieces = ["The test error decides. "]
     match = ranking.match(leader.label, rival.label)
     if is_level:

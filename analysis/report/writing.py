@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from novlex.analysis.data.run_files import runs_as_csv
 from novlex.analysis.data.sources import UNFINISHED
 from novlex.analysis.report.findings import Findings
 from novlex.analysis.report.folder import replace_report
 from novlex.analysis.report.page import report_page
-from novlex.analysis.tables import counts, formats, replication, setup
+from novlex.analysis.tables import counts, formats, replication
 from novlex.analysis.tables.by_setting import by_setting_tables
 from novlex.analysis.tables.comparisons import comparisons_table
 from novlex.analysis.tables.errors import error_tables
@@ -18,6 +19,7 @@ from novlex.analysis.tables.pooled import pooled_tables
 from novlex.analysis.tables.ranking import legend, ranking_table
 from novlex.analysis.tables.regression import regression_tables
 from novlex.analysis.tables.seconds import seconds_tables
+from novlex.analysis.tables.setup import setup_tables
 from novlex.support.spreadsheet import to_csv
 
 
@@ -39,10 +41,10 @@ def write_report(
     if figures:
         from novlex.analysis.report.pictures import draw_all  # Matplotlib is slow to import
 
-        pictures = draw_all(findings, [tables["replication"], tables["replication_psb2"]])
+        pictures = draw_all(findings, tables)
 
     texts = {
-        "runs.csv": to_csv(runs.table),
+        "runs.csv": runs_as_csv(runs.table),
         "tables.tex": formats.latex_document([*tables.values()]),
     }
     if len(runs.unfinished):
@@ -62,30 +64,32 @@ def write_report(
 
 
 def _tables(findings: Findings) -> dict[str, ReportTable]:
+    """By name, the tables that apply to these runs and have rows."""
     groups, histories = findings.groups, findings.histories
+    judged = [group for group in groups if group.states_successes]
+    if not any(group.success_rate or not group.is_regression for group in judged):
+        judged = []
+    tested = counts.with_solutions_to_test(judged)
     tables = [
         ranking_table([each for own in findings.rankings.values() for each in own]),
         legend(groups),
         *regression_tables(groups),
-        counts.successes(groups),
+        counts.successes(judged),
         *by_setting_tables(groups),
-        counts.significance(groups),
-        counts.discovery(groups),
-        counts.generalization(groups),
-        counts.generalization_significance(groups),
-        *pooled_tables(groups),
+        counts.significance(judged),
+        counts.discovery(judged),
+        counts.generalization(tested),
+        counts.generalization_significance(tested),
+        *pooled_tables(judged),
         *error_tables(groups),
         *history_tables(groups, histories),
-        *seconds_tables(groups, histories),
+        *seconds_tables(judged, histories),
         *observer_tables(groups, histories, findings.observed),
-        *replication.replication(groups),
-        *replication.psb2_replication(groups),
-        replication.against_the_papers_best(groups),
-        setup.problems(
-            {group.problem for group in groups if "problem._target_" not in group.settings}
-        ),
-        setup.parameters(),
+        *replication.replication(judged),
+        *replication.psb2_replication(judged),
+        replication.against_the_papers_best(judged),
+        *setup_tables(groups),
     ]
     if findings.comparisons:
         tables.insert(0, comparisons_table(findings.comparisons))
-    return {table.name: table for table in tables}
+    return {table.name: table for table in tables if table.grids}

@@ -6,7 +6,13 @@ from statistics import mean, median
 import pandas as pd
 
 from novlex.analysis.data.factors import crossed_factors
-from novlex.analysis.data.groups import RunGroup, budget_title, by_budget, by_row
+from novlex.analysis.data.groups import (
+    RunGroup,
+    are_judged_by_error,
+    budget_title,
+    by_budget,
+    by_row,
+)
 from novlex.analysis.tables.formats import Grid, ReportTable
 from novlex.analysis.tables.grids import NONE
 
@@ -44,7 +50,7 @@ def by_setting_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
 
 
 def _results(row: list[RunGroup]) -> list[str]:
-    if any(group.success_rate or not group.test_errors for group in row):
+    if not are_judged_by_error(row):
         return ["{}/{}".format(*group.successes) for group in row]
     return [f"{median(group.test_errors):.4g}" for group in row]
 

@@ -81,6 +81,8 @@ def significance(groups: Sequence[RunGroup]) -> ReportTable:
 
 
 def discovery(groups: Sequence[RunGroup]) -> ReportTable:
+    if not any(group.discoveries.notna().any() for group in groups):
+        groups = []
     records = [
         group.identity
         | {
@@ -143,9 +145,7 @@ def generalization(groups: Sequence[RunGroup]) -> ReportTable:
         "Wilson intervals. Bold: significantly better than every other on its problem. Sizes are "
         "in points."
     )
-    if not known:
-        explanation = "This source does not say how many runs solved the training set."
-    data = pd.DataFrame(records or None, columns=None if records else list(groups[0].identity))
+    data = pd.DataFrame(records)
     return ReportTable(
         "generalization",
         "Generalization",

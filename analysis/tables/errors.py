@@ -17,7 +17,6 @@ _COLUMNS = [
     "generations", "problem", "selector", "runs",
     *(f"{name}{part}" for name in ERRORS for part in ("", "_low", "_high")), "bold",
 ]  # fmt: skip
-_UNKNOWN = "No run has its errors. They are unknown for older runs, and with at_generation."
 
 
 def error_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
@@ -57,4 +56,4 @@ def _median_table(groups: list[RunGroup], records: Sequence[Record]) -> ReportTa
     )
     grids = listing(groups, records, ["problem", "selector", "runs", "training", "test"], show, 2)
     data = pd.DataFrame(records, columns=_COLUMNS)
-    return ReportTable("errors", "Errors", explanation if groups else _UNKNOWN, data, grids)
+    return ReportTable("errors", "Errors", explanation, data, grids)

@@ -8,6 +8,7 @@ import rich.box
 import rich.table
 from rich.text import Text
 
+from novlex.analysis.data.budgets import with_unstated_blank
 from novlex.support.text import printable
 
 _LONGEST_ON_A_PAGE = 28  # rows
@@ -31,6 +32,10 @@ class Grid:
     header: list[str]
     rows: list[list[str]]
     text_columns: int = 1  # these come first and are flush left; the others are numbers
+    blocks: int = 1  # a long and narrow grid is cut into so many, which stand side by side
+
+    def is_text(self, column: int) -> bool:
+        return column % (len(self.header) // self.blocks) < self.text_columns
 
 
 @dataclass
@@ -43,6 +48,7 @@ class ReportTable:
 
     def __post_init__(self) -> None:
         self.data = self.data.drop(columns="budget", errors="ignore")  # it only sorts the records
+        self.data = with_unstated_blank(self.data)
 
     def heading(self, grid: Grid) -> str:
         if grid.caption:
@@ -63,7 +69,7 @@ def markdown(table: ReportTable) -> str:
 
     parts = []
     for grid in table.grids:
-        rule = ["---" if index < grid.text_columns else "--:" for index in range(len(grid.header))]
+        rule = ["---" if grid.is_text(index) else "--:" for index in range(len(grid.header))]
         lines = [list(map(cell, grid.header)), rule, *(list(map(cell, row)) for row in grid.rows)]
         parts += [
             f"### {cell(table.heading(grid))}",
@@ -92,7 +98,7 @@ def _latex_text(text: str) -> str:
 def latex(table: ReportTable) -> str:
     lines = [f"% Needs {LATEX_PREAMBLE}"]
     for grid in table.grids:
-        columns = "l" * grid.text_columns + "r" * (len(grid.header) - grid.text_columns)
+        columns = "".join("l" if grid.is_text(index) else "r" for index in range(len(grid.header)))
         caption = rf"\caption{{{_latex_text(f'{table.heading(grid)}. {table.explanation}')}}}"
         header, *rows = (
             " & ".join(map(_latex_text, row)) + r" \\" for row in [grid.header, *grid.rows]
@@ -129,7 +135,7 @@ def terminal_table(table: ReportTable, grid: Grid) -> rich.table.Table:
     title = Text(_one_line(table.heading(grid)))
     shown = rich.table.Table(title=title, title_justify="left", box=rich.box.SIMPLE_HEAD)
     for index, name in enumerate(grid.header):
-        side = "left" if index < grid.text_columns else "right"
+        side = "left" if grid.is_text(index) else "right"
         shown.add_column(Text(_one_line(name)), justify=side, overflow="fold")  # type: ignore[arg-type]
     for row in grid.rows:
         shown.add_row(

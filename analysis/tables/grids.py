@@ -1,5 +1,6 @@
 """Laying a table's records out as grids, one or more for each budget."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -10,6 +11,7 @@ from novlex.analysis.tables.formats import Grid
 
 NONE = "–"
 _MOST_COLUMNS = 7  # that fit on a page
+_LONGEST_NARROW_GRID, _BLOCKS = 12, 3
 Record = Mapping[str, Any]
 
 
@@ -41,8 +43,18 @@ def problems_by_selectors(
         for first in range(1, len(lines[0]), _MOST_COLUMNS):
             header, *body = ([line[0], *line[first : first + _MOST_COLUMNS]] for line in lines)
             body = [row for row in body if set(row[1:]) != {NONE}] or body
-            grids.append(Grid(budget_title(own[0]), header, body))
+            grids.append(_compact(Grid(budget_title(own[0]), header, body)))
     return grids
+
+
+def _compact(grid: Grid) -> Grid:
+    """A long grid with one column of numbers is cut into blocks, which stand side by side."""
+    if len(grid.header) > 2 or len(grid.rows) <= _LONGEST_NARROW_GRID:
+        return grid
+    length = math.ceil(len(grid.rows) / _BLOCKS)
+    padded = [*grid.rows, *[["", ""]] * (_BLOCKS * length - len(grid.rows))]
+    rows = [[cell for row in padded[first::length] for cell in row] for first in range(length)]
+    return Grid(grid.caption, grid.header * _BLOCKS, rows, blocks=_BLOCKS)
 
 
 def _alike_rows(groups: list[RunGroup]) -> list[list[RunGroup]]:

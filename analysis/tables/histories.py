@@ -43,10 +43,6 @@ def history_tables(
             return NONE
 
         data = pd.DataFrame(records, columns=["generations", "problem", "selector", "runs", "mean"])
-        if known:
-            explanation = explanation
-        else:
-            explanation = "No run's history was read."
         return ReportTable(
             name, title, explanation, data, problems_by_selectors(known, records, show)
         )

@@ -42,8 +42,6 @@ def pairs_of_counts(
         "Where an expected count is under 5 chi-square is unreliable, so Fisher's exact p, "
         "unadjusted, stands beside it."
     ) + tested_against(groups)
-    if not records:
-        explanation = "No problem has two columns with such runs to compare."
     header = ["problem", "A", "B", "A - B, points", "p", "Holm p", "expected counts: Fisher p"]
     columns = [*_NAMES, "rate_difference", *_TESTS, "expected_under_5", "p_fisher"]
     data = pd.DataFrame(records, columns=columns)
@@ -62,8 +60,6 @@ def pairs_of_errors(groups: Sequence[RunGroup]) -> ReportTable:
         "Mann-Whitney, adjusted by Holm within each problem; bold is under 0.05. A pair whose "
         "errors are all equal is not tested."
     )
-    if not records:
-        explanation = "No problem has two columns with errors to compare."
     header = ["problem", "A", "B", "A is lower", "p", "Holm p"]
     return ReportTable(
         name="errors_significance",

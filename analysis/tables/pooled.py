@@ -8,6 +8,7 @@ import pandas as pd
 
 from novlex.analysis.data.groups import RunGroup, by_budget, column_labels, tested_pairs
 from novlex.analysis.statistics.significance import ALPHA, Count, expected_successes, holm, pooled_p
+from novlex.analysis.tables.counts import with_solutions_to_test
 from novlex.analysis.tables.formats import Bold, ReportTable
 from novlex.analysis.tables.grids import Record, listing, p_value, tested_against
 
@@ -23,6 +24,8 @@ _TEST = (
 
 
 def pooled_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
+    if not any(group.success_rate or group.generalizing()[1] for group in groups):
+        return []
     return [
         _pooled(
             groups,
@@ -32,7 +35,7 @@ def pooled_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
             "Successes of all runs",
         ),
         _pooled(
-            groups,
+            with_solutions_to_test(groups),
             RunGroup.generalizing,
             "generalization_totals",
             "Differences in generalization, pooled",
@@ -59,10 +62,7 @@ def _pooled(
 
     records = [record for _, budget in by_budget(groups) for record in _compare(budget, count)]
     grids = listing(groups, records, _HEADER, show, 2)
-    if records:
-        explanation = counted + _TEST + tested_against(groups)
-    else:
-        explanation = "No two columns have several problems in common."
+    explanation = counted + _TEST + tested_against(groups)
     return ReportTable(name, title, explanation, pd.DataFrame(records, columns=_COLUMNS), grids)
 
 

@@ -15,7 +15,7 @@ from novlex.support.text import count_of
 _EXPLANATIONS = {
     Criterion.SUCCESS: "The mean success rate over the problems that all these columns have, each "
     "problem weighing alike, with its 95% interval. ",
-    Criterion.ERROR: "Where no run succeeds, columns are ranked by the chance that one of their "
+    Criterion.ERROR: "Where test errors decide, columns are ranked by the chance that one of their "
     "runs has a lower test error than a run of another column on the same problem. ",
 }
 _OUTCOMES = (

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 from novlex.analysis.data.budgets import TableBudget
-from novlex.analysis.data.groups import PAPER_SELECTORS, RunGroup, column_labels
+from novlex.analysis.data.groups import RunGroup, column_labels
 from novlex.analysis.data.labels import Labels
 from novlex.analysis.data.sources import published_counts
 from novlex.analysis.statistics.significance import ALPHA, fisher_p, holm, pooled_p
@@ -15,10 +15,6 @@ from novlex.analysis.tables.counts import mean_of
 from novlex.analysis.tables.formats import Bold, ReportTable
 from novlex.analysis.tables.grids import Record, listing, number, p_value
 
-_NO_CELLS = (
-    "No run is at the paper's settings: one of its problems and selectors, with budget=paper or "
-    "budget=long and nothing else changed."
-)
 _COLUMNS = (
     "generations problem selector runs successes published_runs published_successes expected "
     "mean_generation published_mean_generation p p_holm differs"
@@ -32,7 +28,6 @@ _PSB2_DOUBTS = (
     "Runs at sampling.rate=0.25 stand beside Hernandez and others (2025), who used the official "
     "data and no string_contains, and on paired-digits perhaps four times the budget."
 )
-_NO_PSB2_CELLS = "No run is at the settings of preset=psb2, with or without sampling.rate=0.25."
 _PSB2_STUDIES = {
     "helmuth-kelly-2021": {"variation": "umad"},
     "hernandez-2025": {"variation": "umad", "sampling.rate": "0.25"},
@@ -50,10 +45,7 @@ def replication(groups: Sequence[RunGroup]) -> list[ReportTable]:
         and group.at_paper_settings
         and group.scale == 1
     ]
-    by_cell, pooled = _compare(pairs)
-    if not pairs:
-        by_cell.explanation = pooled.explanation = _NO_CELLS
-    return [by_cell, pooled]
+    return _compare(pairs)
 
 
 def psb2_replication(groups: Sequence[RunGroup]) -> list[ReportTable]:
@@ -69,10 +61,7 @@ def psb2_replication(groups: Sequence[RunGroup]) -> list[ReportTable]:
     for table in tables:
         table.name = table.name.replace("replication", "replication_psb2")
         table.title = table.title.replace("Replication", "Replication of PSB2")
-        if pairs:
-            table.explanation = table.explanation + _PSB2_DOUBTS
-        else:
-            table.explanation = _NO_PSB2_CELLS
+        table.explanation += _PSB2_DOUBTS
     return tables
 
 
@@ -110,6 +99,8 @@ def against_the_papers_best(groups: Sequence[RunGroup]) -> ReportTable:
 
 def _has_the_papers_task(group: RunGroup) -> bool:
     """The same problem and as many executions, however they are spread over generations."""
+    if group.is_of_another_system:
+        return False
     others = dict(group.settings)
     executions = int(others.pop("budget.population", 1000)) * int(
         others.pop("budget.generations", 300)
@@ -170,9 +161,8 @@ def _pooled(groups: list[RunGroup], data: pd.DataFrame) -> ReportTable:
     columns = ["generations", "selector", "runs", "observed", "expected", "p"]
     records = []
     for generations, budget in data.groupby("generations"):
-        labels = sorted(
-            set(budget.selector), key=lambda x: (PAPER_SELECTORS.index(x.split()[0]), x)
-        )
+        in_order = sorted(groups, key=lambda group: (group.place, group.label))
+        labels = list(dict.fromkeys(x.label for x in in_order if x.label in set(budget.selector)))
         for label, part in [
             *((label, budget[budget.selector == label]) for label in labels),
             ("all", budget),

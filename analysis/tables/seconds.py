@@ -28,6 +28,8 @@ _RATIOS = (
 def seconds_tables(
     groups: Sequence[RunGroup], histories: Mapping[str, History]
 ) -> list[ReportTable]:
+    if not any(group.success_rate for group in groups):
+        return []
     known, records = [], []
     for group in groups:
         if len(times := group.times(histories)):

@@ -1,60 +1,135 @@
-"""The paper's tables of problems and of parameters, from the configs."""
+"""The set-up of the runs that were analysed: their problems, and their parameters."""
 
-from collections.abc import Iterable
+import json
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.data.settings import paper_settings
-from novlex.analysis.data.sources import published_counts
+from novlex.analysis.data.groups import PAPER_SELECTORS, RunGroup
+from novlex.analysis.data.settings import paper_settings, value_in
+from novlex.analysis.data.sources import PUBLISHED
 from novlex.analysis.tables.formats import Grid, ReportTable
+from novlex.errors import UserError
 from novlex.problems import load_problem
 from novlex.problems.benchmark import benchmark_names
+from novlex.support.components import flatten
+from novlex.support.text import shorten
+
+_UNSAID = ("_target_", "_digest", ".trace", "results_version", "raised_penalty")
+_WORDS = {"k": "nearest neighbours"}
+_ORDER = ("budget", "selector", "archive", "variation", "sampling", "sampler", "genes", "problem")
+
+
+def setup_tables(groups: Sequence[RunGroup]) -> list[ReportTable]:
+    """Of another system's runs, no set-up is known."""
+    known = [
+        group
+        for group in groups
+        if group.runs.results_version.notna().all() or (group.runs.run_id == PUBLISHED).all()
+    ]
+    return [_problems(known), _parameters(known)]
 
 
 def _table(name: str, explanation: str, data: pd.DataFrame, text_columns: int) -> ReportTable:
     header = [column.replace("_", " ") for column in data.columns]
-    grid = Grid("", header, data.astype(str).to_numpy().tolist(), text_columns)
-    return ReportTable(name, name.capitalize(), explanation, data, [grid])
+    rows = [[shorten(str(value), 120) for value in row] for row in data.to_numpy()]
+    grids = [Grid("", header, rows, text_columns)] if rows else []
+    return ReportTable(name, name.capitalize(), explanation, data, grids)
 
 
-def problems(others: Iterable[str]) -> ReportTable:
-    benchmarks = set(others) & set(benchmark_names())
+def _problems(groups: Sequence[RunGroup]) -> ReportTable:
+    benchmarks, variants = benchmark_names(), set()
+    for group in groups:
+        if group.problem in benchmarks and "problem._target_" not in group.settings:
+            changes = {
+                key: text for key, text in _stated(group).items() if key.startswith("problem.")
+            }
+            variants.add((group.problem, json.dumps(changes)))
     rows = [
-        {
-            "problem": problem.name,
-            "inputs": ", ".join(problem.inputs),
-            "outputs": ", ".join(problem.outputs).replace("print", "printed text"),
-            "instructions": len(set(problem.instruction_set())),
-            "step_limit": problem.step_limit,
-            "max_points": problem.max_points,
-            "train": problem.train_size,
-            "test": problem.test_size,
-        }
-        for problem in map(load_problem, sorted({*published_counts().problem, *benchmarks}))
+        row for name, changes in sorted(variants) for row in _problem(name, json.loads(changes))
     ]
-    return _table(
-        "problems",
-        "The paper's ten and any other benchmarks here, as novlex configures them.",
-        pd.DataFrame(rows),
-        3,
-    )
+    explanation = "The benchmark problems, as these runs had them."
+    return _table("problems", explanation, pd.DataFrame(rows).drop_duplicates(), 3)
 
 
-def parameters() -> ReportTable:
-    budgets, selectors = paper_settings()["budget"], paper_settings()["selector"]
-    paper, novelty = budgets["paper"], selectors["novelty"]
-    variation = paper_settings()["variation"]["paper"]
-    values = {
-        "population": paper["population"],
-        "generations": f"{paper['generations']}, {budgets['long']['generations']}",
-        "tournament size, tourn": selectors["tourn"]["tournament_size"],
-        "tournament size, novelty": novelty["tournament_size"],
-        "nearest neighbours, novelty": novelty["k"],
-        "added to the archive each generation": 1,
-        "simplification steps": paper["simplification_steps"],
-        **{
-            name.replace("_", " "): value for name, value in variation.items() if name != "_target_"
-        },
+def _problem(name: str, changes: dict[str, str]) -> Iterator[dict[str, Any]]:
+    """Its row, unless a file of runs states settings that it cannot have."""
+    settings = {key.removeprefix("problem."): value_in(text) for key, text in changes.items()}
+    try:
+        problem = load_problem(name, **settings)
+    except UserError:
+        return
+    yield {
+        "problem": problem.name,
+        "inputs": ", ".join(problem.inputs),
+        "outputs": ", ".join(problem.outputs).replace("print", "printed text"),
+        "instructions": len(set(problem.instruction_set())),
+        "step_limit": problem.step_limit,
+        "max_points": problem.max_points,
+        "train": problem.train_size,
+        "test": problem.test_size,
     }
-    data = pd.DataFrame({"parameter": list(values), "value": list(map(str, values.values()))})
-    return _table("parameters", "The paper's settings.", data, 1)
+
+
+def _parameters(groups: Sequence[RunGroup]) -> ReportTable:
+    changed = {key for group in groups for key in _stated(group)}
+    values: dict[tuple[int, str], list[str]] = defaultdict(list)
+    for group in sorted(groups, key=lambda group: (group.budget, group.place)):
+        for key, value in _settings_of(group).items():
+            if name := _name_of(key, group, changed):
+                part = key.partition(".")[0]
+                values[(*_ORDER, part).index(part), name].append(value)
+    rows = [
+        [name, ", ".join(_in_order(values[place, name]))]
+        for place, name in sorted(values, key=lambda row: row[0])
+    ]
+    explanation = (
+        "The settings of these runs. Where there are several values, the columns' labels or the "
+        "problems tell them apart."
+    )
+    return _table("parameters", explanation, pd.DataFrame(rows, columns=["parameter", "value"]), 2)
+
+
+def _stated(group: RunGroup) -> dict[str, str]:
+    """How its runs differ from the paper's, without what only identifies them."""
+    settings = json.loads(group.runs.settings.iloc[0] or "{}")
+    return {key: str(value) for key, value in settings.items() if not key.endswith(_UNSAID)}
+
+
+def _settings_of(group: RunGroup) -> dict[str, str]:
+    settings = group.all_settings
+    if settings["variation"] == "paper" and "problem._target_" not in group.settings:
+        adjusted = paper_settings()["adjusted"].get(group.problem, {})
+        settings |= flatten({"variation": adjusted.get("variation", {})})
+    if "selector.k" in settings or group.selector.startswith("novlex"):
+        settings["archive"] = "1"
+    return settings | _stated(group) | {"budget.generations": str(group.runs.generations.iloc[0])}
+
+
+def _name_of(key: str, group: RunGroup, changed: set[str]) -> str | None:
+    """What the table calls a setting, or None if it is not worth a row."""
+    part, _, name = key.partition(".")
+    words = _WORDS.get(name, name.replace("_", " "))
+    if key.endswith(_UNSAID):
+        return None
+    if key == "archive":
+        return "added to the archive each generation"
+    if part == "budget":
+        return words
+    if part == "selector" and name:
+        is_minor = group.selector in PAPER_SELECTORS and name not in ("k", "tournament_size")
+        if is_minor and key not in changed:
+            return None
+        return f"{words}, {group.selector}"
+    if part == "variation" and name:
+        return words
+    return key if key in changed else None
+
+
+def _in_order(values: list[str]) -> list[str]:
+    try:
+        return sorted(set(values), key=float)
+    except ValueError:
+        return list(dict.fromkeys(values))

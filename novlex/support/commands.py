@@ -4,6 +4,7 @@ import atexit
 import functools
 import gc
 import os
+import re
 import sys
 from collections.abc import Callable, Mapping
 from typing import NoReturn
@@ -18,6 +19,7 @@ TRACKING_KEYS = {
 }
 DEFAULT_EXPERIMENT = "novlex"
 CONFIG_DIR = "--config-dir"
+_QUOTED = "'[^']*'|\"[^\"]*\""  # as in Hydra, quotes keep a comma inside an item
 
 
 def show_help_if_asked(arguments: list[str], usage: str, keys: Mapping[str, str]) -> None:
@@ -59,6 +61,41 @@ def whole_number(values: Mapping[str, str], key: str) -> int | None:
         values[key].isdecimal(), f"{key} must be a whole number, 0 or more, not {values[key]!r}."
     )
     return int(values[key])
+
+
+def is_true(values: Mapping[str, str], key: str, default: bool = False) -> bool:
+    text = values.get(key, str(default)).lower()
+    require_choice(f"value of {key}", text, ["true", "false"])
+    return text == "true"
+
+
+def items_in(text: str | None) -> list[str] | None:
+    """The items of `[a,b]`, or else the text itself as the only one."""
+    if text is None:
+        return None
+    if not (text.startswith("[") and text.endswith("]")) or os.path.exists(text):
+        return [text]
+    items = re.findall(rf"\s*({_QUOTED}|[^,]+)", text[1:-1])
+    return [item.strip().strip("'\"") for item in items if item.strip()]
+
+
+def pairs_in(values: Mapping[str, str], key: str) -> dict[str, str]:
+    """The pairs of `{a:b,c:d}`."""
+    text, word = values.get(key, "{}"), rf"""\s*({_QUOTED}|[^,:'"\s][^,:]*?)\s*"""
+    pair = f"{word}:{word}"
+    require(
+        re.fullmatch(rf"\{{({pair}(,{pair})*)?\}}", text),
+        f"cannot read {key}={text}. Write \"{key}={{old:new,other:'new, with a comma'}}\", in "
+        "quotes, so that the shell leaves it alone.",
+    )
+    found = re.findall(rf"{pair}(?:,|\Z)", text[1:-1])
+    return {_unquoted(old): _unquoted(new) for old, new in found}
+
+
+def _unquoted(text: str) -> str:
+    if re.fullmatch(_QUOTED, text):
+        return text[1:-1]
+    return text
 
 
 @functools.cache  # a worker calls this for every run, and one exit handler is enough

@@ -98,7 +98,7 @@ def test_a_store_gives_a_whole_report_that_its_runs_csv_gives_again(project, tmp
         assert (out / f"{figure}.png").read_bytes()[1:4] == b"PNG" and (
             out / f"{figure}.pdf"
         ).exists()
-    assert pd.read_csv(out / "replication.csv").empty
+    assert not (out / "replication.csv").exists()
 
     analyse(tmp_path / "again", f"source={out / 'runs.csv'}", "figures=false")
     for file in [*out.glob("*.csv"), *out.glob("*.md"), *out.glob("*.tex")]:
@@ -166,7 +166,7 @@ def test_errors_compare_runs_that_all_fail_and_leave_out_those_without(tmp_path)
     (pair,) = pd.read_csv(tmp_path / "errors_significance.csv").itertuples()
     assert pair.a_is_lower == 1 and pair.p == pytest.approx(0.000412, abs=1e-6)
     analyse(tmp_path, f"source={tmp_path / 'in.csv'}", "figures=false", "at_generation=9")
-    assert pd.read_csv(tmp_path / "errors.csv").empty
+    assert not (tmp_path / "errors.csv").exists()
 
 
 def test_every_success_has_its_solution_and_own_traces_are_drawn(project, tmp_path):

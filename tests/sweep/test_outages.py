@@ -79,7 +79,7 @@ def test_a_server_that_stops_and_comes_back_and_then_holds_over_1000_runs(
             )
             assert ui.main([f"tracking.uri={server.uri}"]) == 0
             output = capsys.readouterr().out
-            assert "0/1030" in output and f"{server.uri}/#/experiments/1/runs" in output
+            assert "1,030 runs, from" in output and f"{server.uri}/#/experiments/1/runs" in output
 
 
 def test_an_unreachable_server_is_refused_at_the_start(run_here):
