@@ -35,6 +35,7 @@ _KEYS = {
     "against": "test each column against this one alone",
     "labels": "{OLD:NEW,...}: other names for the columns",
     "archive": "a folder to add the runs to, with all that it takes to repeat them",
+    "archive_data": "true also puts your tables of data there",
     "at_generation": "read longer runs as if they had stopped there",
     "figures": "false leaves them out",
     **TRACKING_KEYS,
@@ -60,7 +61,8 @@ def main(arguments: list[str]) -> int:
     values = read_arguments(arguments, __doc__, _KEYS)
     out, source = Path(values.get("out", "report")).expanduser(), items_in(values.get("source"))
     require(out.is_dir() or not out.exists(), f"{out} is a file. Set out to a folder.")
-    figures = is_true(values, "figures", default=True)
+    figures, with_data = is_true(values, "figures", default=True), is_true(values, "archive_data")
+    require("archive" in values or not with_data, "archive_data=true needs archive=FOLDER.")
     experiment = values.get("tracking.experiment", DEFAULT_EXPERIMENT)
     at_generation = whole_number(values, "at_generation")
     parts = read(source, values.get("tracking.uri"), experiment)
@@ -68,7 +70,7 @@ def main(arguments: list[str]) -> int:
     groups = _groups(runs, values)
     print(printable(f"{count_of(len(runs.table), 'run')}, from {runs.origin}."), flush=True)
     if folder := values.get("archive"):
-        archived = add_to_archive(parts, Path(folder).expanduser())
+        archived = add_to_archive(parts, Path(folder).expanduser(), with_data)
         if len((rivals := rivals_in(archived, parts)).table):
             runs = count([*parts, rivals], at_generation)
             groups = _groups(runs, values)

@@ -6,16 +6,19 @@ from pathlib import Path
 
 import pandas as pd
 
-from novlex.analysis.data import archive, sources
-from novlex.analysis.data.artifacts import Fetched
+from novlex.analysis.data import archive, recipes, sources
+from novlex.analysis.data.artifacts import Detail, Fetched
 from novlex.analysis.data.loading import count, from_source
 from novlex.analysis.data.runs import SEED, Runs
 from novlex.errors import require
 from novlex.support.folders import writing_alone
 
 
-def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
-    """Add what the archive lacks: runs, and details of those that it has. Returns all it has."""
+def add_to_archive(parts: Sequence[Runs], folder: Path, with_data: bool = False) -> Runs:
+    """Add what the archive lacks: runs, and details of those that it has. Returns all it has.
+
+    Tables of data may be private, so they go in only `with_data`.
+    """
     require(folder.is_dir() or not folder.exists(), f"{folder} is a file. Set archive to a folder.")
     require(not parts[0].are_published, "an archive holds runs, and the paper gives only counts.")
     with writing_alone(folder):
@@ -28,8 +31,8 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
         solutions = _without(runs.solutions("solved_train"), archive.read_solutions(folder))
         histories = _without(runs.histories(), archive.read_histories(folder))
         details = {
-            file: _without(found, archive.read_details(folder, file))
-            for file, found in [(archive.ROUTES, runs.routes())]
+            archive.ROUTES: _without(runs.routes(), archive.read_details(folder, archive.ROUTES)),
+            archive.RECIPES: _add_code_and_data(runs, folder, with_data),
         }
         tables = [part.table for part in present]
         is_new = runs.table.run_id.isin({*solutions, *histories}.union(*details.values()))
@@ -44,6 +47,23 @@ def add_to_archive(parts: Sequence[Runs], folder: Path) -> Runs:
         for comparison in runs.comparisons:
             archive.add_comparison(folder, comparison)
     return runs
+
+
+def _add_code_and_data(runs: Runs, folder: Path, with_data: bool) -> dict[str, Detail]:
+    """Returns the recipes that the archive lacks. What they name is there before they are."""
+    found = runs.recipes()
+    if with_data:
+        runs.notes += recipes.keep_tables(found, runs.stores, folder, runs.folders)
+    new = _without(found, archive.read_details(folder, archive.RECIPES))
+    new = {x: recipes.with_code_kept(recipe, folder, runs.folders) for x, recipe in new.items()}
+    if lacking := sum(
+        bool(recipes.own_names_in(x["config"])) and "code" not in x for x in new.values()
+    ):
+        runs.notes.append(
+            f"Runs whose code is not in the archive, since it is an installed package's or a "
+            f"notebook's, or they were stored without it: {lacking}. Send that code along."
+        )
+    return new
 
 
 def rivals_in(archived: Runs, parts: Sequence[Runs]) -> Runs:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from novlex.analysis.data import archive, observers, run_files, sources
+from novlex.analysis.data import archive, observers, recipes, run_files, sources
 from novlex.analysis.data.budgets import with_unstated_blank
 from novlex.analysis.data.choosing import RunChoice
 from novlex.analysis.data.comparisons import longest_of_each
@@ -20,6 +20,7 @@ from novlex.analysis.data.stored_comparisons import stored_comparisons
 from novlex.errors import require
 from novlex.support.commands import DEFAULT_EXPERIMENT
 from novlex.tracking import names
+from novlex.tracking.provenance import environment_in
 from novlex.tracking.reading import StoredRun, experiment_to_read, stored_runs
 from novlex.tracking.store import Store
 
@@ -185,7 +186,7 @@ def _from_store(store: Store, experiment: str) -> Runs:
     observers.drop_those_that_only_watch(rows, stopped)
     comparisons, troubles = stored_comparisons(store, experiment)
     return Runs(
-        comparisons=comparisons,
+        comparisons=list(comparisons.values()),
         table=sources.as_frame(row for row in rows if row["status"] == "finished"),
         origin=f"the experiment {experiment}",
         notes=notes + troubles,
@@ -197,8 +198,8 @@ def _from_store(store: Store, experiment: str) -> Runs:
 def _trimmed(run: StoredRun) -> StoredRun:
     """With only the params and tags that are read later, since a store can be large."""
     tags = {name: run.tags[name] for name in _NEEDED_TAGS if name in run.tags}
-    params = dict[str, str]()
-    return replace(run, params=params, tags=tags)
+    params = {name: text for name, text in run.params.items() if name in recipes.DATA_PARAMS}
+    return replace(run, params=params, tags=tags | environment_in(run.tags))
 
 
 def _stop_at(runs: Runs, generation: int) -> None:

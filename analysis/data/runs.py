@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from novlex.analysis.data import archive, artifacts, sources
+from novlex.analysis.data import archive, artifacts, recipes, sources
 from novlex.analysis.data.artifacts import Detail, Fetched, History
 from novlex.analysis.data.comparisons import Comparison
 from novlex.support.arrays import Floats
@@ -64,6 +64,15 @@ class Runs:
     def routes(self) -> dict[str, Detail]:
         """For the runs in a world, the map and the best program's path."""
         return self.details(archive.ROUTES, artifacts.fetch_routes)
+
+    def recipes(self) -> dict[str, Detail]:
+        """What it takes to repeat each run. That of a longer run with its digest will not do."""
+        found = self.details(archive.RECIPES, recipes.fetch_recipes)
+        return {
+            run_id: found[run_id]
+            for run_id, generations in zip(self.table.run_id, self.table.generations, strict=True)
+            if run_id in found and found[run_id]["config"]["budget"]["generations"] == generations
+        }
 
     def details(self, file: str, fetch: Fetch[Detail]) -> dict[str, Detail]:
         """What archives have in this file, or else stores, of each run or of an exact repeat."""

@@ -40,7 +40,7 @@ def save_comparison(
     return save_finding(store, experiment_of_comparisons(experiment), finding)
 
 
-def stored_comparisons(store: Store, experiment: str) -> tuple[list[Comparison], list[str]]:
-    """The comparisons of an experiment's runs, and a note on each that cannot be read."""
+def stored_comparisons(store: Store, experiment: str) -> tuple[dict[str, Comparison], list[str]]:
+    """An experiment's comparisons by their own run's ID, and a note on each that is unreadable."""
     texts, notes = read_findings(store, experiment_of_comparisons(experiment), _ARTIFACT)
-    return [comparison_in(text, f"comparison {run_id}") for run_id, text in texts.items()], notes
+    return {x: comparison_in(text, f"comparison {x}") for x, text in texts.items()}, notes

@@ -81,6 +81,7 @@ def staged(path: Path, files: Mapping[str, bytes], durable: bool) -> Iterator[Pa
         with naming(path.parent):
             partial.mkdir(parents=True)
             for name, content in files.items():
+                (partial / name).parent.mkdir(parents=True, exist_ok=True)
                 write_file(partial / name, content, durable)
         yield partial
     finally:

@@ -5,6 +5,7 @@ import json
 import os
 import platform
 import subprocess
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
 
@@ -16,6 +17,9 @@ from novlex.tracking.names import SOURCE_TAG
 
 COMMAND_TAG = "novlex.command"
 _LIBRARIES = ("numpy", "numba", "llvmlite", "hydra-core", "omegaconf", "mlflow")
+_OF_THE_ENVIRONMENT = (
+    "novlex.version", "novlex.git_", "novlex.python", "novlex.platform", "novlex.library.",
+)  # fmt: skip
 
 
 @functools.cache
@@ -29,6 +33,20 @@ def environment() -> dict[str, str]:
         **{f"library.{name}": metadata.version(name) for name in _LIBRARIES},
     }
     return {f"novlex.{name}": value for name, value in facts.items()}
+
+
+def environment_in(tags: Mapping[str, str]) -> dict[str, str]:
+    """Those of a run's tags that `environment` gave."""
+    return {name: value for name, value in tags.items() if name.startswith(_OF_THE_ENVIRONMENT)}
+
+
+def changes_since(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    """A line for each version or hash that is another now."""
+    return [
+        f"{name}: {then.get(name, 'none')} then, {value} now"
+        for name, value in now.items()
+        if then.get(name) != value
+    ]
 
 
 def origin(source: str, command: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ from novlex.push import parse
 from novlex.support.components import flatten
 from novlex.support.cores import available_cores
 from novlex.tracking import names
-from novlex.tracking.provenance import environment
+from novlex.tracking.provenance import changes_since, environment
 from novlex.tracking.reading import StoredRun, read_artifact, read_cases, read_history
 from novlex.tracking.store import Store
 
@@ -88,7 +88,9 @@ class Verification:
             outcome = run_to_end(evolution, _Checker(read_history(store, run), was_timed, note))
         except _DifferenceError as difference:
             return str(difference)
-        if changed := _changes(run.metrics, {k: float(v) for k, v in outcome.metrics.items()}):
+        if changed := changed_figures(
+            run.metrics, {k: float(v) for k, v in outcome.metrics.items()}
+        ):
             return f"after the last generation: {changed}."
         # Up to version 0.3, a down-sampled run stored its last leader and not its best program.
         stored_program = parse(read_artifact(store, run, names.PROGRAM))
@@ -104,11 +106,7 @@ class Verification:
     def changes_of_environment(self) -> list[str]:
         """A line for each version or hash that is another now."""
         then, now = self._run.tags | self._run.params, environment() | self.spec.content_params
-        return [
-            f"{name}: {then.get(name, 'none')} then, {value} now"
-            for name, value in now.items()
-            if then.get(name) != value
-        ]
+        return changes_since(then, now)
 
     def _differs(self, param: str) -> bool:
         return self._run.params.get(param) != self.spec.content_params.get(param)
@@ -129,7 +127,7 @@ class _Checker(Watcher):
     def after_generation(self, evolution: Evolution) -> None:
         state = evolution.state
         generation, is_last = len(state.history) - 1, len(state.history) == len(self._history)
-        if changed := _changes(self._history[generation], results_in(state.history[-1])):
+        if changed := changed_figures(self._history[generation], results_in(state.history[-1])):
             raise _DifferenceError(f"first at generation {generation}: {changed}.")
         if is_last and self._was_timed:
             state.stop_reason = OUT_OF_TIME
@@ -140,7 +138,8 @@ class _Checker(Watcher):
             self._note(f"The same up to generation {generation}.")
 
 
-def _changes(stored: Mapping[str, Any], repeated: Mapping[str, Any]) -> str:
+def changed_figures(stored: Mapping[str, Any], repeated: Mapping[str, Any]) -> str:
+    """Text on each of the repeat's figures that is not the stored one. It is empty if all are."""
     return "; ".join(
         f"{name} was {stored.get(name)} and is {value}"
         for name, value in repeated.items()

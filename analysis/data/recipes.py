@@ -1,0 +1,163 @@
+"""A *recipe* is what an archive keeps of a run so that someone else can repeat it.
+
+It has the run's `config`, the `environment` that it ran in, the hashes of its `data`, and the name
+of the archive's folder with its `code`. No path of the machine that made it is kept.
+"""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import yaml
+
+from novlex.analysis.data.artifacts import Detail, fetch_all, note_on
+from novlex.config.own_files import Files
+from novlex.config.spec import PATH_SETTINGS
+from novlex.errors import UserError, require
+from novlex.support.components import build, flatten
+from novlex.support.folders import staged
+from novlex.tracking import names
+from novlex.tracking.provenance import environment_in
+from novlex.tracking.reading import StoredRun, read_artifact
+from novlex.tracking.store import Store
+
+DATA_DIGEST = "problem.data_digest"
+DATA_PARAMS = (DATA_DIGEST, "problem.raised_penalty")
+TABLE_SETTINGS = ("train", "test")
+TABLE_PROBLEM = "novlex.problems.FileProblem"
+CODE, DATA = "code", "data"  # the archive's folders
+
+
+def fetch_recipes(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Detail], list[str]]:
+    """The recipes of stored runs, with the `files` themselves in place of `code`."""
+
+    def fetch(store: Store, run: StoredRun) -> Detail:
+        try:
+            config = _without_paths(_config_of(store, run))
+            recipe = {"config": config, "environment": environment_in(run.tags), "data": run.params}
+            if names.CODE_TAG in run.tags:
+                recipe["files"] = json.loads(read_artifact(store, run, names.CODE))
+            return recipe
+        except (ValueError, KeyError, TypeError, yaml.YAMLError) as error:
+            damaged = UserError(f"the config or the code of run {run.run_id} is damaged.")
+            raise error if isinstance(error, UserError) else damaged from None
+
+    recipes, troubles = fetch_all(store, runs, fetch)
+    return recipes, note_on(troubles, "The archive lacks", "config")
+
+
+def _config_of(store: Store, run: StoredRun) -> dict[str, Any]:
+    loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    return yaml.load(read_artifact(store, run, names.CONFIG), loader)
+
+
+def _without_paths(config: dict[str, Any]) -> dict[str, Any]:
+    problem = dict(config["problem"])
+    for name in PATH_SETTINGS:
+        if isinstance(problem.get(name), str) and problem[name].startswith("/"):
+            problem[name] = Path(problem[name]).name
+    return config | {"problem": problem, "tracking": config["tracking"] | {"uri": None}}
+
+
+def own_names_in(config: Mapping[str, Any]) -> list[str]:
+    """What building a config would import from outside novlex: classes and instructions."""
+    return [
+        name
+        for key, name in flatten(config).items()
+        if (key.endswith("_target_") and not name.startswith("novlex."))
+        or (key.startswith("genes.add") and name not in ("null", "[]"))
+    ]
+
+
+def with_code_kept(recipe: Detail, archive: Path, others: Sequence[Path]) -> Detail:
+    """Put a recipe's files into an archive: from the recipe itself, or from one of `others`."""
+    recipe = dict(recipe)
+    if files := recipe.pop("files", None):
+        recipe["code"] = hashlib.sha256(json.dumps(files, sort_keys=True).encode()).hexdigest()[:16]
+        _add_folder(folder_in(archive, CODE, recipe["code"]), _as_bytes(files))
+    elif recipe.get("code"):
+        _copy_folder(archive, others, CODE, recipe["code"])
+    return recipe
+
+
+def _as_bytes(files: Files) -> dict[str, bytes]:
+    return {name: text.encode(errors="surrogateescape") for name, text in files.items()}
+
+
+def keep_tables(
+    recipes: Mapping[str, Detail],
+    stores: Mapping[Store, Mapping[str, StoredRun]],
+    archive: Path,
+    others: Sequence[Path],
+) -> list[str]:
+    """Put the runs' tables of data into an archive. Returns a note on each that cannot be had."""
+    problems = {
+        recipe["data"][DATA_DIGEST]: recipe["config"]["problem"]
+        for recipe in recipes.values()
+        if DATA_DIGEST in recipe["data"] and recipe["config"]["problem"].get("train")
+    }
+    users = {
+        run.params.get(DATA_DIGEST): (store, run)
+        for store, runs in stores.items()
+        for run in runs.values()
+    }
+    notes = []
+    for digest, problem in problems.items():
+        _copy_folder(archive, others, DATA, digest)
+        if not (folder := folder_in(archive, DATA, digest)).exists():
+            try:
+                require(digest in users, "no source has it.")
+                _add_folder(folder, _tables_of(_config_of(*users[digest])["problem"], digest))
+            except (UserError, OSError) as error:
+                notes.append(f"The archive lacks the table {problem['train']}: {error}")
+    return notes
+
+
+def _tables_of(problem: dict[str, Any], digest: str) -> dict[str, bytes]:
+    paths = {name: Path(problem[name]) for name in TABLE_SETTINGS if problem.get(name)}
+    for path in paths.values():
+        require(path.is_file(), "it is not a file, or no longer where the runs read it.")
+    if problem["_target_"] == TABLE_PROBLEM:  # another class would have to be imported
+        now = build("problem", problem).data_digest()
+        require(now == digest, "it has changed since the runs were made.")
+    return {f"{name}/{path.name}": path.read_bytes() for name, path in paths.items()}
+
+
+def folder_in(archive: Path, kind: str, name: str) -> Path:
+    """An archive's folder of code or of data. Its name may come from a stranger's file."""
+    if not re.fullmatch(r"[\w-]{1,100}", str(name)):
+        name = hashlib.sha256(str(name).encode()).hexdigest()[:16]
+    return archive / kind / name
+
+
+def files_in(folder: Path) -> list[Path]:
+    """Without links, which could lead out of the folder, and without Python's caches."""
+    return sorted(
+        file
+        for file in folder.rglob("*")
+        if file.is_file() and not file.is_symlink() and "__pycache__" not in file.parts
+    )
+
+
+def _copy_folder(archive: Path, others: Sequence[Path], kind: str, name: str) -> None:
+    for source in (folder_in(other, kind, name) for other in others):
+        if source.is_dir() and not folder_in(archive, kind, name).exists():
+            files = {str(file.relative_to(source)): file.read_bytes() for file in files_in(source)}
+            _add_folder(folder_in(archive, kind, name), files)
+
+
+def _add_folder(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Add it whole or not at all. It is named by its content, so one that is there stays."""
+    if folder.exists():
+        return
+    for path in map(PurePosixPath, files):
+        require(
+            not path.is_absolute() and ".." not in path.parts,
+            f"a run names the file {path}, which lies outside its folder, so it is not archived.",
+        )
+    with staged(folder.parent, files, durable=True) as partial:
+        folder.parent.mkdir(exist_ok=True)
+        partial.rename(folder)
