@@ -9,7 +9,8 @@ from tests.support import ROOT
 
 PACKAGES = [
     "support", "compiled", "push", "evaluation", "regression", "problems", "worlds", "selection",
-    "evolution", "config", "tracking", "sweep", "analysis", "comparing", "tuning", "estimating",
+    "evolution", "config", "tracking", "sweep", "analysis", "studies", "comparing", "tuning",
+    "estimating",
 ]  # fmt: skip
 
 
