@@ -18,13 +18,18 @@ def _from_zero_up(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
     def apply(number: Any) -> Any:
         if number.is_extended_nonnegative:
             return function(number)
-        return Piecewise((function(number), number >= 0), (0, True))
+        # SymPy may work out a branch that is not taken, so that has to be real too.
+        return Piecewise((function(_size(number)), number >= 0), (0, True))
 
     return apply
 
 
 def _within_one(function: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    return lambda number: Piecewise((function(number), Abs(number) <= 1), (0, True))
+    def apply(number: Any) -> Any:
+        clamped = sympy.Max(-1, sympy.Min(1, number))
+        return Piecewise((function(clamped), Abs(number) <= 1), (0, True))
+
+    return apply
 
 
 def _logarithm(base: float) -> Callable[[Any], Any]:
