@@ -75,7 +75,7 @@ def _read_rows(path: Path, text: TextIO, needs_results: bool) -> list[Row]:
     skipped, delimiter = _find_header(lines)
     reader = csv.reader(lines[skipped:], delimiter=delimiter)
     header = _checked_header(path, next(reader), needs_results)
-    rows, decimal_marks = {}, set()
+    rows, decimal_marks = {}, set[str]()
     for cells in reader:
         place = f"{path}, row {skipped + reader.line_num}"
         if set(_NAMING) <= set(_names(cells)):  # a second header, as merging two files leaves it
@@ -88,15 +88,13 @@ def _read_rows(path: Path, text: TextIO, needs_results: bool) -> list[Row]:
             )
             texts = {name: cell.strip() for name, cell in zip(header, cells, strict=True)}
             rows[place] = _row_of(texts, place)
-            decimal_marks |= {x for name in MEASURES for x in ".," if x in texts.get(name, "")}
-            require(
-                len(decimal_marks) < 2 or "settings" in texts,
-                f"{place}: some numbers have a point and some a comma, so 1,234 could be read in "
-                "two ways. Save them without a thousands separator.",
-            )
+            if "settings" not in texts:
+                _check_separators(texts, delimiter, decimal_marks, place)
     require(rows, f"{path} has no runs. {_FORM}")
     if needs_results:
         _check_results(rows)
+    if "settings" not in header:
+        _check_spellings(rows)
     return list(rows.values())
 
 
@@ -132,6 +130,31 @@ def _row_of(texts: dict[str, str], place: str) -> Row:
         )
         row["generations"] = UNSTATED
     return row
+
+
+def _check_separators(texts: dict[str, str], delimiter: str, marks: set[str], place: str) -> None:
+    """Refuse what may be a thousands separator. `marks` gathers the file's decimal marks."""
+    for name in texts.keys() & MEASURES:
+        marks.update(mark for mark in ".," if mark in texts[name])
+        looks_grouped = delimiter == "," and re.fullmatch(r"[1-9]\d{0,2},\d{3}", texts[name])
+        require(
+            len(marks) < 2 and not looks_grouped,
+            f"{place}, column {name}: {texts[name]} or an earlier number can be read in two ways. "
+            "Save the numbers with a decimal point, and without a thousands separator.",
+        )
+
+
+def _check_spellings(rows: dict[str, Row]) -> None:
+    """A slip in a name would split a method's runs into two columns."""
+    for column in ("problem", "selector"):
+        firsts: dict[str, str] = {}
+        for place, row in rows.items():
+            first = firsts.setdefault(" ".join(row[column].casefold().split()), row[column])
+            require(
+                row[column] == first,
+                f"{place}, column {column} has {row[column]!r}, and an earlier row {first!r}. "
+                "Spell them alike, or make them differ in more than case and spaces.",
+            )
 
 
 def _check_results(rows: dict[str, Row]) -> None:

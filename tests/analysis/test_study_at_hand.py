@@ -80,8 +80,10 @@ def test_a_method_without_stated_successes_does_not_lose_by_them(report, capsys)
         (SUCCESSES + "mirror-image,lex,20,", "row 42, column generalized is empty"),
         (ERRORS + "airfoil,lex,20,nan", "row 22, column test_error is empty"),
         (ERRORS + 'airfoil,lex,20,"1,234"', "without a thousands separator"),
+        ('problem,selector,seed,test_error\na,b,1,"1,234"', "can be read in two ways"),
+        (SUCCESSES + "mirror-image,Lex,20,1", "has 'Lex', and an earlier row 'lex'"),
     ],
-    ids=range(5),
+    ids=range(7),
 )
 def test_a_file_that_could_mislead_is_refused(report, text, message):
     with pytest.raises(UserError, match=message):
