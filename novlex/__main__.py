@@ -19,7 +19,7 @@ COMMANDS = {
     "analysis": "Make tables, figures and a report from the runs",
     "verify": "Repeat a stored run or an archive's runs, and compare",
     "export": "Write a run's best program as an MLflow model",
-    "problems": "List the benchmark problems",
+    "problems": "List the built-in problems",
     "push": "Run a Push program",
 }
 _PACKAGES = ("analysis", "problems", "push")

@@ -24,9 +24,10 @@ def typed(*arguments):
 def test_both_agree_on_every_option(group):
     names = [x for x in options(group) if "hydra" not in read_conf(f"{group}/{x}")]
     names = [x for x in names if (group, x) not in [("problem", "file"), ("preset", "regression")]]
-    jobs = sweep_from(["-m", f"{group}={','.join(names)}", "sampling.rate=0.5"]).jobs
+    rate = 1.0 if group == "problem" else 0.5  # a world has no cases to sample
+    jobs = sweep_from(["-m", f"{group}={','.join(names)}", f"sampling.rate={rate}"]).jobs
     assert [job.spec.params for job in jobs] == [
-        resolved({group: name, "sampling.rate": 0.5}).params for name in names
+        resolved({group: name, "sampling.rate": rate}).params for name in names
     ]
 
 

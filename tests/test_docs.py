@@ -127,6 +127,7 @@ def test_every_public_name_describes_its_arguments():
         assert text and not text.startswith(f"{thing.__name__}("), name  # as dataclasses make one
         if (
             name.endswith(("Error", "Char", "Population"))
+            or "The other settings are those of `World`" in " ".join(text.split())
             or 'load_problem("' in text.split("\n")[0]
         ):
             continue

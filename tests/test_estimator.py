@@ -66,8 +66,9 @@ def test_predictions_come_from_the_columns_that_were_trained_on(kind, columns):
     with warnings.catch_warnings(action="ignore"):  # of missing names
         for rows in (FRAME, FRAME.to_numpy(), FRAME.to_numpy().tolist()):
             assert model.predict(rows).tolist() == A.tolist()
-    with pytest.raises(UserError, match="column n: 3.5 is not of type integer. Round it"):
-        model.predict(FRAME.assign(n=3.5))
+    if kind is not PushRegressor:  # whose formula takes any number
+        with pytest.raises(UserError, match="column n: 3.5 is not of type integer. Round it"):
+            model.predict(FRAME.assign(n=3.5))
 
 
 def test_an_estimator_pickled_without_names_predicts_from_the_right_column():

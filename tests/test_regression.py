@@ -159,5 +159,5 @@ def test_a_stored_run_shows_its_formula_everywhere(run_here, project, capsys):
     assert main(["verify", f"run={run.run_id}"]) == main(["analysis", "figures=false"]) == 0
     page = (project / "report" / "index.html").read_text()
     assert "&lt;b&gt;a&lt;/b&gt;" in page and name not in page
-    assert "genes.input_share" not in page.partition(">Fits</h2>")[0]  # the preset's name instead
-    assert page.index(">Fits</h2>") < page.index(">Successes</h2>")
+    assert "<b>regression</b> has a median test R²" in page
+    assert ">Fits</h2>" in page and ">Successes</h2>" not in page

@@ -1,4 +1,4 @@
-"""python -m novlex.problems: list the benchmark problems."""
+"""python -m novlex.problems: list the built-in problems."""
 
 import sys
 

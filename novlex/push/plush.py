@@ -9,6 +9,8 @@ import numpy as np
 
 from novlex.compiled.jit import entry
 from novlex.errors import require
+from novlex.push.instructions.own import OWN_FUNCTIONS
+from novlex.push.instructions.world import WORLD_BLOCKS
 from novlex.push.machine.vocabulary import CLOSE_ID, OPEN_ID, Programs, Vocabulary
 from novlex.push.syntax import MAX_PROGRAM_POINTS, Program, blocks_of, read_atom, tokenize
 from novlex.support.arrays import Array, Indices, Ints, positions_of, starts_of
@@ -132,6 +134,8 @@ def translate(genome: str, max_points: int = MAX_PROGRAM_POINTS) -> Program:
         (exec_dup (1))
     """
     vocabulary = Vocabulary()
+    for name in WORLD_BLOCKS.keys() - OWN_FUNCTIONS.keys():  # nothing is run here
+        vocabulary.define(name, item=0, blocks=WORLD_BLOCKS[name])
     programs = translate_all(read_genome(genome, vocabulary), vocabulary, max_points)
     return vocabulary.decode(programs[0])
 

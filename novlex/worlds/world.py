@@ -66,6 +66,7 @@ class World(Problem):
     types: list[str] = field(default_factory=list, init=False)
     train_size: int = field(default=1, init=False)
     test_size: int = field(default=1, init=False)
+    instruction_suite: str | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -118,6 +118,7 @@ def test_every_variation_and_observer_works(variation):
     assert run.history.best_total_error.min() == run.test_error < 89
     assert run.lineage.total_error.iloc[-1] == run.test_error
     assert "move" in run.tables["instruction-use"]
+    assert push.translate(str(run.lineage.genome.iloc[-1])) == run.best.program
 
 
 def test_genes_can_be_banned_and_programs_given():
