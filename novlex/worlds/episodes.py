@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from novlex.compiled.jit import entry, keeping_interrupts, kernel, routine
+from novlex.compiled.jit import entry, keeping_interrupts, routine
 from novlex.push.instructions.world import call_world, world_description
 from novlex.push.machine.cells import ACTION, EXEC, GIVEN_UP, SENSOR, STRING, exec_item
 from novlex.push.machine.core import (
@@ -102,7 +102,9 @@ class Episodes:
         longest = int(np.diff(starts).max())
         vm = self._memory.prepare(longest)
         # A longer program could meet the step limit, and the jumps count no steps.
-        table_rows = min(longest, self._limits.step_limit) if self._uses_jumps else 0
+        table_rows = min(longest, self._limits.step_limit)
+        if self._in_python or not self._uses_jumps:  # they would not see a state in Python
+            table_rows = 0
         vm["world"] = self._buffer.ctypes.data
         vm["world_is_in_python"] = self._in_python is not None
         vm["shortcuts"] = NO_SHORTCUTS
@@ -147,8 +149,11 @@ def _run_episodes(
     tokens, starts, items = code
     start, buffer = world
     reading_description, actions, step_limit = task
+    state, reading = buffer[: len(start)], buffer[len(start) :]
+    saved, progress = np.empty_like(start), np.empty(jumps.PROGRESS_SIZE, np.int64)
     for row in range(len(starts) - 1):
-        _copy(buffer, start)
+        progress[:] = 0
+        jumps.copy_cells(state, start)
         own = tokens[starts[row] : starts[row + 1]]
         has_table = len(own) <= len(table) and jumps.fill_table(table, own, items)
         vm.status = RUNNING
@@ -158,14 +163,14 @@ def _run_episodes(
         for eighth in range(EIGHTHS):
             vm.actions_left = (eighth + 1) * actions // EIGHTHS - eighth * actions // EIGHTHS
             if has_table and not vm.episode_is_over:
-                place = jumps.follow(vm, table[: len(own)], place)
+                place = jumps.follow(vm, table[: len(own)], place, state, saved, progress)
             elif not vm.episode_is_over:
                 _take_steps(vm, program, loaded, step_limit)
             if vm.status == RUNNING:
                 call_world(vm, reading_description)
             if vm.status != RUNNING:
                 return row
-            _copy(readings[row, eighth], buffer[len(start) :])
+            jumps.copy_cells(readings[row, eighth], reading)
     return len(starts) - 1
 
 
@@ -180,9 +185,3 @@ def _take_steps(vm: Machine, program: int, loaded: int, step_limit: int) -> None
             vm.free, vm.has_acted = loaded, 0
             begin(vm, program, 0, _ONE_LANE)
         run_until(vm, step_limit)
-
-
-@kernel
-def _copy(target: Ints, source: Ints) -> None:
-    for index in range(len(source)):
-        target[index] = source[index]

@@ -1,10 +1,14 @@
-"""An exact shortcut: a program of only actions and sensors needs no `exec` stack.
+"""Two exact shortcuts for a program of only actions and sensors.
 
-Which instruction follows which is worked out once, in a table with a row for each token. Following
-that table is three times as quick as taking the interpreter's steps.
+It needs no `exec` stack. Which instruction follows which is worked out once, in a table with a row
+for each token. Following that table is three times as quick as taking the interpreter's steps.
+
+And if a pass starts in the same state as an earlier one, the agent is going round in a cycle, whose
+whole rounds can be left out. That is found by Brent's method: each state is compared with one that
+is saved after 1, 2, 4, ... passes.
 """
 
-from novlex.compiled.jit import routine
+from novlex.compiled.jit import kernel, routine
 from novlex.push.instructions.world import call_world
 from novlex.push.machine.cells import ACTION, CLOSE, GIVEN_UP, OPEN, SENSOR, opcode, payload
 from novlex.push.machine.core import Machine
@@ -14,6 +18,10 @@ from novlex.support.arrays import Ints
 _ITEM, _NEXT, _OTHERWISE = range(3)
 _PARTNER = 3  # for a parenthesis, the row of the other one
 COLUMNS = 4
+
+# What `follow` knows of an episode so far, in an array that starts as zeros.
+_PASSES, _ACTIONS_SINCE_SAVING, _ACTIONS_IN_CYCLE = range(3)
+PROGRESS_SIZE = 3
 
 
 @routine
@@ -55,17 +63,25 @@ def _skip_parentheses(table: Ints, count: int) -> None:
 
 
 @routine
-def follow(vm: Machine, table: Ints, row: int) -> int:
+def follow(vm: Machine, table: Ints, row: int, state: Ints, saved: Ints, progress: Ints) -> int:
     """Go on from a row until `vm.actions_left` is 0 or the episode is over. Returns the next row.
 
     The row after the last one starts a new pass.
     """
     left, has_acted = vm.actions_left, vm.has_acted
+    if progress[_ACTIONS_IN_CYCLE]:
+        left %= progress[_ACTIONS_IN_CYCLE]
+    counted = left  # what was left when `progress` was last brought up to date
     while left > 0:
         if row == len(table):
             if not has_acted:
                 break
             row, has_acted = table[0, _NEXT], 0
+            if not progress[_ACTIONS_IN_CYCLE]:
+                progress[_ACTIONS_SINCE_SAVING] += counted - left
+                counted = left
+                if _is_in_a_cycle(state, saved, progress):
+                    left %= progress[_ACTIONS_IN_CYCLE]
             continue
         result = call_world(vm, payload(table[row, _ITEM]))
         if opcode(table[row, _ITEM]) == ACTION:
@@ -78,5 +94,33 @@ def follow(vm: Machine, table: Ints, row: int) -> int:
             row = table[row, _NEXT]
         else:
             row = table[row, _OTHERWISE]
+    progress[_ACTIONS_SINCE_SAVING] += counted - left
     vm.episode_is_over, vm.has_acted = left > 0, has_acted
     return row
+
+
+@kernel
+def _is_in_a_cycle(state: Ints, saved: Ints, progress: Ints) -> bool:
+    """Call this at the start of each pass, until it is true."""
+    passes = progress[_PASSES] = progress[_PASSES] + 1
+    if passes > 1 and _are_equal(state, saved):
+        progress[_ACTIONS_IN_CYCLE] = progress[_ACTIONS_SINCE_SAVING]
+        return True
+    if passes & (passes - 1) == 0:  # a power of two
+        copy_cells(saved, state)
+        progress[_ACTIONS_SINCE_SAVING] = 0
+    return False
+
+
+@kernel
+def _are_equal(state: Ints, saved: Ints) -> bool:
+    for index in range(len(state)):
+        if state[index] != saved[index]:
+            return False
+    return True
+
+
+@kernel
+def copy_cells(target: Ints, source: Ints) -> None:
+    for index in range(len(source)):
+        target[index] = source[index]

@@ -65,7 +65,9 @@ def as_record(state: State) -> Any:
     """The state as a NumPy record, or None if it holds something that compiled code cannot."""
     fields: list[Any] = []
     arrays: list[Any] = []
-    for name, value in vars(state).items():
+    # Numbers come first, where comparing two records soon finds a difference.
+    values = dict(sorted(vars(state).items(), key=lambda item: type(item[1]) is np.ndarray))
+    for name, value in values.items():
         if type(value) in _NUMBER_TYPES and abs(value) < 2**53:
             fields.append((name, _NUMBER_TYPES[type(value)]))
         elif type(value) is np.ndarray and value.dtype in _NUMBER_TYPES.values() and value.ndim:
@@ -76,4 +78,4 @@ def as_record(state: State) -> Any:
             arrays.append(value)
         else:
             return None
-    return np.array(tuple(vars(state).values()), np.dtype(fields, align=True))
+    return np.array(tuple(values.values()), np.dtype(fields, align=True))

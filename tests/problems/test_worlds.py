@@ -76,8 +76,10 @@ def test_an_episode_ends_after_a_pass_without_an_action(program):
     assert scores_of("santa-fe", program).errors.item() == (86 if "move" in program else 89)
 
 
-@pytest.mark.parametrize("name, actions", [("santa-fe", 400), ("hard-maze", 400), ("santa-fe", 5)])
-def test_following_jumps_gives_what_the_interpreter_does(name, actions):
+@pytest.mark.parametrize(
+    "name, actions", [("santa-fe", 400), ("los-altos", 3000), ("hard-maze", 999), ("santa-fe", 5)]
+)
+def test_following_jumps_and_skipping_cycles_give_what_the_interpreter_does(name, actions):
     problem = load_problem(name, actions=actions)
     programs = programs_of(evolution_of(problem, population=300))
     readings = []
