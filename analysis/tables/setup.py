@@ -81,9 +81,10 @@ def _parameters(groups: Sequence[RunGroup]) -> ReportTable:
             if name := _name_of(key, group, changed):
                 part = key.partition(".")[0]
                 values[(*_ORDER, part).index(part), name].append(value)
+    # A part's own row, such as "variation", stands before those of its settings.
     rows = [
         [name, ", ".join(_in_order(values[place, name]))]
-        for place, name in sorted(values, key=lambda row: row[0])
+        for place, name in sorted(values, key=lambda row: (row[0], row[1] not in _ORDER))
     ]
     explanation = (
         "The settings of these runs. Where there are several values, the columns' labels or the "
