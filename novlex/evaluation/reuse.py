@@ -1,14 +1,18 @@
 """An exact shortcut: a program that this generation or the last one has is not run again.
 
 Few programs occur twice in one population, but many children are unchanged copies of a parent.
+Programs are known by a 64-bit hash, as outputs are.
 """
 
-import itertools
+from typing import Any
 
 import numpy as np
 
 from novlex.evaluation.evaluator import CaseEvaluator, Evaluation
+from novlex.push.machine.batch import sequence_ids
+from novlex.push.machine.cells import span
 from novlex.push.machine.vocabulary import Programs
+from novlex.support.arrays import Ints
 
 
 class ReusingEvaluator:
@@ -16,21 +20,21 @@ class ReusingEvaluator:
 
     def __init__(self, evaluator: CaseEvaluator, keep_outputs: bool) -> None:
         self._evaluator, self._keep_outputs = evaluator, keep_outputs
-        self._rows: dict[bytes, int] = {}  # each of the last generation's programs, in `_last`
+        self._hashes: Ints = np.empty(0, np.int64)  # of the programs in `_last`
         self._last: Evaluation | None = None
 
     def evaluate(self, programs: Programs) -> Evaluation:
-        tokens = programs.tokens.astype(np.int32)
-        content, ends = tokens.tobytes(), (tokens.itemsize * programs.starts).tolist()
-        keys = [content[begin:end] for begin, end in itertools.pairwise(ends)]
-        rows = {key: row for row, key in enumerate(keys)}
-        new = [key for key in rows if key not in self._rows]
-        unknown = programs.take(np.array([rows[key] for key in new], np.int64))
+        spans: Any = span(programs.starts[:-1], np.diff(programs.starts))  # type: ignore[arg-type]
+        hashes, old_count = sequence_ids(spans, programs.tokens), len(self._hashes)
+        # With the last generation first, a program's first row is there if it is known.
+        both = np.concatenate([self._hashes, hashes])
+        _, firsts, groups = np.unique(both, return_index=True, return_inverse=True)
+        is_new = firsts >= old_count
+        unknown = programs.take(firsts[is_new] - old_count)
         known = self._evaluator.evaluate(unknown, keep_outputs=self._keep_outputs)
         if self._last is not None:
             known = self._last.followed_by(known)
 
-        first_new = len(known.ids) - len(new)
-        places = self._rows | {key: first_new + index for index, key in enumerate(new)}
-        self._rows, self._last = rows, known.take(np.array([places[key] for key in keys], np.int64))
+        rows = np.where(is_new, old_count + np.cumsum(is_new) - 1, firsts)
+        self._hashes, self._last = hashes, known.take(rows[groups[old_count:]])
         return self._last
