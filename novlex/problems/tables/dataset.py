@@ -22,7 +22,13 @@ from novlex.problems.tables.columns import (
     require_classes,
     types_key,
 )
-from novlex.problems.tables.spelling import CellKind, decimal_marks, read_cell, read_strings
+from novlex.problems.tables.spelling import (
+    CellKind,
+    decimal_marks,
+    plain_floats,
+    read_cell,
+    read_strings,
+)
 from novlex.problems.tables.table import Table
 from novlex.support.arrays import Array, Indices
 from novlex.support.text import count_of, listed, shorten
@@ -204,6 +210,9 @@ class Dataset:
 
     def _values(self, which: int, column: int, rows: Indices) -> list[Any]:
         table, kind, values = self.tables[which], self._types[column], []
+        if kind == "float" and table.delimiter and self._marks[which][column] != ",":
+            if floats := plain_floats(table.columns[column].take(rows)):
+                return floats
         for row, cell in zip(rows.tolist(), self._read(which, column, rows), strict=True):
             try:
                 value = conform(cell, kind)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import UserError
+from novlex.push.machine.cells import MAX_NUMBER
 from novlex.push.syntax import read_value, tokenize
 from novlex.support.arrays import Array
 
@@ -32,6 +33,7 @@ class CellKind(enum.IntEnum):
 
 
 NUMBER = r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?"
+_PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[-+]?\d+)?", re.ASCII)
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:[.,' ]\d{3})+(?:[.,]\d+)?"
 # The first that fits counts.
 _PATTERNS = {
@@ -133,6 +135,16 @@ def read_cell(cell: str, kind: int, mark: str | None) -> Any:
         return _read_number(text, mark or ".")
     separator = r"(?:[\s;]|,(?!\d)|(?<!\d),)+" if mark == "," else r"[\s;,]+"
     return [_read_number(part, mark or ".") for part in re.split(separator, text[1:-1]) if part]
+
+
+def plain_floats(cells: list[str]) -> list[float] | None:
+    """The cells' values if all are plain numbers in Push's range. `read_cell` is much slower."""
+    if not all(map(_PLAIN_NUMBER.fullmatch, cells)):
+        return None
+    values = [float(cell) + 0.0 for cell in cells]  # without -0.0
+    if max(map(abs, values), default=0) > MAX_NUMBER:
+        return None
+    return values
 
 
 def read_strings(cell: str) -> Any:
