@@ -55,7 +55,7 @@ def _endings(groups: list[RunGroup], routes: Mapping[str, Detail]) -> Picture:
         own = _with_endings(group, routes)
         shares = np.ma.masked_equal(np.mean(list(map(_shares, own)), axis=0), 0)
         image = axes.imshow(shares, norm=LogNorm(_LEAST_SHARE, 1), cmap="YlGnBu")
-        maps.draw_map(axes, own[0]["map"])
+        maps.draw_map(axes, own[0]["map"], goal_scale=0.45)  # it must not hide the cells beside it
         axes.set_xlabel("{} of {} runs succeed".format(*group.successes))
     figure.colorbar(image, ax=panels, label="share of the individuals", format="%g", shrink=0.8)
     return finish_for_problem(figure, groups[0], "endings", "Where individuals ended", {}, _ENDINGS)
@@ -73,9 +73,9 @@ def _shares(route: Detail) -> Floats:
 
 
 def _panels(groups: list[RunGroup]) -> tuple[Any, list[Any]]:
-    rows = math.ceil(len(groups) / 5)
+    rows = math.ceil(len(groups) / 4)
     columns = math.ceil(len(groups) / rows)
-    figure = drawing.new_figure(max(5.5, 1.6 + 2.4 * columns), 1 + 2.8 * rows)
+    figure = drawing.new_figure(max(5.5, 1.6 + 2.4 * columns), 1 + 2.6 * rows)
     panels = [figure.add_subplot(rows, columns, number + 1) for number in range(len(groups))]
     for axes, group in zip(panels, groups, strict=True):
         axes.set_title(drawing.wrap(group.label, 30), fontsize=8.5)

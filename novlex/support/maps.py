@@ -51,7 +51,7 @@ def draw_route(axes: Any, route: Any) -> None:
     _mark(axes, "end", [(x[-1], y[-1])])
 
 
-def draw_map(axes: Any, rows: Sequence[str]) -> None:
+def draw_map(axes: Any, rows: Sequence[str], goal_scale: float = 1) -> None:
     """The walls and the goal, with north at the top."""
     axes.grid(False)
     axes.spines[:].set_visible(True)
@@ -60,7 +60,7 @@ def draw_map(axes: Any, rows: Sequence[str]) -> None:
         return
     is_wall = np.array([[mark == "#" for mark in row] for row in rows])
     axes.imshow(is_wall[:, :, None] * _WALL_COLOR, interpolation="nearest", zorder=1)
-    _mark(axes, "goal", _cells_of(rows, "G"))
+    _mark(axes, "goal", _cells_of(rows, "G"), goal_scale)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 
