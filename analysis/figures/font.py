@@ -1,4 +1,4 @@
-"""A small copy of Matplotlib's usual font, which halves the time that a report's figures take.
+"""A small copy of Matplotlib's usual font, which saves a fifth of a large report's work.
 
 Each PDF embeds the letters that it uses, and cutting those out of the whole font is slow.
 """
