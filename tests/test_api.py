@@ -124,6 +124,7 @@ def test_threads_may_evolve_at_once(project):
     assert_complete(store, expected_digests("-m", "seed=0,1", *TINY))
 
 
+@pytest.mark.slow
 def test_it_leaves_the_process_and_the_folder_alone(tmp_path):
     script = """if True:
         import logging, os, signal, sys

@@ -21,6 +21,7 @@ def typed(*arguments):
 @pytest.mark.parametrize(
     "group", ["problem", "selector", "budget", "variation", "sampler", "preset"]
 )
+@pytest.mark.slow
 def test_both_agree_on_every_option(group):
     names = [x for x in options(group) if "hydra" not in read_conf(f"{group}/{x}")]
     names = [x for x in names if (group, x) not in [("problem", "file"), ("preset", "regression")]]

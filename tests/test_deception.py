@@ -47,6 +47,7 @@ def test_the_pages_table_has_the_counts_and_is_bold_where_the_planned_tests_say(
     }
 
 
+@pytest.mark.slow
 def test_archived_runs_repeat(capsys):
     chosen = ["problems=[medium-maze,santa-fe]", "selectors=[novlex,lex]", "seeds=0"]
     assert verify.main([f"source={ARCHIVE}", *chosen, "sample=4"]) == 0

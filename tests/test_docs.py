@@ -66,7 +66,7 @@ def test_docstring_examples(name):
 
 SLOW_PAGES = (
     "tutorial.md", "replication.md", "analysis.md", "planning.md", "comparing.md", "tuning.md",
-    "regression.md", "sharing.md", "worlds.md", "add-a-world.md",
+    "regression.md", "sharing.md", "worlds.md", "add-a-world.md", "sweeps.md",
 )  # fmt: skip
 
 

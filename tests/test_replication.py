@@ -101,6 +101,7 @@ def test_the_runs_are_exactly_those_of_the_pages_commands(runs):
     assert both.digest.str.fullmatch("[0-9a-f]{64}").all()
 
 
+@pytest.mark.slow
 def test_the_pages_rate_ratios_are_those_of_the_timed_runs(tmp_path):
     timed = load_runs(TIMED)
     assert len(timed) == 54 * 2 * 2 and set(timed.seed) == {0, 1}

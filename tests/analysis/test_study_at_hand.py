@@ -113,6 +113,7 @@ def test_bad_labels_are_refused(report, labels, message):
         report(SUCCESSES, f"labels={labels}")
 
 
+@pytest.mark.slow
 def test_labels_reach_comparisons_and_replications(run_here, capsys):
     compare.main([*TINY, "selector=lex,tourn", "compare.seeds=2", "hydra/launcher=basic"])
     main(["labels={lex:Lexicase}", "figures=false"])

@@ -18,6 +18,7 @@ def sentence_in(output):
     return output.splitlines()[-1]
 
 
+@pytest.mark.slow
 def test_a_verdict_is_stored_reported_archived_and_not_run_twice(novlex, project):
     arguments = [*PLUGINS, *SHORT, "problem=smallest", "selector=lex,dial"]
     sentence = sentence_in(novlex("compare", *arguments))

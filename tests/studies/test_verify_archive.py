@@ -139,6 +139,7 @@ def test_the_sample_is_fixed_by_its_seed(run_here, elsewhere, capsys):
 
 
 @pytest.mark.parametrize("selector", ["lex", "best", "tuned"])
+@pytest.mark.slow
 def test_the_baseline_has_no_recipes_but_is_verified(selector, capsys):
     chosen = ["problems=[mirror-image]", f"selectors=[{selector}]", "seeds=1"]
     assert " identical, 0 different" in verified(capsys, "source=baseline", *chosen)

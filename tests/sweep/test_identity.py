@@ -128,6 +128,7 @@ def test_a_file_that_was_edited_after_its_import_is_not_taken_for_what_runs(own,
         sources_of(selector)
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_the_code_that_it_began_with(own, project, monkeypatch):
     monkeypatch.chdir(own.folder.parent)
     sweep = [*own(MINE), "selector=mine", "-m", "seed=0,1", "hydra/launcher=basic", *TINY]

@@ -92,6 +92,7 @@ def test_a_setting_may_name_the_working_folder(monkeypatch):
 @pytest.mark.parametrize(
     ("preset", "selectors", "last"), [("paper-300", 4, 300), ("paper-1000", 2, 1000)]
 )
+@pytest.mark.slow
 def test_presets(preset, selectors, last):
     specs = [job.spec for job in sweep_from(["-m", f"preset={preset}"]).jobs]
     assert len(specs) == 10 * selectors * 100
@@ -110,6 +111,7 @@ def test_the_best_preset_sets_a_method_and_nothing_else():
     assert (default.spec.settings.problem.name, default.spec.settings.seed) == ("mirror-image", 0)
 
 
+@pytest.mark.slow
 def test_the_suites_presets_and_what_their_problems_adjust():
     def specs(*arguments):
         jobs = sweep_from([*arguments, "seed=0"]).jobs

@@ -113,6 +113,7 @@ def test_a_moved_store_that_is_read_only_says_to_copy_it(project, run_here):
         ui.main([f"tracking.uri={store_in(moved).uri}"])
 
 
+@pytest.mark.slow
 def test_evolution_goes_on_while_the_database_is_locked(project):
     run = [*PLUGINS, "selector=trapped", *TINY]
     store = store_in(project)
