@@ -4,7 +4,7 @@ import contextlib
 import io
 import json
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
@@ -51,11 +51,8 @@ def fetch_histories(
     print(f"Histories: {len(cached):,} cached, {len(new):,} to fetch.", flush=True)
 
     def fetch(store: Store, run: StoredRun) -> History:
-        try:
+        with damaged_on((KeyError, ValueError, TypeError, IndexError), "the history.csv", run):
             history = _curves(read_history(store, run))
-        except (KeyError, ValueError, TypeError, IndexError) as error:
-            damaged = UserError(f"the history.csv of run {run.run_id} is damaged.")
-            raise error if isinstance(error, UserError) else damaged from None
         content = io.BytesIO()
         for part in (history.keys(), history.values()):
             np.save(content, np.array(list(part)))
@@ -82,14 +79,11 @@ def fetch_routes(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, Det
     """Of the runs in a world: the `map`, the best path's `x` and `y`, and any `endings`."""
 
     def fetch(store: Store, run: StoredRun) -> Detail:
-        try:
+        with damaged_on((ValueError, KeyError, OSError), "the path", run):
             route = json.loads(read_artifact(store, run, names.SOLUTION))["route"]
             if "endings" in table_names(run):
                 route["endings"] = read_table(store, run, "endings").to_numpy().tolist()
             return route
-        except (ValueError, KeyError, OSError) as error:
-            damaged = UserError(f"the path of run {run.run_id} is damaged.")
-            raise error if isinstance(error, UserError) else damaged from None
 
     routes, troubles = fetch_all(store, [x for x in runs if names.ROUTE_TAG in x.tags], fetch)
     return routes, note_on(troubles, "The report lacks", "path")
@@ -99,14 +93,23 @@ def fetch_tables(
     store: Store, runs: Sequence[StoredRun], observer: str, summarize: Callable[[Any], Fetched]
 ) -> tuple[dict[str, Fetched], list[str]]:
     def fetch(store: Store, run: StoredRun) -> Fetched:
-        try:
+        with damaged_on(
+            (ValueError, KeyError, AttributeError, OSError), f"the table {observer}", run
+        ):
             return summarize(read_table(store, run, observer, with_genomes=False))
-        except (ValueError, KeyError, AttributeError, OSError) as error:
-            damaged = UserError(f"the table {observer} of run {run.run_id} is damaged.")
-            raise error if isinstance(error, UserError) else damaged from None
 
     tables, troubles = fetch_all(store, runs, fetch)
     return tables, note_on(troubles, "The report lacks", f"{observer} table")
+
+
+@contextlib.contextmanager
+def damaged_on(kinds: tuple[type[Exception], ...], what: str, run: StoredRun) -> Iterator[None]:
+    """Report these errors in the block as damage to an artifact. A `UserError` stays as it is."""
+    try:
+        yield
+    except kinds as error:
+        damaged = UserError(f"{what} of run {run.run_id} is damaged.")
+        raise error if isinstance(error, UserError) else damaged from None
 
 
 def fetch_all(

@@ -13,7 +13,7 @@ from typing import Any
 
 import yaml
 
-from novlex.analysis.data.artifacts import Detail, fetch_all, note_on
+from novlex.analysis.data.artifacts import Detail, damaged_on, fetch_all, note_on
 from novlex.config.own_files import Files
 from novlex.config.spec import PATH_SETTINGS
 from novlex.errors import UserError, require
@@ -35,15 +35,14 @@ def fetch_recipes(store: Store, runs: Sequence[StoredRun]) -> tuple[dict[str, De
     """The recipes of stored runs, with the `files` themselves in place of `code`."""
 
     def fetch(store: Store, run: StoredRun) -> Detail:
-        try:
+        with damaged_on(
+            (ValueError, KeyError, TypeError, yaml.YAMLError), "the config or the code", run
+        ):
             config = _without_paths(_config_of(store, run))
             recipe = {"config": config, "environment": environment_in(run.tags), "data": run.params}
             if names.CODE_TAG in run.tags:
                 recipe["files"] = json.loads(read_artifact(store, run, names.CODE))
             return recipe
-        except (ValueError, KeyError, TypeError, yaml.YAMLError) as error:
-            damaged = UserError(f"the config or the code of run {run.run_id} is damaged.")
-            raise error if isinstance(error, UserError) else damaged from None
 
     recipes, troubles = fetch_all(store, runs, fetch)
     return recipes, note_on(troubles, "The archive lacks", "config")
