@@ -12,9 +12,9 @@ from novlex.analysis.data.groups import RunGroup
 from novlex.analysis.figures import drawing
 from novlex.analysis.figures.drawing import Picture
 from novlex.analysis.figures.populations import finish_for_problem
-from novlex.evaluation.route import Route
 from novlex.support import maps
 from novlex.support.arrays import Floats
+from novlex.support.route import Route
 
 _PATHS = (
     "The best program of each column: that of the run with the lowest error, and of those the one "

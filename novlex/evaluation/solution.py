@@ -12,13 +12,13 @@ from typing import Any
 
 from novlex.errors import RunWarning, require
 from novlex.evaluation.evaluator import Evaluator, Rules, outputs_of
-from novlex.evaluation.route import Route
 from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
 from novlex.push import Program, parse
 from novlex.push.machine.memory import Limits
 from novlex.push.own import as_imported, dotted_name, find_instruction
 from novlex.push.syntax import tokenize
+from novlex.support.route import Route
 from novlex.support.text import count_of, printable
 
 # A solution is written in the oldest format that can hold it.

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from novlex.evaluation.route import FOOD
+from novlex.support.route import FOOD
 from novlex.worlds.grid import GridWorld, agent_at_the_start, turn_left, turn_right
 from novlex.worlds.state import State
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from novlex.errors import require, require_choice
-from novlex.evaluation.route import EMPTY, START
 from novlex.support.arrays import Array
+from novlex.support.route import EMPTY, START
 from novlex.worlds.state import State
 from novlex.worlds.world import World
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from novlex.evaluation.evaluator import CaseEvaluator, Evaluation, Rules, as_rows
 from novlex.evaluation.judge import Judge
-from novlex.evaluation.route import GOAL, Route
 from novlex.evaluation.signature import Case
 from novlex.evaluation.solution import Solution
 from novlex.push import Program
 from novlex.push.machine.vocabulary import Programs
 from novlex.support.arrays import Floats, Indices
+from novlex.support.route import GOAL, Route
 from novlex.worlds.episodes import Episodes
 from novlex.worlds.rules import BEHAVIOR, ERROR, PLACE, WorldRules
 from novlex.worlds.state import has_place

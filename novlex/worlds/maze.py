@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from novlex.errors import require
-from novlex.evaluation.route import GOAL, WALL
+from novlex.support.route import GOAL, WALL
 from novlex.worlds.grid import GridWorld, agent_at_the_start, place_of, turn_left, turn_right
 from novlex.worlds.state import State
 
