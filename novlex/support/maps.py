@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from novlex.support.plotting import ShownFigure
+from novlex.support.route import FOOD, GOAL, WALL, Route
 
 # The style of each thing in a picture, by its name in the legend.
 STYLES: dict[str, dict[str, Any]] = {
@@ -22,7 +23,7 @@ _WALL_COLOR = (0.25, 0.25, 0.25, 1.0)
 _USUAL_WIDTH = 32  # cells; on a wider map, food is drawn smaller
 
 
-def plot_route(route: Any, title: str) -> Figure:
+def plot_route(route: Route, title: str) -> Figure:
     figure = ShownFigure((6.2, 4.8))
     figure.suptitle(title, parse_math=False)
     axes = figure.add_axes((0.08, 0.08, 0.66, 0.84))
@@ -31,7 +32,7 @@ def plot_route(route: Any, title: str) -> Figure:
     return figure
 
 
-def draw_route(axes: Any, route: Any) -> None:
+def draw_route(axes: Any, route: Route) -> None:
     """A path on its map, with the food that it reached and the food that it left."""
     draw_map(axes, route.map)
     x, y = np.array(route.x, float), np.array(route.y, float)
@@ -41,7 +42,7 @@ def draw_route(axes: Any, route: Any) -> None:
             (abs(np.diff(x)) > len(route.map[0]) / 2) | (abs(np.diff(y)) > len(route.map) / 2)
         )
         visited = set(zip(np.rint(x), np.rint(y), strict=True))
-        food, scale = _cells_of(route.map, "*"), min(1, (_USUAL_WIDTH / len(route.map[0])) ** 0.5)
+        food, scale = _cells_of(route.map, FOOD), min(1, (_USUAL_WIDTH / len(route.map[0])) ** 0.5)
         _mark(axes, "food reached", [cell for cell in food if cell in visited], scale)
         _mark(axes, "food left", [cell for cell in food if cell not in visited], scale)
     axes.plot(
@@ -58,9 +59,9 @@ def draw_map(axes: Any, rows: Sequence[str], goal_scale: float = 1) -> None:
     if not rows:
         axes.invert_yaxis()
         return
-    is_wall = np.array([[mark == "#" for mark in row] for row in rows])
+    is_wall = np.array([[mark == WALL for mark in row] for row in rows])
     axes.imshow(is_wall[:, :, None] * _WALL_COLOR, interpolation="nearest", zorder=1)
-    _mark(axes, "goal", _cells_of(rows, "G"), goal_scale)
+    _mark(axes, "goal", _cells_of(rows, GOAL), goal_scale)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(4, integer=True, steps=[1, 2, 5, 10]))
 

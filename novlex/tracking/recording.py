@@ -215,8 +215,9 @@ class TrackedRun:
             record.tags[names.FORMULA_TAG] = text = shorten(printable(outcome.formula), 5000)
             record.tags[names.DESCRIPTION_TAG] = f"Formula:\n\n    {' '.join(text.split())}"
         if outcome.best.route and outcome.best.route.x:
-            figure = outcome.best.plot_path()
-            figure.suptitle(self._spec.name, parse_math=False)
+            from novlex.support.maps import plot_route  # slow to import
+
+            figure = plot_route(outcome.best.route, self._spec.name)
             with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
                 figure.savefig(self._folder.artifacts / names.PATH)
             record.tags[names.ROUTE_TAG] = "true"
