@@ -25,7 +25,7 @@ _ALL, _LAST = slice(None), slice(-1, None)
 
 
 @dataclass(frozen=True)
-class Scoring:
+class CountedReadings:
     """Which readings count: that after each eighth of the actions, or only the last."""
 
     errors_by_eighths: bool
@@ -36,9 +36,9 @@ class WorldEvaluator:
     """Evaluates programs by an episode each. A world has one case, which says nothing."""
 
     def __init__(
-        self, world: WorldRules, rules: Rules, scoring: Scoring, cases: Sequence[Case]
+        self, world: WorldRules, rules: Rules, counted: CountedReadings, cases: Sequence[Case]
     ) -> None:
-        self.cases, self._tolerance, self._scoring = cases, world.tolerance, scoring
+        self.cases, self._tolerance, self._counted = cases, world.tolerance, counted
         self.episodes = Episodes(world, rules.limits, rules.instructions)
         self.vocabulary = self.episodes.vocabulary
 
@@ -48,9 +48,9 @@ class WorldEvaluator:
         """Evaluate on all the cases, or on those numbered in `cases`."""
         started = time.perf_counter()
         readings = self.episodes.run(programs)
-        errors = readings[:, _ALL if self._scoring.errors_by_eighths else _LAST, ERROR].copy()
+        errors = readings[:, _ALL if self._counted.errors_by_eighths else _LAST, ERROR].copy()
         errors[errors[:, -1] <= self._tolerance] = 0
-        behaviors = readings[:, _ALL if self._scoring.behavior_by_eighths else _LAST, BEHAVIOR]
+        behaviors = readings[:, _ALL if self._counted.behavior_by_eighths else _LAST, BEHAVIOR]
         behaviors = as_rows(behaviors) + 0.0  # so that -0.0 and 0.0 are one behaviour
 
         def on_each_case(rows: Any) -> Any:
@@ -72,14 +72,14 @@ class WorldJudge(Judge):
     has_cases_to_sample = False
 
     def __init__(
-        self, world: WorldRules, rules: Rules, scoring: Scoring, map_rows: tuple[str, ...]
+        self, world: WorldRules, rules: Rules, counted: CountedReadings, map_rows: tuple[str, ...]
     ) -> None:
         super().__init__(world.name, rules)
-        self._world, self._scoring, self._map = world, scoring, map_rows
+        self._world, self._counted, self._map = world, counted, map_rows
 
     def evaluator(self, cases: Sequence[Case], threads: int = 1) -> WorldEvaluator:
         # One thread, since starting more takes longer than such a generation does.
-        return WorldEvaluator(self._world, self.rules, self._scoring, cases)
+        return WorldEvaluator(self._world, self.rules, self._counted, cases)
 
     def losses(self, errors: Floats) -> Floats:
         return errors[:, -1]

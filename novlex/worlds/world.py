@@ -13,7 +13,7 @@ from novlex.problems.problem import Problem, judge_of
 from novlex.push import Program, parse
 from novlex.push.instructions.world import WORLD_BLOCKS
 from novlex.worlds.episodes import EIGHTHS
-from novlex.worlds.judge import Scoring, WorldJudge
+from novlex.worlds.judge import CountedReadings, WorldJudge
 from novlex.worlds.rules import WorldRules, is_sensor
 from novlex.worlds.state import State
 
@@ -155,7 +155,7 @@ class World(Problem):
     def signature(self) -> Signature:
         """There are no inputs, and the outputs are the behaviour."""
         count = self._rules.behavior_count
-        if self._scoring.behavior_by_eighths:
+        if self._counted.behavior_by_eighths:
             count *= EIGHTHS
         return Signature((), ("float",) * count, labels_are_optional=True)
 
@@ -164,9 +164,11 @@ class World(Problem):
         return [function.__name__ for function in self.instructions]
 
     @property
-    def _scoring(self) -> Scoring:
+    def _counted(self) -> CountedReadings:
         by_eighths = self.errors == "eighths"
-        return Scoring(by_eighths, behavior_by_eighths=by_eighths or self.behavior_by_eighths)
+        return CountedReadings(
+            by_eighths, behavior_by_eighths=by_eighths or self.behavior_by_eighths
+        )
 
     @functools.cached_property
     def _rules(self) -> WorldRules:
@@ -200,4 +202,4 @@ class World(Problem):
             f"map_rows of {type(self).__name__} must return a list of texts of one length.",
         )
         rules = Rules(self.signature, self.machine_limits(), instructions=instructions)
-        return WorldJudge(self._rules, rules, self._scoring, tuple(rows))
+        return WorldJudge(self._rules, rules, self._counted, tuple(rows))
