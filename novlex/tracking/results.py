@@ -1,6 +1,5 @@
 """Making a run for a Python caller: stored or not, and as a `Run`."""
 
-import io
 import sys
 import warnings
 
@@ -15,12 +14,11 @@ from novlex.evolution.result import Run
 from novlex.evolution.settings import Settings
 from novlex.evolution.state import HistoryRow
 from novlex.push import parse
-from novlex.support.spreadsheet import unguarded
 from novlex.tracking import names
 from novlex.tracking.costs import cost_of
 from novlex.tracking.delivery import open_experiment
 from novlex.tracking.provenance import origin
-from novlex.tracking.reading import StoredRun, read_artifact, read_best_program
+from novlex.tracking.reading import StoredRun, read_best_program, read_history
 from novlex.tracking.recording import TrackedRun
 from novlex.tracking.store import Store
 from novlex.tracking.tables import read_table, table_names
@@ -87,8 +85,6 @@ def _run_of(
 def _read_run(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
     settings, program = spec.settings, parse(read_best_program(store, run))
     measures = measures_of(settings, program)
-    text = io.StringIO(read_artifact(store, run, names.HISTORY))
-    history = pd.read_csv(text, dtype={"fingerprint": str}, float_precision="round_trip")
     return Run(
         name=spec.name,
         solved=bool(run.metrics["solved_train"]),
@@ -97,9 +93,22 @@ def _read_run(store: Store, run: StoredRun, spec: ResolvedConfig) -> Run:
         train_error=measures["train_error"],
         test_error=measures["test_error"],
         best=settings.judge.solution(program),
-        history=history.rename(columns=unguarded),
+        history=pd.DataFrame(map(_with_numbers, read_history(store, run))),
         run_id=run.run_id,
         stop_reason=run.tags.get(names.STOP_TAG),
         tables={name: read_table(store, run, name) for name in table_names(run)},
         executions=cost_of(store, run, spec).executions,
     )
+
+
+def _with_numbers(row: dict[str, str]) -> HistoryRow:
+    """A stored row of the history. Python reads floats exactly, and pandas before 3.1 does not."""
+    values: HistoryRow = {}
+    for name, text in row.items():
+        if name == "fingerprint":
+            values[name] = text
+        elif text.removeprefix("-").isdecimal():
+            values[name] = int(text)
+        else:
+            values[name] = float(text or "nan")
+    return values
