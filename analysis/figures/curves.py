@@ -40,6 +40,10 @@ _ALL_RUNS = (
     "its last error. With down-sampling, the best error on the sample is scaled up to the "
     "whole set, which flatters it: compare such runs with others in the table of errors."
 )
+_UNSCALED = (
+    " With sampling.cases it is not scaled up, but is the error on one generation's cases, so "
+    "compare only lines that have the same number of them."
+)
 _GREY = " Grey lines are the other panels'."
 _TRACE_LABELS = {
     "columns_used": "columns used, a selection",
@@ -87,7 +91,10 @@ def curve_figures(
 
     if errors := curves("best_total_error"):
         whole = {c.label: _whole_errors(c, errors[c.label]) for c in row if c.label in errors}
-        yield figure("Training error", "error", {"best total error": whole}, _medians, _ALL_RUNS)
+        caption = _ALL_RUNS
+        if any(group.number("sampling.cases") for group in row):
+            caption += _UNSCALED
+        yield figure("Training error", "error", {"best total error": whole}, _medians, caption)
         panels = {"distinct behaviours / population": curves("behavioral_diversity")}
         yield figure("Behavioural diversity", "diversity", panels, _shares, _STOPPED_RUNS)
     columns = dict.fromkeys(name for runs in known.values() for run in runs for name in run)
@@ -131,6 +138,8 @@ def _by_selector(
 def _whole_errors(group: RunGroup, curves: list[Floats]) -> list[Floats]:
     """The error curves, scaled up to all cases and continued to the last generation."""
     rate = float(json.loads(group.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
+    if group.number("sampling.cases"):  # an archive does not say what share of the cases that is
+        rate = 1
     if group.budget.seconds:
         last = 0
     else:

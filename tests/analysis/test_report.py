@@ -150,6 +150,23 @@ def test_at_generation_cuts_the_curves(project, tmp_path, monkeypatch):
     assert set(lengths) == {3}
 
 
+@pytest.mark.parametrize(
+    "sampling, scale", [(["sampling.rate=0.5"], 2), (["sampling.rate=0.5", "sampling.cases=7"], 1)]
+)
+def test_errors_are_scaled_up_only_where_the_samples_share_is_known(
+    project, tmp_path, monkeypatch, sampling, scale
+):
+    make_run(project, *TINY, *sampling)
+    drawn, captions, finish = [], [], curves.finish
+    monkeypatch.setattr(pictures, "_FEW_TASKS", 99)
+    monkeypatch.setattr(curves, "finish", lambda *x: captions.append(x[-1]) or finish(*x))
+    monkeypatch.setattr(curves, "_fit_errors", lambda axes, medians: drawn.extend(medians))
+    analyse(tmp_path, f"tracking.uri={store_in(project).uri}", f"archive={tmp_path / 'kept'}")
+    stored = pd.read_csv(next(tmp_path.rglob("histories.csv.gz"))).best_total_error
+    assert drawn[0][0] == pytest.approx(scale * stored[0], rel=1e-5) and stored[0] > 0
+    assert ("is not scaled up" in captions[0]) == (scale == 1)
+
+
 def test_errors_compare_runs_that_all_fail_and_leave_out_those_without(tmp_path):
     errors = {"lex": [1, 2, 3, 4, 5, 6, 7, 8, 9, None], "tourn": range(10, 19), "novlex": [None]}
     rows = [
