@@ -12,6 +12,7 @@ from novlex import load_problem
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.data.settings import differences_from_paper
+from novlex.analysis.statistics.significance import pooled_p
 from novlex.sweep.jobs import sweep_from
 from tests.support import ROOT, code_blocks
 
@@ -51,6 +52,30 @@ def test_the_pages_tables_are_those_of_the_analysis(reports):
     for file in [*reports.glob("results/replication*.md"), reports / "results/against_best.md"]:
         grids = re.findall(r"(?:^\|.*\n)+", file.read_text(), re.MULTILINE)
         assert grids and all(f"\n{grid}\n" in PAGE for grid in grids), file.name
+
+
+# Successes of 100 on the original system: in 2021, and at GECCO 2025.
+PSB2_COUNTS = {"fuel-cost": (50, 46), "middle-character": (57, 53)}
+PSB2_SEEDS = {"first twenty": range(20), "further": range(20, 100), "all": range(100)}
+
+
+def test_the_pages_further_psb2_seeds_are_those_of_the_runs(runs):
+    [(_, selector, _, _, settings)] = rows_of("preset=psb2", "problem=fuel-cost", "seed=0")
+    plain = runs[(runs.selector == selector) & (runs.settings == settings)]
+    rows = re.findall(rf"^\| `?([\w-]+)`? \| ({'|'.join(PSB2_SEEDS)}) \| (.*) \|$", PAGE, re.M)
+    assert len(rows) == 8
+    for name, seeds, shown in rows:
+        problems = list(PSB2_COUNTS) if name == "Both" else [name]
+        chosen = plain[plain.problem.isin(problems) & plain.seed.isin(PSB2_SEEDS[seeds])]
+        cells = [f"{chosen.generalized.sum()} of {len(chosen)}"]
+        for study in (0, 1):
+            pairs = [
+                ((int(cell.sum()), len(cell)), (PSB2_COUNTS[problem][study], 100))
+                for problem, cell in chosen.groupby("problem").generalized
+            ]
+            expected = sum(count * theirs / 100 for (_, count), (theirs, _) in pairs)
+            cells += [f"{expected:.1f}", f"{pooled_p(pairs):.2f}"]
+        assert shown == " | ".join(cells), (name, seeds)
 
 
 # For each claim of the paper, by the start of its row: the table and row of each p value it quotes.
