@@ -78,10 +78,13 @@ class Removal:
 
 
 def restore(store: Store, removal: str) -> int:
-    """Bring back what a removal of this name took, in any experiment. Returns how many runs."""
+    """Bring back what a removal of this name took, in any experiment.
+
+    Returns how many runs that was, without the comparisons.
+    """
     unknown = f"{store} has nothing that a removal {removal!r} took. Copy the name that it printed."
     require(re.fullmatch("[0-9a-f]{8}", removal), unknown)
-    count, condition = 0, f"tags.`{_REMOVAL_TAG}` = '{removal}'"
+    restored, condition = [], f"tags.`{_REMOVAL_TAG}` = '{removal}'"
     with store.explaining_failure():
         client = store.client
         experiment_ids = [experiment.experiment_id for experiment in client.search_experiments()]
@@ -89,6 +92,6 @@ def restore(store: Store, removal: str) -> int:
             for run in runs:
                 client.restore_run(run.info.run_id)
                 client.delete_tag(run.info.run_id, _REMOVAL_TAG)
-            count += len(runs)
-    require(count, unknown)
-    return count
+            restored += runs
+    require(restored, unknown)
+    return sum(names.FORMAT_TAG in run.data.tags for run in restored)

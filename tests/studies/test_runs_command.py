@@ -66,7 +66,8 @@ def test_a_comparison_goes_and_comes_back_with_its_runs(run_here, project, shown
     compare.main([*TINY, "selector=lex,tourn", "compare.seeds=2", "hydra/launcher=basic"])
     text = shown("seeds=1", "delete=true", "yes=true")
     assert not stored_comparisons(store_in(project), "novlex")[0]
-    shown(*re.findall(r"restore=\w+", text))
+    assert "Removed 2 of 2 runs" in text
+    assert "Restored 2 runs" in shown(*re.findall(r"restore=\w+", text))
     assert len(stored_comparisons(store_in(project), "novlex")[0]) == 1
 
 
