@@ -72,7 +72,7 @@ def _names_without_manifest(out: Path, usual_names: Collection[str]) -> list[str
         return []
     names = [name for name in usual_names if name != RUNS]
     with contextlib.suppress(OSError, ValueError):  # it may have had more tables than this one
-        tables = re.findall(r"\\input\{(\w+)\}", (out / "tables.tex").read_text())
+        tables = re.findall(r"\\input\{(\w+)\}", (out / "tables.tex").read_text("utf-8"))
         names += [f"{table}.{ending}" for table in tables for ending in ("csv", "md", "tex")]
     with contextlib.suppress(OSError, ValueError, TypeError):
         names += map(str, json.loads((out / _FIGURE_LIST).read_bytes()))

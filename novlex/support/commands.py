@@ -3,6 +3,7 @@
 import atexit
 import functools
 import gc
+import io
 import os
 import re
 import sys
@@ -108,6 +109,8 @@ def collect_garbage_less_often() -> None:
 def run_command(main: Callable[[list[str]], int]) -> NoReturn:
     """Run a command's `main` and exit with its status: 2 for bad input, 130 for Ctrl-C."""
     collect_garbage_less_often()
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.encoding != "utf-8":
+        sys.stdout.reconfigure(errors="backslashreplace")  # for letters that the locale lacks
     try:
         status = main(sys.argv[1:])
     except UserError as error:

@@ -104,10 +104,10 @@ class RunFolder:
 
     def note_refusal(self, cause: str) -> bool:
         """Keep why the store refused the run, and say whether that is news."""
-        if self._refusal.exists() and self._refusal.read_text() == cause:
+        if self._refusal.exists() and self._refusal.read_text("utf-8") == cause:
             return False
         with contextlib.suppress(OSError):
-            self._refusal.write_text(cause)
+            self._refusal.write_text(cause, "utf-8")
         return True
 
     def forget_delivered(self, record: PendingRun) -> None:

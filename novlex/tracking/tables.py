@@ -39,7 +39,7 @@ def write_tables(artifacts: Path, tables: Mapping[str, Any]) -> str:
         (artifacts / files[name]).write_bytes(frame_as_parquet(table))
         if any(table.index.names):
             table = table.reset_index(allow_duplicates=True)
-        (artifacts / f"{stem}.csv").write_text(to_csv(table), errors="replace")
+        (artifacts / f"{stem}.csv").write_text(to_csv(table), "utf-8", errors="replace")
     return json.dumps(files)
 
 

@@ -8,7 +8,7 @@ import pytest
 from novlex import UserError, compare
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main
-from tests.support import TINY
+from tests.support import TINY, command
 
 SUCCESSES = "problem,selector,seed,generalized\n" + "".join(
     f"mirror-image,{selector},{seed},{int(seed < count)}\n"
@@ -38,6 +38,15 @@ def report(tmp_path, monkeypatch):
 def test_four_columns_of_successes_are_a_source(report, capsys):
     assert report(SUCCESSES) == {"ranking", "successes", "significance"}
     assert re.search("mine leads with .* 85% .*The evidence suffices", capsys.readouterr().out)
+
+
+@pytest.mark.slow
+def test_a_name_with_accents_is_analysed_in_an_ascii_locale(tmp_path, monkeypatch):
+    for name, value in [("LC_ALL", "C"), ("PYTHONUTF8", "0"), ("PYTHONCOERCECLOCALE", "0")]:
+        monkeypatch.setenv(name, value)
+    (tmp_path / "theirs.csv").write_text(SUCCESSES.replace("mine", "naïve"), "utf-8")
+    assert r"na\xefve leads" in command("novlex.analysis", "source=theirs.csv", cwd=tmp_path)
+    assert "naïve" in (tmp_path / "report" / "successes.md").read_text("utf-8")
 
 
 def test_with_only_test_errors_nothing_is_said_of_successes(report, capsys, tmp_path):
