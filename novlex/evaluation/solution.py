@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from novlex.errors import RunWarning, require
+from novlex.errors import RunWarning, UserError, require
 from novlex.evaluation.evaluator import Evaluator, Rules, outputs_of
 from novlex.evaluation.rows import cases_from
 from novlex.evaluation.signature import Signature
@@ -127,10 +127,11 @@ class Solution:
         """
         from novlex.support.maps import plot_route  # slow to import
 
-        require(
-            self.route and self.route.x,
-            f"{self.problem_name} has no path to draw. That needs a world whose state has x and y.",
-        )
+        if self.route is None or not self.route.x:
+            raise UserError(
+                f"{self.problem_name} has no path to draw. That needs a world whose state has "
+                "x and y."
+            )
         return plot_route(self.route, self.problem_name)
 
     def check_is_a_function(self, purpose: str) -> None:
