@@ -243,6 +243,7 @@ class JobPool:
             if not is_away or time.monotonic() > deadline:
                 return
             time.sleep(1)
+            self.on_progress()  # the last runs may have ended before the outage was shown
 
     def _confirm(self) -> None:
         """Whatever the workers say, a run counts only if the store itself has it."""
