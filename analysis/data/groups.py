@@ -51,6 +51,11 @@ class RunGroup:
         return self.all_settings.get(key)
 
     @property
+    def stored_settings(self) -> dict[str, str]:
+        """As its rows have them. `settings` has the budget and the version as labels need them."""
+        return json.loads(self.runs.settings.iloc[0] or "{}")
+
+    @property
     def all_settings(self) -> dict[str, str]:
         variation = self.settings.get("variation", "paper")
         usual = built_in("selector", self.selector) | built_in("variation", variation)

@@ -1,7 +1,6 @@
 """Figures by generation: error, diversity, and what the parts trace."""
 
 import itertools
-import json
 import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
@@ -137,7 +136,7 @@ def _by_selector(
 
 def _whole_errors(group: RunGroup, curves: list[Floats]) -> list[Floats]:
     """The error curves, scaled up to all cases and continued to the last generation."""
-    rate = float(json.loads(group.runs.settings.iloc[0] or "{}").get("sampling.rate", 1))
+    rate = float(group.stored_settings.get("sampling.rate", 1))
     if group.number("sampling.cases"):  # an archive does not say what share of the cases that is
         rate = 1
     if group.budget.seconds:

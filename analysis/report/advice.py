@@ -40,7 +40,7 @@ def _needs_own_files(group: RunGroup) -> bool:
 
 
 def _overrides_of(group: RunGroup) -> list[str]:
-    settings = json.loads(group.runs.settings.iloc[0] or "{}")
+    settings = group.stored_settings
     settings["selector"] = group.selector
     settings["budget.generations"] = str(group.runs.generations.iloc[0])
     usual = {"budget.generations": str(usual_generations(group.problem))}

@@ -1,6 +1,5 @@
 """Our cells beside the paper's."""
 
-import json
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -112,7 +111,7 @@ def _has_the_papers_task(group: RunGroup) -> bool:
 
 def _apart_from_data(group: RunGroup) -> dict[str, str]:
     """Official and drawn cases are alike enough to stand beside the same counts."""
-    settings = json.loads(group.runs.settings.iloc[0] or "{}")
+    settings = group.stored_settings
     return {name: value for name, value in settings.items() if name != "problem.data_digest"}
 
 

@@ -95,7 +95,7 @@ def _parameters(groups: Sequence[RunGroup]) -> ReportTable:
 
 def _stated(group: RunGroup) -> dict[str, str]:
     """How its runs differ from the paper's, without what only identifies them."""
-    settings = json.loads(group.runs.settings.iloc[0] or "{}")
+    settings = group.stored_settings
     return {key: str(value) for key, value in settings.items() if not key.endswith(_UNSAID)}
 
 
