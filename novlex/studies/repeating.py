@@ -1,6 +1,5 @@
 """Repeating an archive's runs, and comparing each with what the archive says of it."""
 
-import dataclasses
 import math
 from collections.abc import Mapping
 from enum import Enum
@@ -18,12 +17,10 @@ from novlex.analysis.data.sources import FINAL_METRICS, MEASURES
 from novlex.config.spec import ResolvedConfig
 from novlex.errors import UserError, require
 from novlex.evolution.conclusion import Conclusion, conclude
-from novlex.evolution.loop import Evolution
 from novlex.studies.rebuilding import ArchivedRun, importing_code_of, rebuilt
 from novlex.support.commands import DEFAULT_EXPERIMENT
-from novlex.support.cores import available_cores
 from novlex.support.text import listed
-from novlex.tracking.verifying import changed_figures
+from novlex.tracking.verifying import changed_figures, untimed_evolution
 
 
 class Outcome(Enum):
@@ -133,8 +130,7 @@ def _evolve(run: ArchivedRun, spec: ResolvedConfig) -> Conclusion:
     if settings.budget.seconds and not run.row["solved_train"]:
         require(run.last_generation is not None, "it was timed, and its history is missing.")
         last = run.last_generation or 0
-    untimed = dataclasses.replace(settings.budget, seconds=None)
-    evolution = Evolution(dataclasses.replace(settings, budget=untimed), available_cores())
+    evolution = untimed_evolution(settings)
     while not evolution.finished:
         reached = evolution.step()["budget_generation"]
         # With down-sampling, several generations make one of the budget. The digest says which.

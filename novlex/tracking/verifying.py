@@ -12,6 +12,7 @@ from novlex.errors import require
 from novlex.evolution.conclusion import results_in, which_solve
 from novlex.evolution.driver import Watcher, run_to_end
 from novlex.evolution.loop import Evolution
+from novlex.evolution.settings import Settings
 from novlex.evolution.stopping import OUT_OF_TIME
 from novlex.push import parse
 from novlex.support.components import flatten
@@ -79,10 +80,7 @@ class Verification:
 
     def first_difference(self, note: Callable[[str], None]) -> str | None:
         """Repeat the run. Returns where it first differs, or None if it is identical."""
-        store, run, settings = self._store, self._run, self.spec.settings
-        # A timed run is repeated up to the generation that it reached, however long that takes.
-        untimed = dataclasses.replace(settings.budget, seconds=None)
-        evolution = Evolution(dataclasses.replace(settings, budget=untimed), available_cores())
+        store, run, evolution = self._store, self._run, untimed_evolution(self.spec.settings)
         was_timed = run.tags.get(names.STOP_TAG) == OUT_OF_TIME
         try:
             outcome = run_to_end(evolution, _Checker(read_history(store, run), was_timed, note))
@@ -145,3 +143,9 @@ def changed_figures(stored: Mapping[str, Any], repeated: Mapping[str, Any]) -> s
         for name, value in repeated.items()
         if str(stored.get(name)) != str(value)
     )
+
+
+def untimed_evolution(settings: Settings) -> Evolution:
+    """A timed run is repeated up to the generation that it reached, however long that takes."""
+    untimed = dataclasses.replace(settings.budget, seconds=None)
+    return Evolution(dataclasses.replace(settings, budget=untimed), available_cores())
