@@ -21,6 +21,7 @@ from novlex.analysis.data.settings import (
 )
 from novlex.archive.columns import OF_ANOTHER_SYSTEM
 from novlex.identity.keys import IDENTITY_SUFFIX
+from novlex.selection.epsilon import EPSILON_FORM
 from novlex.support.components import flatten
 
 _MAX_LABEL = 48
@@ -133,7 +134,7 @@ def _is_informative(key: str, setup: Setup, setups: Sequence[Setup]) -> bool:
     """Check that a setting is not one that a custom component always has under its name."""
     name = _custom_component_name(key, setup)
     if name is None:
-        return key != "selector.fixed_epsilon"  # the number in `selector.epsilon` says that
+        return key != EPSILON_FORM  # `selector.epsilon` says that
     if key == "selector._target_" and any(
         other.selector == name and key not in other.settings for other in setups
     ):  # it has the name of a built-in selector that also has runs here

@@ -8,8 +8,10 @@ from typing import Any
 import yaml
 
 from novlex import problems
+from novlex.analysis.data.settings import parse_param
 from novlex.analysis.study.document import cite
 from novlex.problems.benchmark import Benchmark, Psb2Benchmark
+from novlex.selection.epsilon import NONE, form_of
 
 Params = Mapping[str, str]
 
@@ -35,7 +37,6 @@ _COMPONENTS = {
     "AlternationAndMutation": ("alternation and uniform mutation",),
     "Umad": ("uniform mutation by addition and deletion", "helmuth2018umad"),
 }
-_EPSILON_FORMS = {"true": "semi-dynamic", "static": "static", "dynamic": "dynamic"}
 _WORLDS = {
     "santa-fe": ("the artificial ant", "koza1992genetic"),
     "los-altos": ("the artificial ant", "koza1992genetic"),
@@ -74,8 +75,7 @@ def describe_component(params: Params, group: str) -> str:
     if name not in _COMPONENTS:
         return _describe_by_name(params, group)
     words, *keys = _COMPONENTS[name]
-    if is_set(params, f"{group}.epsilon"):
-        form = _EPSILON_FORMS.get(params[f"{group}.epsilon"], "fixed")
+    if (form := form_of(parse_param(params.get(f"{group}.epsilon", "null")))) != NONE:
         if name == "Lexicase":
             return f"{form} ε-lexicase selection" + cite("lacava2019epsilon")
         return f"{words}{cite(*keys)} with a {form} ε{cite('lacava2019epsilon')}"

@@ -18,6 +18,7 @@ from novlex.config.spec import PATH_SETTINGS
 from novlex.config.user_files import Files
 from novlex.errors import UserError, require
 from novlex.identity.origins import Origin, origin_of
+from novlex.selection.epsilon import EPSILON_FORM
 from novlex.support.components import build, flatten
 from novlex.support.folders import staged
 from novlex.tracking import names
@@ -26,9 +27,7 @@ from novlex.tracking.reading import StoredRun, read_artifact
 from novlex.tracking.store import Store
 
 DATA_DIGEST = "problem.data_digest"
-DATA_PARAMS = (
-    DATA_DIGEST, "problem.raised_penalty", "problem.rescaled_columns", "selector.fixed_epsilon",
-)  # fmt: skip
+DATA_PARAMS = (DATA_DIGEST, "problem.raised_penalty", "problem.rescaled_columns", EPSILON_FORM)
 _TABLE_SETTINGS = ("train", "test")
 CODE, DATA = "code", "data"  # the archive's folders
 

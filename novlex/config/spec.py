@@ -23,7 +23,8 @@ from novlex.identity.released import legacy_key_is_sufficient, run_key, source_d
 from novlex.identity.sources import ModuleText
 from novlex.problems.problem import raised_penalties
 from novlex.selection import Lexicase
-from novlex.selection.epsilon import is_fixed
+from novlex.selection.epsilon import EPSILON_FORM, NONE, SEMI_DYNAMIC
+from novlex.selection.lexicase_selection import epsilon_form
 from novlex.support.components import NEEDED_METHODS, build, flatten
 
 PATH_SETTINGS = ("train", "test", "data")
@@ -100,8 +101,7 @@ class ResolvedConfig:
             "problem.data_digest": problem.data_digest(),
             "problem.raised_penalty": ", ".join(f"{x:g}" for x in raised_penalties(problem)),
             "problem.rescaled_columns": problem._describe_rescaling(),
-            # Version 0.4 took a number in `Lexicase(epsilon=...)` for true, and stored such runs.
-            "selector.fixed_epsilon": "true" if _has_fixed_epsilon(settings.selector) else "",
+            EPSILON_FORM: _new_epsilon_form(settings.selector),
         }
         sources: dict[str, ModuleText] = {}
         trusts_key = True
@@ -196,9 +196,10 @@ class ResolvedConfig:
         return run_identity(params, self.settings.problem.locating)
 
 
-def _has_fixed_epsilon(selector: Any) -> bool:
-    is_built_in = isinstance(selector, Lexicase) and not is_custom(selector)
-    return is_built_in and is_fixed(selector.epsilon) and selector.epsilon > 0
+def _new_epsilon_form(selector: Any) -> str:
+    """Name a form of ε that version 0.4 took for true, so that its runs are not reused."""
+    form = epsilon_form(selector) if isinstance(selector, Lexicase) else NONE
+    return "" if form in (NONE, SEMI_DYNAMIC) else form
 
 
 def _normalize(config: Mapping[str, Any], settings: Settings) -> dict[str, Any]:

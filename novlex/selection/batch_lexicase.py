@@ -10,13 +10,17 @@ from novlex.compiled.random import RandomBits, below, stream_from
 from novlex.errors import require
 from novlex.selection.counts import group_rows
 from novlex.selection.deviations import median_deviation
-from novlex.selection.epsilon import DYNAMIC, STATIC, check_epsilon, is_fixed
+from novlex.selection.epsilon import DYNAMIC, FIXED, NONE, SEMI_DYNAMIC, STATIC, form_of
+from novlex.selection.filtering import random_place
 from novlex.selection.lexicase_selection import Lexicase
 from novlex.selection.scored import Scored, worst_if_not_finite
 from novlex.support.arrays import Floats, Indices, Ints, starts_of
 
 _FIXED, _SEMI_DYNAMIC, _STATIC, _DYNAMIC = range(4)
-_NAMED_FORMS = {STATIC: _STATIC, DYNAMIC: _DYNAMIC}
+_CODES = {
+    NONE: _FIXED, FIXED: _FIXED, SEMI_DYNAMIC: _SEMI_DYNAMIC, STATIC: _STATIC, DYNAMIC: _DYNAMIC,
+}  # fmt: skip
+_ROUNDING = 2.0**-51  # relative, for each error in a sum; sums that differ by less are tied
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,7 +32,8 @@ class BatchLexicase:
 
     Args:
         batch_size: How many errors a batch has. The last may have fewer. With 1 this is `Lexicase`.
-        epsilon: As for `Lexicase`, with a batch's mean in place of an error.
+        epsilon: As for `Lexicase`, with a batch's mean in place of an error. True and "static" are
+            slow, since they need the whole population's deviation for every batch.
 
     Raises:
         UserError: If a setting is out of range.
@@ -42,7 +47,7 @@ class BatchLexicase:
             self.batch_size >= 1 and self.batch_size % 1 == 0,
             f"selector.batch_size must be a whole number, 1 or more, not {self.batch_size}.",
         )
-        check_epsilon(self.epsilon)
+        form_of(self.epsilon)  # to refuse a bad value at once
 
     def select(self, scored: Scored, count: int, rng: Generator) -> Indices:
         """Choose parents, as `Selector.select` describes."""
@@ -51,10 +56,8 @@ class BatchLexicase:
         errors = worst_if_not_finite(scored.errors)
         firsts, groups = group_rows(errors)
         sizes = np.bincount(groups)
-        if is_fixed(self.epsilon) or not self.epsilon:
-            epsilon = _FIXED, float(self.epsilon or 0)
-        else:
-            epsilon = _NAMED_FORMS.get(str(self.epsilon), _SEMI_DYNAMIC), 0.0
+        form = form_of(self.epsilon)
+        epsilon = _CODES[form], float(self.epsilon) if form == FIXED else 0.0
         columns, size = errors[firsts].T.copy(), int(min(self.batch_size, errors.shape[1]))
         places = _select(columns, starts_of(sizes), size, epsilon, int(count), stream_from(rng))
         return np.argsort(groups, kind="stable")[places]
@@ -100,9 +103,10 @@ def _select(
                 _sum_for_all(columns, batch, all_sums)
                 best = _extremes(all_sums)[0] if form == _STATIC else lowest
                 limit = best + median_deviation(all_sums, sizes, scratch)
+            limit += abs(limit) * _ROUNDING * len(batch)
             if lowest <= limit:  # a static ε may fail every candidate, and then removes none
                 left = _keep_up_to(pool[:left], sums, limit)
-        places[selection] = _random_place(pool[:left], starts, stream)
+        places[selection] = random_place(pool[:left], starts, stream)
     return places
 
 
@@ -150,16 +154,3 @@ def _keep_up_to(pool: Indices, sums: Floats, limit: float) -> int:
         pool[left] = pool[index]
         left += sums[index] <= limit
     return left
-
-
-@kernel
-def _random_place(pool: Indices, starts: Ints, stream: RandomBits) -> int:
-    rows = 0
-    for group in pool:
-        rows += starts[group + 1] - starts[group]
-    pick = below(stream, rows)
-    for group in pool:
-        if pick < starts[group + 1] - starts[group]:
-            break
-        pick -= starts[group + 1] - starts[group]
-    return starts[group] + pick

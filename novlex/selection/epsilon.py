@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from novlex.errors import require
+from novlex.errors import UserError
 
-STATIC, DYNAMIC = "static", "dynamic"
-
-
-def is_fixed(epsilon: Any) -> bool:
-    """Check whether `epsilon` is a number, which a boolean is not."""
-    return isinstance(epsilon, numbers.Real) and not isinstance(epsilon, bool)
+NONE, FIXED, SEMI_DYNAMIC, STATIC, DYNAMIC = "none", "fixed", "semi-dynamic", "static", "dynamic"
+EPSILON_FORM = "selector.epsilon_form"  # the param of a run whose ε is fixed, static or dynamic
 
 
-def check_epsilon(epsilon: Any) -> None:
-    """Refuse a value that is none of the forms."""
-    is_flag = epsilon is None or isinstance(epsilon, bool | np.bool_)
-    require(
-        0 <= epsilon < math.inf if is_fixed(epsilon) else is_flag or epsilon in (STATIC, DYNAMIC),
+def form_of(epsilon: Any) -> str:
+    """Name the form that a value of `epsilon` asks for, or raise `UserError` if it is none."""
+    if epsilon is None or isinstance(epsilon, bool | np.bool_):
+        return SEMI_DYNAMIC if epsilon else NONE
+    if isinstance(epsilon, numbers.Real) and 0 <= float(epsilon) < math.inf:
+        return FIXED if epsilon else NONE
+    if isinstance(epsilon, str) and epsilon in (STATIC, DYNAMIC):
+        return epsilon
+    raise UserError(
         "selector.epsilon must be false, true, static, dynamic, or a finite number that is 0 or "
-        f"more, not {epsilon!r}.",
+        f"more, not {epsilon!r}."
     )

@@ -154,11 +154,7 @@ def _select(
         rows_left = _count_rows(winners, starts)
         # Without grouping, identical rows would stay together until the columns ran out.
         totals[0] += error_count + novelty_count - (errors_left + novelty_left) * (rows_left == 1)
-        pick = below(stream, rows_left)
-        for group in winners:
-            if 0 <= pick < starts[group + 1] - starts[group]:
-                parents[selection] = rows[starts[group] + pick]
-            pick -= starts[group + 1] - starts[group]
+        parents[selection] = rows[random_place(winners, starts, stream)]
     return parents, totals
 
 
@@ -239,6 +235,17 @@ def _list_groups(pool: Words, groups: Indices) -> int:
             bits &= bits - _ONE
             count += 1
     return count
+
+
+@kernel
+def random_place(groups: Indices, starts: Ints, stream: RandomBits) -> int:
+    """Draw one of these groups' rows, as its place in the list of rows sorted by group."""
+    pick = below(stream, _count_rows(groups, starts))
+    for group in groups:
+        if pick < starts[group + 1] - starts[group]:
+            break
+        pick -= starts[group + 1] - starts[group]
+    return starts[group] + pick
 
 
 @kernel

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from novlex.errors import require
-from novlex.selection.lexicase_selection import Lexicase, check_own_epsilon
+from novlex.selection.lexicase_selection import Lexicase, epsilon_form
 from novlex.selection.novelty_search import NoveltySearch
 from novlex.selection.scored import Scored
 from novlex.support.arrays import Indices
@@ -33,7 +33,7 @@ class Knobelty(NoveltySearch, Lexicase):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_own_epsilon(self)
+        epsilon_form(self)  # to refuse a bad value at once
         require(
             0 <= self.novelty_probability <= 1,
             f"selector.novelty_probability must be from 0 to 1, not {self.novelty_probability}.",

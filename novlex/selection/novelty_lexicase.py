@@ -9,13 +9,9 @@ from novlex.errors import require
 from novlex.selection.counts import output_counts
 from novlex.selection.deviations import median_deviations
 from novlex.selection.distances import UsesDistance
+from novlex.selection.epsilon import DYNAMIC
 from novlex.selection.filtering import lexicase
-from novlex.selection.lexicase_selection import (
-    Lexicase,
-    check_own_epsilon,
-    errors_and_tolerances,
-    is_dynamic,
-)
+from novlex.selection.lexicase_selection import Lexicase, epsilon_form, errors_and_tolerances
 from novlex.selection.neighbors import output_novelty
 from novlex.selection.scored import Scored
 from novlex.support.arrays import Array, Floats, Indices
@@ -49,7 +45,7 @@ class NoveltyLexicase(Lexicase):
     novelty_weight: float = 1.0
 
     def __post_init__(self) -> None:
-        check_own_epsilon(self)
+        epsilon_form(self)  # to refuse a bad value at once
         require(
             0 <= self.novelty_weight < np.inf,
             f"selector.novelty_weight must be 0 or more and finite, not {self.novelty_weight}.",
@@ -64,7 +60,7 @@ class NoveltyLexicase(Lexicase):
             count,
             rng,
             epsilon=np.concatenate([tolerances, novelty_tolerances]),
-            dynamic=is_dynamic(self),
+            dynamic=epsilon_form(self) == DYNAMIC,
             novelty_columns=novelty.shape[1],
             novelty_weight=self.novelty_weight,
             trace=scored.trace if self.trace else None,

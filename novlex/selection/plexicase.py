@@ -22,7 +22,8 @@ class Plexicase:
 
     Args:
         alpha: The power to which the chances are raised. Above 1 it favours the likeliest parents,
-            and at 0 all that have a chance have the same.
+            and at 0 all that have a chance have the same. Individuals with equal errors count as
+            one.
 
     Raises:
         UserError: If a setting is out of range.

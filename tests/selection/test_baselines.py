@@ -80,7 +80,7 @@ def test_proportionate_counts_negative_errors_as_solved_in_a_run():
 
 
 @pytest.mark.parametrize("name", ["eps-lex", "novlex", "novlex-knn", "knobelty", "batch-lex"])
-@pytest.mark.parametrize("epsilon", ["statik", -1, np.nan, np.inf, [1]])
+@pytest.mark.parametrize("epsilon", ["statik", -1, np.nan, np.inf, [1], np.ones(2)])
 def test_a_bad_epsilon_is_refused_before_the_run(name, epsilon):
     with pytest.raises(UserError, match=r"selector\.epsilon must be"):
         component("selector", name, epsilon=epsilon)
@@ -92,13 +92,25 @@ def test_other_settings_are_checked(name, key):
         component("selector", name, **{key: -1})
 
 
-def test_a_subclass_may_give_epsilon_another_meaning():
+@pytest.mark.parametrize("value", ["mine", "static", 0.5])
+def test_a_subclass_may_give_epsilon_another_meaning(value):
     @dataclasses.dataclass(frozen=True)
-    class Mine(NoveltyLexicase):
-        epsilon: str = "mine"
+    class Mine(Lexicase):
+        epsilon: object = value
 
-    errors = list(populations(2))[4]
-    assert list(Mine().tolerances(Scored(errors))) == list(naive.deviations(errors))
+    scored = Scored(list(populations(2))[4])
+    assert list(Mine().tolerances(scored)) == list(naive.deviations(scored.errors))
+    mine, usual = (
+        x.select(scored, 50, np.random.default_rng(0)) for x in (Mine(), Lexicase(epsilon=True))
+    )
+    assert list(mine) == list(usual)
+
+
+def test_batches_whose_sums_differ_only_by_rounding_are_tied():
+    scored = Scored([[0.1, 0.2, 0.3], [0.3, 0.1, 0.2], [0.2, 0.3, 0.1], [0.6, 0, 0]])
+    selector = component("selector", "batch-lex", batch_size=3)
+    parents = selector.select(scored, 4000, np.random.default_rng(0))
+    assert np.bincount(parents) / 4000 == pytest.approx([0.25] * 4, abs=0.03)
 
 
 OWN = {
@@ -143,3 +155,16 @@ def test_a_fixed_epsilon_does_not_reuse_a_run_that_took_the_number_for_true():
     spec = compose({"selector": Lexicase(epsilon=0.5)}).resolved()
     assert spec.keys == sweep_from(["selector=eps-lex", "selector.epsilon=0.5"]).jobs[0].spec.keys
     assert "f754f29c50ed7088" not in (spec.key[:16], spec.identity[:16])  # as in bc56dd1
+
+
+class Inheriting(Lexicase):
+    pass
+
+
+@pytest.mark.parametrize("selector", [Lexicase, Inheriting])
+def test_only_the_forms_that_counted_as_true_are_marked_in_the_key(selector):
+    marks = [
+        compose({"selector": selector(epsilon=x)}).resolved().params.get("selector.epsilon_form")
+        for x in (False, 0, True, 0.5, "static", "dynamic")
+    ]
+    assert marks == [None, None, None, "fixed", "static", "dynamic"]

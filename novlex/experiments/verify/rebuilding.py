@@ -20,6 +20,7 @@ from novlex.evolution.settings import RESULTS_VERSION
 from novlex.experiments.verify.recorded import RecordedRun
 from novlex.problems.kinds import stored_fields
 from novlex.problems.problem import error_measure_of, kind_of
+from novlex.selection.epsilon import EPSILON_FORM
 from novlex.support.components import flatten
 
 # By the param that a correction added: what the earlier releases got wrong.
@@ -29,7 +30,7 @@ _CORRECTIONS = {
     "problem.rescaled_columns": "regression mishandled this table's extreme numbers: predictions "
     "under 1e-10 became 0, those over 1e12 were cut off, and a target with a large offset counted "
     "as constant",
-    "selector.fixed_epsilon": "a number for the selector's epsilon counted as true",
+    EPSILON_FORM: "a number or a word for the selector's epsilon counted as true",
 }
 
 
