@@ -89,7 +89,10 @@ def table_measurers(study: StudyResult) -> dict[str, Measurer]:
 def _hardest(table: pd.DataFrame) -> pd.Series | None:
     if list(table) != ["generation", "case", "share"]:  # a user's observer of the same name
         return None
-    return table.groupby("case").share.mean().nsmallest(_HARDEST)
+    # Otherwise, with down-sampling, the cases of the first generations would seem the hardest.
+    above_usual = table.share - table.groupby("generation").share.transform("mean")
+    shares = above_usual.groupby(table.case).mean() + table.share.mean()
+    return shares.nsmallest(_HARDEST).clip(0, 1)
 
 
 def _shares(table: pd.DataFrame) -> pd.DataFrame:

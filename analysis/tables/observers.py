@@ -138,7 +138,9 @@ def _hard_cases(groups: Sequence[RunGroup], observed: Observed) -> ReportTable:
     explanation = (
         "The training cases that the fewest individuals solved, with their mean share of the "
         f"population, in up to {_RUNS_SHOWN} runs of each method, failures first. hard_cases.csv "
-        "has all runs. `novlex push run=ID case=N --trace` steps through the best program on one."
+        "has all runs. With down-sampling, a share is adjusted for how well the generations that "
+        "sampled the case did on all their cases. `novlex push run=ID case=N --trace` steps "
+        "through the best program on one."
     )
     grids = listing(groups, shown, header, show, 4)
     return ReportTable("hard_cases", "Hard cases", explanation, pd.DataFrame(records), grids)

@@ -11,6 +11,7 @@ from sklearn.linear_model import PoissonRegressor
 
 from novlex import UserError, evolve
 from novlex.analysis import load_runs, seeds_needed
+from novlex.analysis.data.observed import _hardest
 from novlex.analysis.statistics.power import seeds_for
 from novlex.analysis.statistics.rates import rate_ratio
 from novlex.analysis.statistics.significance import compare_pairs, pooled_p
@@ -226,3 +227,10 @@ def test_observers_make_a_method_only_if_they_stop_runs_and_have_their_tables(pr
     hardest = table(tmp_path, "hard_cases")
     assert len(hardest) == 5 and hardest.share.is_monotonic_increasing
     assert all((out / f"{x}-last-index-of-zero-3.png").exists() for x in [*built_in, "trace"])
+
+
+def test_a_case_is_not_hard_for_having_been_sampled_only_at_the_start():
+    rows = [(0, 0, 0.0), (0, 1, 0.0), (1, 2, 0.9), (1, 3, 0.3), (2, 2, 0.9), (2, 3, 0.4)]
+    sampled = pd.DataFrame(rows, columns=["generation", "case", "share"])
+    assert _hardest(sampled).index.tolist() == [3, 0, 1, 2]
+    assert _hardest(sampled[2:]).to_dict() == pytest.approx({3: 0.35, 2: 0.9})
