@@ -14,7 +14,7 @@ from novlex.analysis.study.citations import (
 )
 from novlex.analysis.study.document import cite, join_words, ref
 from novlex.analysis.tables.setup import DERIVED_PARAMS
-from novlex.conf.reader import options
+from novlex.identity.lookup import PASSIVE_TARGETS
 from novlex.problems import FileProblem
 from novlex.problems.kinds import LAW, infer_kind
 from novlex.support.text import count_of
@@ -75,11 +75,15 @@ def _differing_keys(result: StudyResult) -> list[str]:
     keys = set()
     for problem in result.design.problems:
         runs = [by_problem[problem] for by_problem in result.params.values()]
-        keys |= {k for run in runs for k in run if len({x.get(k, "null") for x in runs}) > 1}
+        keys |= {
+            key
+            for run in runs
+            for key, value in run.items()
+            if len({x.get(key, "null") for x in runs}) > 1 and value not in PASSIVE_TARGETS
+        }
     # A component's name says enough about its class.
     keys -= {f"{key}._target_" for key in keys}
     keys = {key for key in keys if not key.endswith(_NOT_SETTINGS)}
-    keys -= {f"observers.{name}._target_" for name in options("observers")}  # they only watch
     return sorted(keys, key=lambda key: (not key.startswith("selector"), key))
 
 

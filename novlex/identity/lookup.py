@@ -9,7 +9,7 @@ from novlex.identity.keys import RunKeys, component_params, run_identity
 from novlex.identity.origins import is_custom, is_user_module
 
 # The built-in observers. None of them ever stops a run.
-_PASSIVE_TARGETS = {
+PASSIVE_TARGETS = {
     f"novlex.evolution.{name}"
     for name in ("Lineage", "HardCases", "Hyperselection", "InstructionUse")
 }
@@ -73,7 +73,7 @@ def unobserved_identities(
     removable = [
         component_params(params, f"observers.{name}")
         for name in observer_names(params)
-        if name in passive or params.get(f"observers.{name}._target_") in _PASSIVE_TARGETS
+        if name in passive or params.get(f"observers.{name}._target_") in PASSIVE_TARGETS
     ]
     identities = set()
     for count in range(1, len(removable) + 1):
