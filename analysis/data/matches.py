@@ -18,7 +18,7 @@ from novlex.analysis.statistics.significance import ALPHA, Count, Pairs, PairTes
 from novlex.problems.kinds import Criterion, find_mismatch
 
 GroupPairs = list[tuple[RunGroup, RunGroup]]  # two methods' groups, on each of some problems
-_SEQUENTIAL = "runs whose number a sequential comparison decided"
+_SEQUENTIAL = "numbers of runs that a sequential test chose"
 
 
 @dataclass(frozen=True)

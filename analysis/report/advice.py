@@ -17,11 +17,13 @@ def compare_command(method: Sequence[RunGroup], against: Sequence[RunGroup]) -> 
 
     Runs do not record where the user's files are. So the command has the word DIR for the folder
     of their YAML files and FILE for each table, which the user must replace. The result is "" if
-    some setting cannot be written as a Hydra override.
+    the methods cannot be written as different Hydra overrides.
     """
     try:
         mine, theirs = _overrides(method[0]), _overrides(against[0])
     except UserError:
+        return ""
+    if mine == theirs:  # they differ only in code that has since been edited
         return ""
     if len(set(map(_is_table_file, method))) > 1:  # `compare` cannot mix tables with others
         return ""

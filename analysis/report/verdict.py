@@ -215,7 +215,8 @@ def _describe_unranked(ranking: Ranking) -> Pieces:
         elif match:
             pieces += [*_describe_match(ranking, match), "; "]
         elif reason := ranking.why_untested(label, leader):
-            pieces += [Bold(label), " and ", Bold(leader), f" have {reason}", "; "]
+            pieces += [Bold(label), " was not tested against ", Bold(leader)]
+            pieces += [f", since they have {reason}", "; "]
         else:
             pieces += [Bold(label), " has no problem in common with ", Bold(leader), "; "]
     if (more := len(ranking.others) - _MAX_OTHERS) > 0:

@@ -16,6 +16,7 @@ from novlex.analysis.data.groups import (
 from novlex.analysis.tables.formats import Grid, ReportTable
 from novlex.analysis.tables.grids import NONE
 from novlex.problems.kinds import Criterion
+from novlex.support.text import count_of
 
 _EXPLANATION = (
     "A sweep over two keys, with one along each side: the successes, or the median test error on a "
@@ -66,7 +67,7 @@ def _mean_grid(rows: list[list[RunGroup]], down: str, across: str) -> Grid:
     rows = [row for row in rows if [group.label for group in row] == labels]
     methods = zip(*rows, strict=True)
     rates = [(x[0], f"{mean(group.success_rate for group in x):.0%}") for x in methods]
-    caption = f"the mean of {len(rows)} problems, {budget_title(rows[0][0])}"
+    caption = f"the mean of {count_of(len(rows), 'problem')}, {budget_title(rows[0][0])}"
     return _grid(caption, rates, down, across)
 
 

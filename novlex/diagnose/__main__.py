@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from novlex.errors import require
+from novlex.errors import UserError, require
 from novlex.support.arguments import CONFIG_DIR, whole_number
 from novlex.support.folders import write_atomically
 from novlex.support.text import count_of
@@ -91,7 +91,10 @@ def _selectors(overrides: list[str], config_dir: str | None) -> dict[str, "Selec
     for chosen in itertools.product(*choices.values()):
         texts, values = (dict(zip(choices, x, strict=True)) for x in zip(*chosen, strict=True))
         name = method_name([f"{key.removeprefix('selector.')}={x}" for key, x in texts.items()])
-        selectors[name] = build_selector(values, config_dir)
+        try:
+            selectors[name] = build_selector(values, config_dir)
+        except UserError as error:  # a key applies to every selector, also to the default ones
+            raise UserError(f"for the selector {texts['selector']}: {error}") from None
     return selectors
 
 

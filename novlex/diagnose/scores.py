@@ -21,7 +21,7 @@ from novlex.support.components import as_list, build, checked
 
 TRAITS, GENERATIONS, SEEDS = 10, 1500, 5
 _LIMITS = {"traits": (1, 10_000), "generations": (0, 10**9), "seeds": (1, 10**6)}
-_INTERVALS = 100  # between the generations that are scored
+_SCORED_STEPS = 100  # from the first generation to the last
 
 
 def diagnose(
@@ -109,12 +109,12 @@ def scored_runs(
         if isinstance(selector, ChecksOutputs):
             selector.check_outputs(["number"])
 
-    scored = set(np.linspace(0, generations, _INTERVALS + 1).round().astype(int).tolist())
+    shown = set(np.linspace(0, generations, _SCORED_STEPS + 1).round().astype(int).tolist())
     for label, name, seed in itertools.product(selectors, names, range(seeds)):
         selector, diagnostic = selectors[label], DIAGNOSTICS[name]
         with contextlib.suppress(Exception):  # for example, if it holds a lock
             selector = copy.deepcopy(selector)  # so that no run changes another's
         run = itertools.islice(populations(selector, diagnostic, traits, seed), generations + 1)
-        scores = [diagnostic.score(each) for number, each in enumerate(run) if number in scored]
+        scores = [diagnostic.score(each) for number, each in enumerate(run) if number in shown]
         place = {"selector": label, "diagnostic": name, "seed": seed}
-        yield pd.DataFrame(place | {"generation": sorted(scored), "score": scores})
+        yield pd.DataFrame(place | {"generation": sorted(shown), "score": scores})
