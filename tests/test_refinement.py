@@ -7,7 +7,7 @@ import pytest
 
 from novlex import push
 from novlex.regression.refinement.algebra import FUNCTIONS, cancel_coefficients, factor, simplify
-from novlex.regression.refinement.constants import Fitter, as_columns, predict
+from novlex.regression.refinement.fitter import Fitter, as_columns, predict
 from novlex.regression.refinement.front import Entry, choose
 from novlex.regression.refinement.library import Library
 from novlex.regression.refinement.programs import read_terms, write_program

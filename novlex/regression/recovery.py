@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from novlex.regression.refinement.algebra import FUNCTIONS, simplify
-from novlex.regression.refinement.constants import Fitter, as_columns, predict
+from novlex.regression.refinement.fitter import Fitter, as_columns, predict
 from novlex.regression.refinement.tapes import Tape
 from novlex.regression.refinement.trees import ONE, Sum, Term, call, variable, without_each_term
 from novlex.support.arrays import Floats

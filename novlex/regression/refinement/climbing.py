@@ -9,7 +9,7 @@ import numpy as np
 
 from novlex.regression.fitting import fit_terms
 from novlex.regression.refinement.algebra import round_powers, simplify
-from novlex.regression.refinement.constants import EXACT, Fitted, Fitter, predict
+from novlex.regression.refinement.fitter import EXACT, Fitted, Fitter, predict
 from novlex.regression.refinement.moves import Moves
 from novlex.regression.refinement.table import Table
 from novlex.regression.refinement.tapes import Tape
@@ -41,7 +41,7 @@ class Climb:
         is_relative: Whether errors are relative to the target.
         penalty: As in `Fitter`.
         most_parts: The limit on `count_parts`. Without one, a series outdoes an unfinished law.
-        looseness: The share of its steps in which all powers are fitted, even those at 0.
+        power_fit_rate: The share of its steps in which all powers are fitted, even those at 0.
         failures: How many steps in a row have brought no gain.
     """
 
@@ -51,7 +51,7 @@ class Climb:
     is_relative: bool
     penalty: float
     most_parts: int
-    looseness: float
+    power_fit_rate: float
     failures: int = 0
 
     @staticmethod
@@ -66,7 +66,7 @@ class Climb:
             is_relative=rng.random() < 0.6,
             penalty=0.06 * 2 ** rng.uniform(-1, 1.5),
             most_parts=rng.choice((3, 3, 4, 5, 5, 6, 7, 8, 10, 12)),
-            looseness=rng.choice((1.0, 1.0, 0.5, 0.0)),
+            power_fit_rate=rng.choice((1.0, 1.0, 0.5, 0.0)),
         )
 
 
@@ -152,7 +152,7 @@ class Climber:
         trials = []
         for formula in formulas:
             if formula and (size := complexity(formula)) < _MOST_COMPLEXITY:
-                tape = Tape(formula, loose, holds_ones=True)
+                tape = Tape(formula, loose, fixes_unit_coefficients=True)
                 error = fitter.fit_tape(tape, tape.free, 2 if loose else 5)
                 if loose and error < math.inf:
                     error = fitter.fit_tape(tape, tape.loose, 7)
@@ -177,7 +177,7 @@ class Climber:
         """Choose the inputs whose powers are all fitted, unless that would take too long."""
         loose = [index for index in inputs if index in self._library.positive]
         is_small = len(loose) * count_parts(formula) <= (24 if self._climb.is_thorough else 70)
-        return loose if self._rng.random() < self._climb.looseness and is_small else []
+        return loose if self._rng.random() < self._climb.power_fit_rate and is_small else []
 
 
 def fit_to_transformed_target(terms: Sequence[Term], fitter: Fitter, exponent: float) -> Sum:

@@ -10,7 +10,7 @@ from novlex.errors import UserError
 from novlex.push import Program
 from novlex.regression.fitting import fit_terms
 from novlex.regression.refinement.algebra import cancel_coefficients, simplify
-from novlex.regression.refinement.constants import EXACT, Fitter, as_columns, predict
+from novlex.regression.refinement.fitter import EXACT, Fitter, as_columns, predict
 from novlex.regression.refinement.programs import write_program
 from novlex.regression.refinement.table import Table
 from novlex.regression.refinement.trees import Sum, Term, all_terms, complexity, rescale, variable

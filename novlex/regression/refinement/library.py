@@ -5,7 +5,7 @@ import math
 import random
 from collections.abc import Collection, Sequence
 
-from novlex.regression.refinement.constants import as_columns, predict
+from novlex.regression.refinement.fitter import as_columns, predict
 from novlex.regression.refinement.tapes import Tape
 from novlex.regression.refinement.trees import ONE, Sum, Term, call, variable
 from novlex.support.arrays import Floats

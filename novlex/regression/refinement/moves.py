@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from novlex.regression.refinement.algebra import simplify
-from novlex.regression.refinement.constants import Fitter, predict
+from novlex.regression.refinement.fitter import Fitter, predict
 from novlex.regression.refinement.library import Block, Library
 from novlex.regression.refinement.tapes import Tape
 from novlex.regression.refinement.trees import (
@@ -22,7 +22,7 @@ from novlex.regression.refinement.trees import (
 )
 
 _MOST_PLACES = 8  # that one step screens
-_NEARLY = 1.0001  # times a round power gives one that is fitted
+_UNROUND = 1.0001  # times a round power gives one that is fitted
 
 
 class Moves:
@@ -104,7 +104,7 @@ class Moves:
         new = new.scaled(1 / (term.coefficient or 1))
         largest = float(np.abs(predict((new,), self._fitter.columns)).max())
         small = new.scaled(0.4 / max(largest, 0.4))  # so that the factor starts without a pole
-        for power in (rng.choice((-1, 0.5)) * _NEARLY, rng.choice((-1.0, -1.0, -0.5, 0.5, 0.0))):
+        for power in (rng.choice((-1, 0.5)) * _UNROUND, rng.choice((-1.0, -1.0, -0.5, 0.5, 0.0))):
             yield site.replace_term(position, term.times(self._near_one((small,), power)))
         if new.calls:
             yield site.replace_term(position, term.times(new))
@@ -118,7 +118,7 @@ class Moves:
                 options := self._saturating_calls((argument,)), (len(options) + 1) // 2
             )
             factors += [
-                call("sum", [ONE, argument.scaled(sign * 0.5 / largest)], power * _NEARLY)
+                call("sum", [ONE, argument.scaled(sign * 0.5 / largest)], power * _UNROUND)
                 for sign, power in [(-1, -1), (-1, 0.5), (1, self._rng.choice((-1, 0.5)))]
             ]
             for factor in factors:
@@ -184,7 +184,7 @@ class Moves:
         if kind < 0.1 or not varying:
             return (rest,)
         if kind < 0.35:
-            power = rng.choice((power * _NEARLY, power * _NEARLY, 2 * power, power / 2, -power))
+            power = rng.choice((power * _UNROUND, power * _UNROUND, 2 * power, power / 2, -power))
             return (rest.times(call(function, argument, power)),)
         if kind < 0.5 and function in ("sin", "cos"):
             halved = [each.scaled(0.5) for each in argument]
@@ -206,7 +206,7 @@ class Moves:
         stretch = 2 ** rng.uniform(-2.5, 1) / middle
         unit = [term.scaled(stretch) for term in argument]
         # Each function, with the power of its argument that it has near 0.
-        options = [(call("sum", [ONE, *unit], rng.choice((-1.0, -_NEARLY, 0.5))), 0.0)]
+        options = [(call("sum", [ONE, *unit], rng.choice((-1.0, -_UNROUND, 0.5))), 0.0)]
         if "exp" in functions:
             decay, power = call("exp", [term.scaled(-1) for term in unit]), rng.choice((1.0, -1.0))
             options += [
@@ -243,7 +243,7 @@ class Moves:
         rng.shuffle(others)
         count = rng.choice((1, len(others), rng.randint(1, len(others))))
         ratios = [term.times(pivot.raised(-1)) for term in others[:count]]
-        power = rng.choice((-1.0, 0.5, -0.5, 2.0, _NEARLY, _NEARLY, -_NEARLY, 0.0))
+        power = rng.choice((-1.0, 0.5, -0.5, 2.0, _UNROUND, _UNROUND, -_UNROUND, 0.0))
         factor = self._near_one(ratios, power)
         if count == 1 and rng.random() < 0.5:
             factor = self._saturating((ratios[0].raised(rng.choice((1, -1))),))

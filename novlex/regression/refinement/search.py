@@ -8,7 +8,7 @@ from typing import Any
 from novlex.push import Program
 from novlex.regression.refinement.algebra import round_powers, simplify
 from novlex.regression.refinement.climbing import Climb, Climber, fit_to_transformed_target
-from novlex.regression.refinement.constants import EXACT, Fitter
+from novlex.regression.refinement.fitter import EXACT, Fitter
 from novlex.regression.refinement.front import Entry, Front, choose
 from novlex.regression.refinement.table import Table
 from novlex.regression.refinement.trees import (
@@ -24,7 +24,7 @@ from novlex.support.arrays import Floats
 
 _PATIENCE = 3  # steps without a gain, after which a climb ends
 _HEAD_START = 300_000  # executions that the quick climbs get before the first thorough one
-_SHORT, _LEAST_OVERTIME = 18, 3_000_000  # a complexity, and executions
+_MAX_COMPLEXITY_TO_STOP, _MIN_EXTRA_EXECUTIONS = 18, 3_000_000
 _MOST_STANDARD_INPUTS = 10
 _TARGET_EXPONENTS = (1.0, 1.0, 1.0, -1.0, 2.0, -2.0, 0.0)  # 0 is the logarithm
 
@@ -88,10 +88,12 @@ class LocalSearch:
         chosen, memory = self.chosen, self._memory
         if chosen.error > EXACT:
             return False
-        if chosen.complexity <= _SHORT or not any(term.calls for term in chosen.formula):
+        if chosen.complexity <= _MAX_COMPLEXITY_TO_STOP or not any(
+            term.calls for term in chosen.formula
+        ):
             return True
         work = memory["quick"] + memory["thorough"]
-        return bool(work >= memory.setdefault("deadline", 2 * work + _LEAST_OVERTIME))
+        return bool(work >= memory.setdefault("deadline", 2 * work + _MIN_EXTRA_EXECUTIONS))
 
     def advance(self, members: list[list[Term]], allowance: float) -> int:
         """Take steps until the allowance is spent or the fit is exact, and return the executions.

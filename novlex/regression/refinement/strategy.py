@@ -16,7 +16,7 @@ from novlex.push.machine.vocabulary import Programs
 from novlex.regression.evaluator import FittingEvaluator, arrays_of, term_evaluator
 from novlex.regression.finishing import with_weights
 from novlex.regression.refinement.algebra import simplify
-from novlex.regression.refinement.constants import EXACT
+from novlex.regression.refinement.fitter import EXACT
 from novlex.regression.refinement.front import Entry, Front, choose
 from novlex.regression.refinement.programs import INSTRUCTION_OF, read_terms
 from novlex.regression.refinement.search import LocalSearch, entries_in

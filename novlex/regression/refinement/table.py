@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from novlex.regression.evaluator import scale_of, target_scale_of
-from novlex.regression.refinement.constants import Fitter, as_columns, predict
+from novlex.regression.refinement.fitter import Fitter, as_columns, predict
 from novlex.regression.refinement.library import Library
 from novlex.regression.refinement.trees import Sum, all_terms
 from novlex.support.arrays import Floats

@@ -23,7 +23,8 @@ class Tape:
         formula: The formula.
         loose_inputs: Inputs whose powers may be fitted in every term, even where they are round
             or 0. That lets a fit discover a product of many inputs at once.
-        holds_ones: Whether inner coefficients of ±1, as in `1 - exp(-x)`, stay as they are.
+        fixes_unit_coefficients: Whether inner coefficients of ±1, as in `1 - exp(-x)`, stay as
+            they are.
 
     Attributes:
         free: The nodes whose numbers are fitted: coefficients, and powers that are not round.
@@ -33,9 +34,9 @@ class Tape:
     """
 
     def __init__(
-        self, formula: Sum, loose_inputs: Sequence[int] = (), holds_ones: bool = False
+        self, formula: Sum, loose_inputs: Sequence[int] = (), fixes_unit_coefficients: bool = False
     ) -> None:
-        self._loose_inputs, self._holds_ones = loose_inputs, holds_ones
+        self._loose_inputs, self._fixes_unit_coefficients = loose_inputs, fixes_unit_coefficients
         self._nodes, self._numbers = [SUM, 0, 0], [1.0]
         self._free, self._loosened = list[int](), list[int]()
         self.sums, self.terms = list[int](), list[list[int]]()
@@ -60,7 +61,12 @@ class Tape:
             numbers.append(term.coefficient)
             # The term outside the parentheses can scale the first one inside them.
             is_fixed = function == "sum" and index == 0
-            if self._holds_ones and parent and abs(term.coefficient) == 1 and not term.powers:
+            if (
+                self._fixes_unit_coefficients
+                and parent
+                and abs(term.coefficient) == 1
+                and not term.powers
+            ):
                 is_fixed = True
             if not is_fixed:
                 free.append(node)
