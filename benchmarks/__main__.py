@@ -50,7 +50,6 @@ OF_COMMANDS = {
     "lineage": parts.lineage_memory,
     "estimates": commands.estimates,
     "regression": regression.beside_the_peers,
-    "formula": regression.formula_beside_the_peers,
     "formula-large": regression.large_table,
     "laws": laws.compare,
     "laws-noisy": laws.compare_with_noise,

@@ -17,7 +17,7 @@ import sympy
 from sklearn.metrics import r2_score
 from threadpoolctl import threadpool_limits
 
-from benchmarks.regression import operon
+from benchmarks.operon import operon
 from novlex import evolve, load_problem
 from novlex.errors import require_choice
 from novlex.evaluation.formula import size_of
@@ -72,11 +72,13 @@ def measure(names: Sequence[str], noise: float, seconds: int, seed: int) -> pd.D
             started = time.perf_counter()
             formula, predictions = fit(problem, seed, seconds)
             elapsed, is_law = time.perf_counter() - started, is_equation(formula, name)
-            is_close = np.isfinite(predictions).all() and r2_score(target, predictions) > 0.999
-            ratio = size_of(formula) / size_of(equations()[name].as_sympy())
-            records.append((halves[name], method, is_law, is_close, ratio, elapsed))
+            r2 = r2_score(target, predictions) if np.isfinite(predictions).all() else -np.inf
+            # A fitted formula has one number where a law has several, as in 1/(4*pi).
+            law = equations()[name].as_sympy().subs(sympy.pi, np.pi)
+            ratio = size_of(formula) / size_of(law)
+            records.append((halves[name], method, is_law, r2, ratio, elapsed))
             print(f"{name}, {method}: {'recovered' if is_law else 'missed'}", file=sys.stderr)
-    columns = ["half", "method", "recovered", "is_close", "size_ratio", "seconds"]
+    columns = ["half", "method", "recovered", "r2", "size_ratio", "seconds"]
     return pd.DataFrame(records, columns=columns)
 
 
@@ -90,7 +92,8 @@ def markdown_table(fits: pd.DataFrame) -> str:
         columns[method] = {
             "Recovered": count(own.recovered),
             **{f"In the {name} half": count(x.recovered) for name, x in own.groupby("half")},
-            "Test R² above 0.999": count(own.is_close),
+            "Test R² above 0.999": count(own.r2 > 0.999),
+            "Test R² above 1 − 10^-10": count(own.r2 > 1 - 1e-10),
             "Median size of the recovered formulas, over the law's": f"{ratio:.2f}",
             "Mean seconds for a whole fit": f"{own.seconds.mean():.1f}",
         }

@@ -1,6 +1,6 @@
-"""A preset for regression beside Operon and a linear model, on a folder of data sets.
+"""Both presets for regression beside Operon and a linear model, on a folder of data sets.
 
-    python -m benchmarks.regression [--preset formula] FOLDER
+    python -m benchmarks.regression FOLDER
 
 Each CSV file in the folder is a data set with a header, and its last column is the target.
 """
@@ -18,94 +18,58 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import sympy
-from sklearn.ensemble import RandomForestRegressor
 from sklearn.linear_model import LinearRegression
-from sklearn.metrics import r2_score, root_mean_squared_error
+from sklearn.metrics import r2_score
 from sklearn.model_selection import train_test_split
-from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
 from benchmarks.commands import measure_command
 from benchmarks.measuring import print_table
+from benchmarks.operon import fit_operon
 from novlex.errors import require
 from novlex.estimator import PushRegressor
 from novlex.evaluation.formula import size_of
 from novlex.terminal.commands import run_command
 
-SECONDS, SPLITS = 4, 3
+SECONDS, SPLITS = 4, 5
 SMALL_TABLE = 120  # rows
 
-Model = tuple[Callable[[Any], Any], int]  # its `predict`, and its size in nodes
+Model = tuple[Callable[[Any], Any], Any]  # its `predict`, and its formula as SymPy or as text
 
 
 def fit_novlex(inputs: Any, target: Any, seed: int, seconds: int, preset: str) -> Model:
     limits = {"generations": 10**6, "threads": 1, "overrides": {"budget.seconds": seconds}}
     model = PushRegressor(preset=preset, random_state=seed, **limits).fit(inputs, target)
-    return model.predict, size_of(model.solution_.formula())
-
-
-def operon(seed: int, seconds: int, **settings: Any) -> Any:
-    """Set Operon up to search on one core, and to choose by minimum description length."""
-    from pyoperon.sklearn import SymbolicRegressor
-
-    return SymbolicRegressor(
-        objectives=["r2", "length"],
-        model_selection_criterion="minimum_description_length",
-        max_length=50,
-        generations=10**6,
-        max_evaluations=10**9,
-        max_time=seconds,
-        n_threads=1,
-        random_state=seed,
-        **settings,
-    )
-
-
-def fit_operon(
-    inputs: Any, target: Any, seed: int, seconds: int, forest_rows: int | None = None
-) -> Model:
-    """Fit Operon much as SRBench 2025 does, but without its search over settings."""
-    input_scaler, target_scaler = StandardScaler(), StandardScaler()
-    inputs = input_scaler.fit_transform(inputs)
-    target = target_scaler.fit_transform(target[:, None])[:, 0]
-    sample = inputs[:forest_rows], target[:forest_rows]
-    forest = RandomForestRegressor(random_state=seed).fit(*sample)
-    model = operon(
-        seed,
-        seconds,
-        allowed_symbols="add,sub,mul,aq,sin,constant,variable",
-        uncertainty=[root_mean_squared_error(sample[1], forest.predict(sample[0]))],
-        optimizer_iterations=1,
-    ).fit(inputs, target)
-
-    def predict(rows: Any) -> Any:
-        scaled = model.predict(input_scaler.transform(rows)).astype(float)
-        return scaled * target_scaler.scale_ + target_scaler.mean_
-
-    text = model.get_model_string(model.model_, 6).replace("^", "**")
-    return predict, size_of(sympy.sympify(text))
+    return model.predict, model.solution_.formula()
 
 
 def fit_linear(inputs: Any, target: Any, seed: int, seconds: int) -> Model:
-    return LinearRegression().fit(inputs, target).predict, 2 + 3 * inputs.shape[1]
+    model = LinearRegression().fit(inputs, target)
+    terms = (f"{slope}*x{number}" for number, slope in enumerate(model.coef_))
+    return model.predict, " + ".join([str(model.intercept_), *terms])
 
 
-METHODS = {"novlex": fit_novlex, "Operon": fit_operon, "Linear": fit_linear}
+METHODS: dict[str, Callable[..., Model]] = {
+    "`formula`": functools.partial(fit_novlex, preset="formula"),
+    "`regression`": functools.partial(fit_novlex, preset="regression"),
+    "Operon": fit_operon,
+    "Linear": fit_linear,
+}
 
 
-def measure(files: list[Path], seconds: int, splits: int, preset: str) -> pd.DataFrame:
+def measure(files: list[Path], seconds: int, splits: int) -> pd.DataFrame:
     """Fit every method on the same splits of each file, and return one row for each fit."""
-    methods = METHODS | {"novlex": functools.partial(fit_novlex, preset=preset)}
-    fit_novlex(np.arange(20.0)[:, None], np.arange(20.0) % 7, 0, 1, preset)  # compiles
+    for fit in METHODS.values():  # to compile
+        fit(np.arange(20.0)[:, None], np.arange(20.0) % 7, 0, 1)
     records = []
     for file in files:
         table = pd.read_csv(file).to_numpy(float)
         name = f"`{file.stem}`, {len(table):,} × {table.shape[1] - 1}"
         for seed in range(splits):
             train, test = train_test_split(table, test_size=0.25, random_state=seed)
-            for method, fit in methods.items():
+            for method, fit in METHODS.items():
                 started = time.perf_counter()
-                predict, size = fit(train[:, :-1], train[:, -1], seed, seconds)
+                predict, formula = fit(train[:, :-1], train[:, -1], seed, seconds)
                 elapsed = time.perf_counter() - started
                 predictions = predict(test[:, :-1])
                 r2 = (
@@ -113,6 +77,7 @@ def measure(files: list[Path], seconds: int, splits: int, preset: str) -> pd.Dat
                     if np.isfinite(predictions).all()
                     else -np.inf
                 )
+                size = size_of(sympy.sympify(formula))
                 records.append((name, len(table), method, r2, size, elapsed))
                 print(f"{file.stem}, split {seed}, {method}: R² {r2:.3f}", file=sys.stderr)
     return pd.DataFrame(records, columns=["data", "rows", "method", "r2", "size", "seconds"])
@@ -123,9 +88,12 @@ def markdown_table(fits: pd.DataFrame) -> str:
     fits = fits.assign(r2=fits.r2.clip(lower=-1))
     scores = fits.pivot_table("r2", "data", "method", "median", sort=False)
     by_method = fits.groupby("method")
+    is_best = scores.ge(scores.max(axis=1) - 0.0005, axis=0)
     rows = [(name, row, "{:.3f}") for name, row in scores.iterrows()] + [
         ("**Mean**", scores.mean(), "**{:.3f}**"),
-        ("Data sets on which it is best", scores.eq(scores.max(axis=1), axis=0).sum(), "{}"),
+        ("Mean of all the fits, without taking medians", by_method.r2.mean(), "{:.3f}"),
+        ("Fits with a negative R²", (fits.r2 < 0).groupby(fits.method).sum(), "{}"),
+        ("Data sets on which it is best, or tied", is_best.sum(), "{}"),
         ("Median size, in nodes", by_method["size"].median(), "{:.0f}"),
         ("Median seconds for a whole fit", by_method.seconds.median(), "{:.1f}"),
     ]
@@ -142,27 +110,21 @@ def markdown_table(fits: pd.DataFrame) -> str:
     return "\n".join(lines)
 
 
-def compare(
-    folder: Path, seconds: int = SECONDS, splits: int = SPLITS, preset: str = "regression"
-) -> None:
+def compare(folder: Path, seconds: int = SECONDS, splits: int = SPLITS) -> None:
     files = sorted(folder.glob("*.csv"))
     require(files, f"{folder} has no CSV files. Name a folder of data sets.")
     with threadpool_limits(1):
-        fits = measure(files, seconds, splits, preset)
-    title = f"the median test R² of {splits} splits, with {seconds} s on one core"
-    print(f"\n### `preset={preset}`: {title}\n\n{markdown_table(fits)}")
+        fits = measure(files, seconds, splits)
+    title = f"The median test R² of {splits} splits, with {seconds} s on one core"
+    print(f"\n### {title}\n\n{markdown_table(fits)}")
 
 
-def beside_the_peers(preset: str = "regression", splits: int = SPLITS) -> None:
+def beside_the_peers() -> None:
     """Run the comparison for `make bench`, on the folder that REGRESSION_DATA names."""
     if folder := os.environ.get("REGRESSION_DATA"):
-        compare(Path(folder), splits=splits, preset=preset)
+        compare(Path(folder))
     else:
-        print(f"\nSkipped {preset}. Set REGRESSION_DATA to a folder of CSV files.")
-
-
-def formula_beside_the_peers() -> None:
-    beside_the_peers("formula", splits=5)
+        print("\nSkipped regression. Set REGRESSION_DATA to a folder of CSV files.")
 
 
 def large_table() -> None:
@@ -173,20 +135,25 @@ def large_table() -> None:
     command = ["preset=formula", "problem.train=large.csv", f"budget.seconds={SECONDS}"]
     with tempfile.TemporaryDirectory() as folder:
         table.to_csv(f"{folder}/large.csv", index=False)
-        for method in ("novlex", "operon"):
-            (Path(folder) / f"fit_{method}.py").write_text(
+        for module, function, last_argument in [
+            ("regression", "fit_novlex", "preset='formula'"),
+            ("operon", "fit_operon", "forest_rows=5000"),
+        ]:
+            (Path(folder) / f"{function}.py").write_text(
                 f"import sys; sys.path.append({str(Path(__file__).parents[1])!r})\n"
-                f"import pandas; from benchmarks.regression import fit_{method} as fit\n"
+                f"import pandas; from benchmarks.{module} import {function} as fit\n"
                 "table = pandas.read_csv('large.csv').to_numpy()\n"
-                f"fit(table[:, :-1], table[:, -1], 0, {SECONDS}"
-                + (", 'formula')" if method == "novlex" else ", forest_rows=5000)")
+                f"fit(table[:, :-1], table[:, -1], 0, {SECONDS}, {last_argument})"
             )
         # This compiles and creates the store.
         measure_command(folder, "novlex.run", "preset=formula", "problem=feynman")
         rows = {
-            "`novlex run`, into a store": measure_command(folder, "novlex.run", *command),
-            "`PushRegressor.fit`": measure_command(folder, "fit_novlex"),
-            "Operon": measure_command(folder, "fit_operon"),
+            "`novlex run`, which draws 5,000 rows": measure_command(folder, "novlex.run", *command),
+            "`novlex run problem.train_size=80000`": measure_command(
+                folder, "novlex.run", *command, "problem.train_size=80000"
+            ),
+            "`PushRegressor.fit`, on all rows": measure_command(folder, "fit_novlex"),
+            "Operon on all rows, with a forest on 5,000": measure_command(folder, "fit_operon"),
         }
     print_table(f"100,000 rows of 20 inputs, with {SECONDS} s of search", rows, False)
 
@@ -196,7 +163,6 @@ def main(arguments: list[str]) -> int:
     parser.add_argument("folder", type=Path, help="CSV files, each with its target last")
     parser.add_argument("--seconds", type=int, default=SECONDS, help="of search, for each fit")
     parser.add_argument("--splits", type=int, default=SPLITS, help="of each data set")
-    parser.add_argument("--preset", choices=["regression", "formula"], default="regression")
     compare(**vars(parser.parse_args(arguments)))
     return 0
 
