@@ -9,7 +9,15 @@ import numpy as np
 from novlex.regression.refinement.algebra import FUNCTIONS, simplify
 from novlex.regression.refinement.fitter import Fitter, as_columns, predict
 from novlex.regression.refinement.tapes import Tape
-from novlex.regression.refinement.trees import ONE, Sum, Term, call, variable, without_each_term
+from novlex.regression.refinement.trees import (
+    ONE,
+    Sum,
+    Term,
+    all_terms,
+    call,
+    variable,
+    without_each_term,
+)
 from novlex.support.arrays import Floats
 
 _CASES = 500
@@ -24,13 +32,14 @@ def is_the_law(
     """Check whether a formula is a law, by comparing their values.
 
     Within the ranges the two must agree to rounding error. If they do not, the formula's
-    coefficients, but not its powers, are fitted to the law, with an added constant, and it must
-    then need all its terms. They must also agree far outside the ranges, where a series fails.
+    coefficients, but not its powers, are fitted to the law, with an added constant. They must keep
+    their signs, and the formula must need all its terms. The two must also agree far outside the
+    ranges, where a series fails.
 
     Args:
         expression: The formula, as a SymPy expression.
         law: Computes the law from an array for each input.
-        ranges: The range of each input, by its name in the formula. None is below 0.
+        ranges: The range of each input, by its name in the formula. No range may go below 0.
     """
     try:
         formula = simplify(_from_sympy(expression, list(ranges)))
@@ -43,15 +52,24 @@ def is_the_law(
     with np.errstate(all="ignore"):
         if fitter.fit(formula, 0).error > _EXACT:
             formula = _without_negligible_terms(formula, columns, target.std())
+            signs = _signs(formula)
             formula, error = _refit(formula, fitter)
             shorter = without_each_term(tuple(term for term in formula if not term.is_constant))
-            if error > _EXACT or any(_refit(each, fitter)[1] <= _EXACT for each in shorter):
+            if error > _EXACT or _signs(formula) != signs:
+                return False
+            if any(_refit(each, fitter)[1] <= _EXACT for each in shorter):
                 return False
         outside = inside * float(_WIDENING) ** rng.uniform(-1, 1, inside.shape)
         expected = law(*outside.T)
         errors = np.abs(predict(formula, as_columns(outside)) - expected)
         # This is false for NaN, so rows count only where both are defined.
         return not (errors > _TOLERANCE_OUTSIDE * (np.abs(expected) + target.std())).any()
+
+
+def _signs(formula: Sum) -> list[bool]:
+    """List which coefficients are positive, at any depth, except for the added constant."""
+    varying = tuple(term for term in formula if not term.is_constant)
+    return [term.coefficient > 0 for term in all_terms(varying)]
 
 
 def _refit(formula: Sum, fitter: Fitter) -> tuple[Sum, float]:
