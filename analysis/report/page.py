@@ -17,6 +17,7 @@ from novlex.analysis.report.findings import Findings
 from novlex.analysis.report.templates import render_template
 from novlex.analysis.report.verdict import ADVICE, make_verdict
 from novlex.analysis.tables.comparisons import comparison_grid
+from novlex.analysis.tables.counts import define_success
 from novlex.analysis.tables.formats import Grid, ReportTable
 from novlex.analysis.tables.ranking import ranking_grid
 from novlex.analysis.tables.regression import front_grid
@@ -107,7 +108,7 @@ def report_page(
         notes=runs.notes,
         further_answers=[_ranking_answer(ranking, []) for ranking in further],
         legend=_legend(tables["legend"]) if "legend" in tables else [],
-        has_successes="successes" in tables,
+        success=define_success(findings.groups) if "successes" in tables else "",
         sections=_sections(tables, pictures, by_error),
         problems=[
             _problem(runs, by_problem[name], tables, pictures) for name in sorted(by_problem)

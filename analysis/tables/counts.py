@@ -24,9 +24,18 @@ from novlex.problems.kinds import Criterion
 
 
 def with_solutions_to_test(groups: Sequence[RunGroup]) -> list[RunGroup]:
-    """Return the groups that have a separate test set, if any of them solved its training set."""
-    tested = [group for group in groups if group.kind.has_test_set]
+    """Return the groups that a separate test set judges, if any solved its training set."""
+    tested = [group for group in groups if group.kind.has_test_set and not group.kind.success]
     return tested if any(group.generalizing()[1] for group in tested) else []
+
+
+def define_success(groups: Sequence[RunGroup]) -> str:
+    """Say in a sentence or two when these groups' runs succeed."""
+    rules = sorted({group.kind.success for group in groups})
+    usual = "its simplified solution also solves the test set"
+    first, *others = [rule or usual for rule in rules] or [usual]
+    exceptions = [f"Where a problem has its own rule, a run succeeds if {x}." for x in others]
+    return " ".join([f"A run succeeds if {first}.", *exceptions])
 
 
 def _winners(row: list[RunGroup], count: Callable[[RunGroup], Count]) -> list[bool]:
@@ -60,8 +69,8 @@ def successes(groups: Sequence[RunGroup]) -> ReportTable:
         return bold_if(record["bold"], text)
 
     explanation = (
-        "Runs whose simplified solution also solves the test set, with the 95% Wilson interval of "
-        "their share. Bold: significantly better than every other in its row."
+        f"{define_success(groups)} Each count has the 95% Wilson interval of its share. Bold: "
+        "significantly better than every other in its row."
     ) + untested_pairs(groups, Criterion.SUCCESS)
     grids = problems_by_methods(groups, records, show)
     return ReportTable("successes", "Successes", explanation, pd.DataFrame(records), grids)

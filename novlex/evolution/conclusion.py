@@ -55,13 +55,15 @@ def conclude(evolution: Evolution, each_step: Callable[[], None] = lambda: None)
     is_solved = state.solved or (rule is not None and rule(final))
     metrics = {"solved_train": int(is_solved), "generalized": 0, "generalized_unsimplified": 0}
     if is_solved:
-        before, after = check_solutions(settings, [program, final], test)
+        # The formula of a local search is not a form of the population's best program.
+        unsimplified = final if settings.strategy.refines else program
+        before, after = check_solutions(settings, [unsimplified, final], test)
         metrics |= {
             "generalized": int(after),
             "generalized_unsimplified": int(before),
             "solution_generation": state.history[-1]["generation"],
             "solution_budget_generation": state.history[-1]["budget_generation"],
-            "program_size": program.points,
+            "program_size": unsimplified.points,
             "simplified_size": final.points,
         }
     measures = settings.strategy.measures(final, train, test)
