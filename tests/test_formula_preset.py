@@ -123,6 +123,15 @@ def test_a_root_of_a_negative_test_row_is_printed_as_the_program_computes_it():
     assert front.formula[front.chosen].item() == "sqrt(Abs(x))"
 
 
+def test_the_test_rows_play_no_part_in_the_choice():
+    one, other = (
+        evolve(load_problem("file", train=law(), test=test), **SMALL)
+        for test in (law(1), law(2).assign(y=lambda table: -table.a))
+    )
+    assert one.front.program.tolist() == other.front.program.tolist()
+    assert one.best == other.best and one.test_error < other.test_error
+
+
 def test_noise_is_not_fitted():
     table = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 4)), columns=[*"abcy"])
     front = fitted(table, generations=300).front
@@ -175,6 +184,9 @@ def test_formulas_use_the_problems_instructions_and_custom_ones():
     table = law().assign(y=lambda table: np.exp(table.a) * np.sin(table.b))
     run = fitted(table, overrides={"problem.instructions": ["float_add", "float_mult"]})
     assert not any(each.atoms(sympy.Function) for each in run.front.sympy)
+    run = fitted(table, overrides={"genes.ban": ["float_sin", "float_cos"]})
+    called = {type(x) for each in run.front.sympy for x in each.atoms(sympy.Function)}
+    assert called and not called & {sympy.sin, sympy.cos}
     overrides = {"genes.add": [float_stair], "genes.initial_programs": ["(in1 float_stair)"]}
     stairs = table.a // table.a.std(ddof=0)  # programs see each input in its standard deviations
     run = fitted(table.assign(y=3 * stairs), overrides=overrides)

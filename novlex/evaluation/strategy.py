@@ -4,7 +4,7 @@ Each problem creates its own strategy. The evolutionary loop uses only this inte
 branch on the kind of problem.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,6 +45,7 @@ class EvaluationStrategy:
 
     has_cases_to_sample = True
     refines = False  # whether a local search finds the run's result, and decides when it is solved
+    banned: Collection[str] = ()  # the run's `genes.ban`, which a local search obeys too
     # If this is set, it decides in place of the errors whether a finished program is a success.
     success_rule: Callable[[Program], bool] | None = None
 

@@ -66,11 +66,11 @@ class Run:
     def front(self) -> "pd.DataFrame | None":
         """The best formula of each size, or None unless the run had `preset="formula"`.
 
-        It has a row for each formula that fits the training cases better than all smaller ones, for
-        the linear model, and for `best`. The columns are `size`, `train_rmse`, `train_r2`,
-        `test_rmse`, `test_r2`, the flags `chosen` and `linear_model`, and five forms of the
-        formula: `formula` as printed, `program` as Push text, `sympy` with its constants in full,
-        `latex`, and `solution`, which can `predict`.
+        It has a row for the linear model, for `best`, and for each formula that the search kept and
+        that fits the training cases better than the smaller ones. The columns are `size`,
+        `train_rmse`, `train_r2`, `test_rmse`, `test_r2`, the flags `chosen` and `linear_model`, and
+        five forms of the formula: `formula` as printed, `program` as Push text, `sympy` with its
+        constants in full, `latex`, and `solution`, which can `predict`.
         """
         from novlex.evaluation.formula_text import as_latex  # SymPy is slow to import
 

@@ -130,13 +130,19 @@ class Settings:
             "budget.solutions does not work with problem.refinement, which preset=formula sets, "
             "since its local search restarts by itself. Leave one of them out.",
         )
+        require(
+            not (self.strategy.refines and "front" in self.observers),
+            "with problem.refinement the run has a table called front. Rename that observer.",
+        )
         if isinstance(self.selector, ChecksOutputs):
             self.selector.check_outputs(self.strategy.behavior_kinds)
         self.genes.check_against(self.problem, self.budget.population)
 
     @functools.cached_property
     def strategy(self) -> EvaluationStrategy:
-        return strategy_of(self.problem, self.genes.functions)
+        strategy = strategy_of(self.problem, self.genes.functions)
+        strategy.banned = self.genes.banned
+        return strategy
 
     @property
     def components(self) -> dict[str, object]:

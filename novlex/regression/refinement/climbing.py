@@ -9,7 +9,7 @@ import numpy as np
 
 from novlex.regression.fitting import fit_terms
 from novlex.regression.refinement.algebra import round_powers, simplify
-from novlex.regression.refinement.fitter import EXACT, Fitted, Fitter, predict
+from novlex.regression.refinement.fitter import EXACT, Fitted, Fitter
 from novlex.regression.refinement.moves import Moves
 from novlex.regression.refinement.table import Table
 from novlex.regression.refinement.tapes import Tape
@@ -187,7 +187,7 @@ def fit_to_transformed_target(terms: Sequence[Term], fitter: Fitter, exponent: f
     """
     sign = math.copysign(1, fitter.target[0]) if exponent != 1 else 1.0
     target = (sign * fitter.target) ** exponent if exponent else np.log(sign * fitter.target)
-    values = np.reshape([predict((x,), fitter.columns) for x in terms], (len(terms), len(target)))
+    values = np.reshape([fitter.predict((x,)) for x in terms], (len(terms), len(target)))
     *weights, constant = fit_terms(values.T[None], target).weights[0].tolist()
     fitter.executions += len(target)
     total = [Term(constant), *(x.scaled(w) for x, w in zip(terms, weights, strict=True) if w)]

@@ -73,6 +73,10 @@ class Fitter:
         """Weigh a formula's error against its complexity. Lower is better."""
         return math.log(fitted.error + EXACT) + self.penalty * complexity(fitted.formula)
 
+    def predict(self, formula: Sum) -> Floats:
+        self._charge(1)
+        return predict(formula, self.columns)
+
     def fit(self, formula: Sum, iterations: int = 20) -> Fitted:
         """Fit a formula's coefficients, and the powers that are not round."""
         tape = Tape(formula)

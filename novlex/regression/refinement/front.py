@@ -112,6 +112,7 @@ class Front:
         plain = tuple(term.scaled(scale) for term in rescale(formula, inverses))
         plain, ones = cancel_coefficients(simplify(simplify(plain))), [1.0] * len(inverses)
         expected = predict(formula, table.columns)
+        self.executions += 3 * len(expected)  # for this and the two evaluations below
         if all(_is_moderate(term, table.input_scales) for term in all_terms(plain)):
             columns = as_columns(table.inputs * table.input_scales)
             if _are_close(predict(plain, columns) / scale, expected):

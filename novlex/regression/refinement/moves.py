@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from novlex.regression.refinement.algebra import simplify
-from novlex.regression.refinement.fitter import Fitter, predict
+from novlex.regression.refinement.fitter import Fitter
 from novlex.regression.refinement.library import Block, Library
 from novlex.regression.refinement.tapes import Tape
 from novlex.regression.refinement.trees import (
@@ -102,7 +102,7 @@ class Moves:
         term, rng = site.terms[position], self._rng
         yield site.replace_term(position, term, Term(1.0, term.powers, term.calls).times(new))
         new = new.scaled(1 / (term.coefficient or 1))
-        largest = float(np.abs(predict((new,), self._fitter.columns)).max())
+        largest = float(np.abs(self._fitter.predict((new,))).max())
         small = new.scaled(0.4 / max(largest, 0.4))  # so that the factor starts without a pole
         for power in (rng.choice((-1, 0.5)) * _UNROUND, rng.choice((-1.0, -1.0, -0.5, 0.5, 0.0))):
             yield site.replace_term(position, term.times(self._near_one((small,), power)))
@@ -113,7 +113,7 @@ class Moves:
         """Multiply a term by each of some functions of a product, and of its reciprocal."""
         can_invert = all(index in self._library.positive for index, _ in product.powers)
         for argument in [product, product.raised(-1)][: 1 + can_invert]:
-            largest = float(np.abs(predict((argument,), self._fitter.columns)).max()) or 1.0
+            largest = float(np.abs(self._fitter.predict((argument,))).max()) or 1.0
             factors = self._rng.sample(
                 options := self._saturating_calls((argument,)), (len(options) + 1) // 2
             )
@@ -165,7 +165,7 @@ class Moves:
 
     def _wrap(self, term: Term) -> Sum:
         """Replace a term by a function of it, which starts out close to it."""
-        largest = float(np.abs(predict((term,), self._fitter.columns)).max())
+        largest = float(np.abs(self._fitter.predict((term,))).max())
         scale = self._rng.uniform(0.5, 0.95) / (largest if 0 < largest < 1e300 else 1.0)
         inner = term.scaled(scale)
         options = [call(name, [inner]) for name in ("sin", "tanh", "asin")]
@@ -201,7 +201,7 @@ class Moves:
     def _saturating_calls(self, argument: Sum) -> list[Term]:
         """Apply each function that changes from one power law to another, or to a constant."""
         rng, functions = self._rng, self._library.functions
-        values = predict(argument, self._fitter.columns)
+        values = self._fitter.predict(argument)
         middle = float(np.sort(values)[len(values) // 2]) or 1.0
         stretch = 2 ** rng.uniform(-2.5, 1) / middle
         unit = [term.scaled(stretch) for term in argument]

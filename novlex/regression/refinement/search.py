@@ -84,7 +84,7 @@ class LocalSearch:
         return choose(self.front.entries, len(self._table.target))
 
     def is_solved(self) -> bool:
-        """Check for an exact fit. A long formula must outlast a search for a shorter one."""
+        """Check for an exact fit. A long one with calls must outlast a search for a shorter one."""
         chosen, memory = self.chosen, self._memory
         if chosen.error > EXACT:
             return False

@@ -87,9 +87,8 @@ class FormulaStrategy(RegressionStrategy):
         self._share, self._instructions, self._tolerance = share, instructions, tolerance
 
     def search_evaluator(self, cases: Sequence[Case], threads: int = 1) -> CaseEvaluator:
-        return RefiningEvaluator(
-            self.rules, cases, self._terms, self._squares_errors, self._instructions
-        )
+        allowed = [name for name in self._instructions if name not in self.banned]
+        return RefiningEvaluator(self.rules, cases, self._terms, self._squares_errors, allowed)
 
     @property
     def contender_count(self) -> int:
