@@ -59,6 +59,7 @@ class NamedSettings(NamedTuple):
     @staticmethod
     def of(name: str, params: Mapping[str, str]) -> "NamedSettings":
         budget = {key: value for key, value in params.items() if key.startswith("budget.")}
+        budget.pop("budget.solutions", None)  # without its restarts, a preset is another method
         settings = {k: v for k, v in params.items() if k not in (*budget, "selector", "problem")}
         return NamedSettings(name, params.get("selector", ""), settings, budget)
 

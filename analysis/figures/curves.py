@@ -31,8 +31,9 @@ from novlex.tracking.names import TRACE_PREFIX
 Curves = dict[str, list[Floats]]  # by method label, a curve for each of its runs
 
 _MEANS_CAPTION = (
-    "The mean over the runs still going: a run drops out once it solves the training set. The band "
-    "is a 95% t interval, given three runs or more. A line turns thin where under half are left."
+    "The mean over the runs still going: a run drops out once it has its solution, or with "
+    "budget.solutions its last one. The band is a 95% t interval, given three runs or more. A line "
+    "turns thin where under half are left."
 )
 _MEDIANS_CAPTION = (
     "The median over all runs, and their middle half. A run that has solved the training set keeps "

@@ -115,8 +115,8 @@ def accumulated_successes(groups: list[RunGroup], method_styles: Styles) -> Pict
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     legend = {name: line(styles[name]) for name in lines}
     caption = (
-        "The share of runs that have succeeded. With down-sampling, generations are converted to "
-        "full ones of the same executions."
+        "The share of runs that have ended in a success. With down-sampling, generations are "
+        "converted to full ones of the same executions."
     )
     title = f"Accumulated successes: {budget_title(groups[0])}"
     return finish(figure, file_name("accumulated", groups[0].budget.name), title, legend, caption)

@@ -21,6 +21,7 @@ from novlex.support.text import shorten
 # The endings of the params that novlex derives from a run's settings. A user cannot set them.
 DERIVED_PARAMS = ("_digest", "results_version", *DATA_PARAMS)
 _HIDDEN = (*DERIVED_PARAMS, "_target_", ".trace")
+_OF_EVERY_METHOD = ("budget.solutions", "budget.seconds", "budget.patience", "genes.", "sampling.")
 _WORDS = {"k": "nearest neighbours"}
 _ORDER = ("budget", "selector", "archive", "variation", "sampling", "sampler", "genes", "problem")
 
@@ -78,9 +79,10 @@ def _problem(name: str, changes: dict[str, str]) -> Iterator[dict[str, Any]]:
 
 def _parameters(groups: Sequence[RunGroup]) -> ReportTable:
     changed = {key for group in groups for key in _stated(group)}
+    unset = {key: "not set" for key in sorted(changed) if key.startswith(_OF_EVERY_METHOD)}
     values: dict[tuple[int, str], list[str]] = defaultdict(list)
     for group in sorted(groups, key=lambda group: (group.budget, group.position)):
-        for key, value in _effective_settings(group).items():
+        for key, value in (unset | _effective_settings(group)).items():
             if name := _parameter_name(key, group, changed):
                 section = key.partition(".")[0]
                 values[(*_ORDER, section).index(section), name].append(value)

@@ -7,6 +7,7 @@ from novlex.config.advice import ADVICE, needs_a_preset
 from novlex.errors import UserError
 from novlex.problems.problem import kind_of
 from novlex.support.arguments import DEFAULT_EXPERIMENT
+from novlex.support.text import count_of
 from novlex.sweep.job_queue import COMPLETE, Status
 from novlex.sweep.jobs import Sweep
 from novlex.terminal.display import describe_result, say
@@ -74,7 +75,10 @@ def _summarize_run(sweep: Sweep, statuses: dict[str, Status]) -> None:
         say(f"Simplified from {before:g} to {after:g} points:\n\n    {status.program}\n")
     wanted = job.spec.settings.budget.solutions
     if wanted and (found := int(metrics.get("solutions_found", 0))):
-        say(f"It is the smallest of the solutions that were found: {found} of {wanted}.")
+        say(
+            f"The run found {count_of(found, 'solution')}, where budget.solutions={wanted}, and "
+            "returns the smallest. Its generation is that in which the run ended."
+        )
     for line in kind_of(job.spec.settings.problem).describe_metrics(metrics):
         say(line)
     if status.program and not metrics["generalized"] and needs_a_preset(job.spec.settings):

@@ -194,6 +194,19 @@ def test_a_longer_budget_continues_a_run_that_lacks_solutions(project):
         analysis.load_runs(tracking_uri=store_in(project).uri, at_generation=20)
 
 
+def test_a_report_tells_the_preset_from_the_same_without_restarts(project):
+    uri = store_in(project).uri
+    for solutions in (3, None):
+        keywords = {"preset": "thorough", "population": 10, "generations": 0, "tracking_uri": uri}
+        evolve("smallest", overrides={"budget.solutions": solutions}, **keywords)
+    arguments = [f"tracking.uri={uri}", f"out={project / 'out'}", "figures=false"]
+    assert analysis_command.main(arguments) == 0
+    assert (project / "out" / "successes.csv").read_text().count("preset=thorough") == 1
+    parameters = (project / "out" / "parameters.csv").read_text().splitlines()
+    (differing,) = [line for line in parameters if "not set" in line]
+    assert differing.startswith("solutions,") and "3" in differing
+
+
 @pytest.mark.slow
 def test_it_is_verified_in_a_store_and_in_an_archive(project, monkeypatch):
     monkeypatch.chdir(project)

@@ -145,7 +145,7 @@ class _HistoryChecker(Watcher):
             why = "was not stored" if is_last else "the repeat does not reach"
             raise _DivergedError(f"first at generation {generation + 1}, which {why}.")
         if (generation + 1) % _GENERATIONS_BETWEEN_MESSAGES == 0:
-            self._on_progress(f"The same up to generation {generation}.")
+            self._on_progress(f"The same so far, at generation {generation}.")
 
 
 def _is_cell(text: str | None, value: object) -> bool:
