@@ -26,6 +26,13 @@ def test_it_takes_the_steps_that_the_run_took(name):
             assert state.steps == problem.evaluate([solution.program], [case]).steps
 
 
+def test_reversed_inputs_give_the_output_that_the_run_got():
+    problem, program = load_problem("gcd"), push.parse("(in1 in2 integer_sub)")
+    case = {"input1": 12, "input2": 5, "output1": 1}
+    state = StoredCase(solution_of(problem, program), case, "").execution().state_at(9)
+    assert state.stacks["integer"] == problem.evaluate([program], [case]).outputs[0] == [-7]
+
+
 def test_inputs_have_their_declared_types_units_and_order():
     solution = solution_of(load_problem("gcd"), push.parse("(in1 in2)"))
 
