@@ -69,12 +69,12 @@ def test_the_wheel_has_every_file_and_works_from_another_folder(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     for name in ("novlex", "conf", "analysis", "results"):
         shutil.copytree(ROOT / name, source / name, True, shutil.ignore_patterns("__pycache__"))
+    # The wheel has the baseline, and none of the archives in folders beside its batches.
+    other_archives = tuple(f"results/{x.parent.name}/" for x in ROOT.glob("results/*/runs.csv"))
     expected = {
         "novlex/" + name.removeprefix("novlex/").replace("results/", "analysis/data/baseline/")
         for name in (file.relative_to(source).as_posix() for file in source.rglob("[!.]*.*"))
-        if not name.startswith(
-            ("results/trial", "results/timed", "results/compared", "results/worlds")
-        )
+        if not name.startswith(other_archives)
     }
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
