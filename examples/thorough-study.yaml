@@ -1,4 +1,4 @@
-# The test of preset=thorough, and of its two changes to preset=best. It takes about three core-hours.
+# The test of preset=thorough, and of its two changes to preset=best. It takes about two core-hours.
 #
 # The other 44 benchmarks get two seeds each, beside the runs of preset=best in results/:
 #   novlex run -m preset=thorough seed=0,1 problem=basement,bouncing-balls,bowling,camel-case,checksum,coin-sums,collatz-numbers,count-odds,cut-vector,dice-game,digits,even-squares,find-pair,fizz-buzz,for-loop-index,fuel-cost,gcd,grade,indices-of-substring,leaders,luhn,mastermind,median,middle-character,number-io,paired-digits,pig-latin,shopping-list,small-or-large,smallest,snow-day,solve-boolean,spin-words,square-digits,string-differences,string-lengths-backwards,substitution-cipher,sum-of-squares,super-anagrams,twitter,vector-distance,vectors-summed,wallis-pi,word-stats

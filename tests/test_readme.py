@@ -7,7 +7,7 @@ import pytest
 from novlex.analysis import load_runs
 from novlex.analysis.data.sources import published_counts
 from tests.support import ROOT
-from tests.test_replication import RESULTS, TIMED, TUNED_ON, runs_with
+from tests.test_replication import RESULTS, runs_with, thorough_runs
 
 README = (ROOT / "README.md").read_text()
 
@@ -51,16 +51,11 @@ def test_the_best_preset(runs, published):
     assert figures_in("Newer settings") == expected
 
 
-def test_the_tuned_preset():
-    timed = load_runs(TIMED)
-    others = timed[~timed.problem.isin(TUNED_ON)]
-    tuned = runs_with(others, "preset=tuned", "budget.seconds=30")
-    ratio, *counts = figures_in("A tuned preset")
-    best_successes = others.drop(tuned.index).generalized.sum()
-    assert counts == [others.problem.nunique(), *tally(tuned), best_successes]
-    # test_replication.py computes that page's ratios from the runs.
-    page = (ROOT / "docs" / "replication.md").read_text()
-    assert re.search(rf"^\| The ten that it was tuned on .* {ratio} \(", page, re.MULTILINE)
+def test_the_thorough_preset(runs):
+    on_the_ten, thorough, best = thorough_runs(runs)
+    ours, control = (on_the_ten[on_the_ten.method == name] for name in ("Thorough", "Best"))
+    expected = [*tally(ours), tally(control)[0], best.problem.nunique(), *tally(thorough)]
+    assert figures_in("For a correct program") == [*expected, tally(best)[0]]
 
 
 def test_the_ant_trails():

@@ -12,6 +12,7 @@ from novlex import load_problem
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
 from novlex.analysis.data.settings import differences_from_paper
+from novlex.analysis.data.sources import published_counts
 from novlex.analysis.statistics.significance import pooled_p
 from novlex.sweep.jobs import sweep_from
 from tests.support import ROOT, code_blocks
@@ -19,6 +20,7 @@ from tests.support import ROOT, code_blocks
 RESULTS = ROOT / "results"
 TRIAL = RESULTS / "trial"
 TIMED = RESULTS / "timed"
+THOROUGH = RESULTS / "thorough"
 PAGE = (ROOT / "docs" / "replication.md").read_text()
 
 
@@ -63,6 +65,14 @@ def runs_with(runs, *arguments):
 def successes_on(runs, problems):
     chosen = runs[runs.problem.isin(problems)]
     return f"{chosen.generalized.sum()} of {len(chosen)}"
+
+
+def thorough_runs(baseline):
+    """Return the study's runs, and those of `thorough` and of `best` on the other problems."""
+    stored, best = load_runs(THOROUGH), runs_with(baseline, "preset=best")
+    others = stored[stored.method == ""]
+    best = best[best.problem.isin(others.problem) & best.seed.isin(others.seed)]
+    return stored.drop(others.index), others, best
 
 
 @pytest.fixture(scope="module")
@@ -141,6 +151,35 @@ def test_the_presets_figures_on_other_problems_are_those_of_the_runs(runs):
     plain = runs_with(runs, "preset=psb2", "problem=fuel-cost", "seed=0")
     rates = plain.groupby("problem").generalized.mean()
     assert successes_on(best, rates.index) in PAGE and f"{10 * rates.sum():.1f}" in PAGE
+
+
+def shown_contrast(contrast):
+    points = (f"{100 * contrast[name]:+.1f}" for name in ("difference", "low", "high"))
+    interval = "{} ({} to {})".format(*points).replace("-", "\N{MINUS SIGN}")
+    return [contrast["verdict"], interval, f"{contrast['p']:.2f}"]
+
+
+def test_the_thorough_studys_table_is_that_of_its_runs(runs):
+    (file,) = THOROUGH.glob("studies/*.json")
+    contrasts = {x["method"]: x for x in json.loads(file.read_text())["contrasts"]}
+    for method, own in thorough_runs(runs)[0].groupby("method"):
+        (row,) = [row[1:] for row in ROWS if row[0] == method]
+        counts = [f"{own[name].sum()} of {len(own)}" for name in ("solved_train", "generalized")]
+        assert row[:3] == [*counts, f"{own.seconds.sum() / own.generalized.sum():.1f}"]
+        if contrast := contrasts.pop(method, None):
+            assert row[3:] == shown_contrast(contrast)
+    assert not contrasts
+
+
+def test_the_thorough_presets_figures_on_other_problems_are_those_of_the_runs(runs):
+    _, thorough, best = thorough_runs(runs)
+    assert len(runs_with(thorough, "preset=thorough")) == len(best) == 88
+    everything, psb2 = set(best.problem), set(published_counts("published-psb2.csv").problem)
+    for problems in (everything, everything - psb2, psb2, everything - TUNED_ON):
+        tallies = [x.groupby("problem").generalized.agg(["sum", "size"]) for x in (thorough, best)]
+        p = pooled_p([tuple(tuple(x.loc[name]) for x in tallies) for name in problems])
+        cells = [successes_on(thorough, problems), successes_on(best, problems), f"{p:.2f}"]
+        assert cells in [row[1:] for row in ROWS]
 
 
 @pytest.mark.slow

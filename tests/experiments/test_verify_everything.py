@@ -248,10 +248,12 @@ def test_an_edited_criterion_margin_or_verdict_fails(sent, changes):
     assert verify.main([f"source={sent}", "sample=1"]) == 1
 
 
-@pytest.mark.parametrize("name", ["compared", "worlds", pytest.param(".", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "name", ["compared", "thorough", "worlds", pytest.param(".", marks=pytest.mark.slow)]
+)
 def test_the_shipped_archives_are_consistent(name):
     runs = from_source(ROOT / "results" / name, "")
-    assert bool(runs.findings) == (name == "compared")
+    assert bool(runs.findings) == (name in ("compared", "thorough"))
     assert not any(check_finding(each, runs) for each in runs.findings)
     assert not check_against_batches(runs.archives[0].folder, runs.table)
 
