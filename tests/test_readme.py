@@ -7,7 +7,7 @@ import pytest
 from novlex.analysis import load_runs
 from novlex.analysis.data.sources import published_counts
 from tests.support import ROOT
-from tests.test_replication import RESULTS, runs_with, thorough_runs
+from tests.test_replication import RESULTS, runs_with, table_rows, thorough_runs
 
 README = (ROOT / "README.md").read_text()
 
@@ -66,10 +66,17 @@ def test_the_ant_trails():
     assert figures_in("On deceptive") == [*tally(runs[novlex & ~is_low]), *successes]
 
 
+def test_the_recovered_laws():
+    rows = table_rows((ROOT / "docs" / "laws.md").read_text())
+    _, ours, operon = next(row for row in rows if row[0] == "In the held-out half")
+    (found, total, _), (theirs, *_) = (re.findall(r"\d+", cell) for cell in (ours, operon))
+    assert figures_in("It recovers") == [int(found), int(total), int(theirs)]
+
+
 def test_the_regression_scores():
     """These come from a benchmark, whose score on each data set is in the manual."""
     page = (ROOT / "docs" / "performance.md").read_text()
-    rows = re.findall(r"^\| `\w+`, [\d,]+ × \d+ \| (\S+) \| (\S+) \| (\S+) \|$", page, re.MULTILINE)
+    rows = [row[2:] for row in table_rows(page) if re.fullmatch(r"\w+`, [\d,]+ × \d+", row[0])]
     means = [sum(map(float, column)) / len(rows) for column in zip(*rows, strict=True)]
     assert len(rows) == 12
     assert figures_in("On noisy tables") == pytest.approx(means, abs=0.0055)
