@@ -99,7 +99,7 @@ def markdown_table(fits: pd.DataFrame) -> str:
     ]
     if len(small := scores.loc[fits.data[fits.rows < SMALL_TABLE].unique()]):
         shortfalls = small.rsub(small.Linear, axis=0).max()
-        label = f"Most that it is below the linear model, with under {SMALL_TABLE} rows"
+        label = f"Largest deficit against the linear model, on under {SMALL_TABLE} rows"
         rows.append((label, shortfalls, "{:.3f}"))
     lines = [
         f"| Data set, rows × inputs | {' | '.join(METHODS)} |",
@@ -153,7 +153,9 @@ def large_table() -> None:
                 folder, "novlex.run", *command, "problem.train_size=80000"
             ),
             "`PushRegressor.fit`, on all rows": measure_command(folder, "fit_novlex"),
-            "Operon on all rows, with a forest on 5,000": measure_command(folder, "fit_operon"),
+            "Operon on all rows, with its random forest on 5,000": measure_command(
+                folder, "fit_operon"
+            ),
         }
     print_table(f"100,000 rows of 20 inputs, with {SECONDS} s of search", rows, False)
 

@@ -79,4 +79,6 @@ def test_the_regression_scores():
     rows = [row[2:] for row in table_rows(page) if re.fullmatch(r"\w+`, [\d,]+ × \d+", row[0])]
     means = [sum(map(float, column)) / len(rows) for column in zip(*rows, strict=True)]
     assert len(rows) == 12
+    _, _, *shown = next(row for row in table_rows(page) if row[0] == "**Mean**")
+    assert [float(cell.strip("*")) for cell in shown] == pytest.approx(means, abs=0.001)
     assert figures_in("On noisy tables") == pytest.approx(means, abs=0.0055)

@@ -175,11 +175,16 @@ def test_the_thorough_presets_figures_on_other_problems_are_those_of_the_runs(ru
     _, thorough, best = thorough_runs(runs)
     assert len(runs_with(thorough, "preset=thorough")) == len(best) == 88
     everything, psb2 = set(best.problem), set(published_counts("published-psb2.csv").problem)
-    for problems in (everything, everything - psb2, psb2, everything - TUNED_ON):
+    for label, problems in {
+        "All 44": everything,
+        "The 19 of PSB1": everything - psb2,
+        "The 25 of PSB2": psb2,
+        "Without the four that `tuned` was tuned on": everything - TUNED_ON,
+    }.items():
         tallies = [x.groupby("problem").generalized.agg(["sum", "size"]) for x in (thorough, best)]
         p = pooled_p([tuple(tuple(x.loc[name]) for x in tallies) for name in problems])
         cells = [successes_on(thorough, problems), successes_on(best, problems), f"{p:.2f}"]
-        assert cells in [row[1:] for row in ROWS]
+        assert [label, *cells] in ROWS
 
 
 @pytest.mark.slow
