@@ -51,7 +51,7 @@ def test_results_have_not_changed(settings):
     assert digest_of(*settings) == PINNED[RESULTS_VERSION][settings]
 
 
-# By a command's arguments: the start of the key and of the digest that release 856aa43 gave.
+# By a command's arguments: the start of its key and of its digest, which releases must keep.
 RELEASED = json.loads((DATA / "released-digests.json").read_text())
 
 
