@@ -227,7 +227,7 @@ def test_the_thorough_preset_reports_its_solutions(project):
     (run,) = runs_in(store_in(project))
     wanted = int(run.params["budget.solutions"])
     assert run.metrics["solutions_found"] == wanted == run.metrics["restarts"] + 1
-    assert f"{wanted} of {wanted}" in output
+    assert f"found {wanted} solutions, where budget.solutions={wanted}," in output
 
 
 @pytest.mark.parametrize("value", [0, -1, 1.5])
