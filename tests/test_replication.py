@@ -11,6 +11,7 @@ import pytest
 from novlex import load_problem
 from novlex.analysis import load_runs
 from novlex.analysis.__main__ import main as analyse
+from novlex.analysis.data.loading import from_source
 from novlex.analysis.data.settings import differences_from_paper
 from novlex.analysis.data.sources import published_counts
 from novlex.analysis.statistics.significance import pooled_p
@@ -160,8 +161,8 @@ def shown_contrast(contrast):
 
 
 def test_the_thorough_studys_table_is_that_of_its_runs(runs):
-    (file,) = THOROUGH.glob("studies/*.json")
-    contrasts = {x["method"]: x for x in json.loads(file.read_text())["contrasts"]}
+    (study,) = from_source(THOROUGH, "").studies
+    contrasts = study.result.contrasts.set_index("method").to_dict("index")
     for method, own in thorough_runs(runs)[0].groupby("method"):
         (row,) = [row[1:] for row in ROWS if row[0] == method]
         counts = [f"{own[name].sum()} of {len(own)}" for name in ("solved_train", "generalized")]
@@ -175,13 +176,13 @@ def test_the_thorough_presets_figures_on_other_problems_are_those_of_the_runs(ru
     _, thorough, best = thorough_runs(runs)
     assert len(runs_with(thorough, "preset=thorough")) == len(best) == 88
     everything, psb2 = set(best.problem), set(published_counts("published-psb2.csv").problem)
+    tallies = [x.groupby("problem").generalized.agg(["sum", "size"]) for x in (thorough, best)]
     for label, problems in {
         "All 44": everything,
         "The 19 of PSB1": everything - psb2,
         "The 25 of PSB2": psb2,
         "Without the four that `tuned` was tuned on": everything - TUNED_ON,
     }.items():
-        tallies = [x.groupby("problem").generalized.agg(["sum", "size"]) for x in (thorough, best)]
         p = pooled_p([tuple(tuple(x.loc[name]) for x in tallies) for name in problems])
         cells = [successes_on(thorough, problems), successes_on(best, problems), f"{p:.2f}"]
         assert [label, *cells] in ROWS
