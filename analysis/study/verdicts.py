@@ -1,6 +1,7 @@
 """A study's verdicts, as sentences and as a table."""
 
 import math
+from collections import defaultdict
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from novlex.analysis.tables.formats import Grid
 from novlex.analysis.tables.grids import NONE, bold_if, p_value
 from novlex.support.text import count_of
 
-_MOST_SENTENCES = 8  # with more contrasts, each method gets one sentence without numbers
+_MOST_SENTENCES = 8  # with more contrasts, the sentences have no numbers
 _MOST_BUDGET_SENTENCES = 3
 _RELATIONS = {
     BETTER: "better than",
@@ -27,10 +28,7 @@ def sentences(result: StudyResult) -> list[str]:
     """State the verdicts, and what limits them, in plain text."""
     design, tested = result.design, tested_contrasts(result)
     if len(tested) > _MOST_SENTENCES:
-        found = [
-            _summarize_method(str(name), rows)
-            for name, rows in tested.groupby("method", sort=False)
-        ]
+        found = _summarize_methods(tested)
     else:
         found = [_describe_contrast(contrast) for contrast in tested.itertuples()]
     if found:
@@ -91,14 +89,24 @@ def _describe_contrast(contrast: Any) -> str:
     )
 
 
-def _summarize_method(method: str, contrasts: pd.DataFrame) -> str:
-    """State all of one method's verdicts in one sentence, without numbers."""
-    claims = [
-        f"{relation} {join_words([f'“{name}”' for name in others])}"
-        for verdict, relation in _RELATIONS.items()
-        if (others := contrasts.against[contrasts.verdict == verdict].tolist())
+def _list_methods(names: list[Any]) -> str:
+    return join_words([f"“{name}”" for name in names])
+
+
+def _summarize_methods(contrasts: pd.DataFrame) -> list[str]:
+    """State the verdicts without numbers. Methods with the same verdicts share a sentence."""
+    methods_by_claim = defaultdict(list)
+    for method, own in contrasts.groupby("method", sort=False):
+        claim = "; ".join(
+            f"{relation} {_list_methods(others)}"
+            for verdict, relation in _RELATIONS.items()
+            if (others := own.against[own.verdict == verdict].tolist())
+        )
+        methods_by_claim[claim].append(method)
+    return [
+        f"{_list_methods(methods)} {'was' if len(methods) == 1 else 'were each'} {claim}."
+        for claim, methods in methods_by_claim.items()
     ]
-    return f"“{method}” was {'; '.join(claims)}."
 
 
 def problem_sentences(tests: pd.DataFrame) -> list[str]:
