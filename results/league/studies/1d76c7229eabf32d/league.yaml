@@ -32,5 +32,5 @@ methods:
 control: lex
 by: executions
 first_seed: 44000
-seeds: 25
-hours: 1.2 # on two cores, under 2.5 core-hours
+seeds: 100
+hours: 1.2
