@@ -156,8 +156,7 @@ def test_the_presets_figures_on_other_problems_are_those_of_the_runs(runs):
 
 def shown_contrast(contrast):
     points = (f"{100 * contrast[name]:+.1f}" for name in ("difference", "low", "high"))
-    interval = "{} ({} to {})".format(*points).replace("-", "\N{MINUS SIGN}")
-    return [contrast["verdict"], interval, f"{contrast['p']:.2f}"]
+    return [contrast["verdict"], "{} ({} to {})".format(*points).replace("-", "\N{MINUS SIGN}")]
 
 
 def test_the_thorough_studys_table_is_that_of_its_runs(runs):
@@ -168,7 +167,7 @@ def test_the_thorough_studys_table_is_that_of_its_runs(runs):
         counts = [f"{own[name].sum()} of {len(own)}" for name in ("solved_train", "generalized")]
         assert row[:3] == [*counts, f"{own.seconds.sum() / own.generalized.sum():.1f}"]
         if contrast := contrasts.pop(method, None):
-            assert row[3:] == shown_contrast(contrast)
+            assert row[3:] == [*shown_contrast(contrast), f"{contrast['p']:.2f}"]
     assert not contrasts
 
 

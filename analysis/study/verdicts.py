@@ -105,7 +105,7 @@ def _summarize_methods(contrasts: pd.DataFrame) -> list[str]:
         methods_by_claim[claim].append(method)
     return [
         f"{_list_methods(methods)} {'was' if len(methods) == 1 else 'were each'} {claim}."
-        for claim, methods in methods_by_claim.items()
+        for claim, methods in sorted(methods_by_claim.items())
     ]
 
 

@@ -249,11 +249,13 @@ def test_an_edited_criterion_margin_or_verdict_fails(sent, changes):
 
 
 @pytest.mark.parametrize(
-    "name", ["compared", "thorough", "worlds", pytest.param(".", marks=pytest.mark.slow)]
+    "name",
+    ["compared", "thorough", "worlds"]
+    + [pytest.param(name, marks=pytest.mark.slow) for name in ("league", ".")],
 )
 def test_the_shipped_archives_are_consistent(name):
     runs = from_source(ROOT / "results" / name, "")
-    assert bool(runs.findings) == (name in ("compared", "thorough"))
+    assert bool(runs.findings) == (name in ("compared", "league", "thorough"))
     assert not any(check_finding(each, runs) for each in runs.findings)
     assert not check_against_batches(runs.archives[0].folder, runs.table)
 
