@@ -68,9 +68,10 @@ def test_the_ant_trails():
 
 def test_the_recovered_laws():
     rows = table_rows((ROOT / "docs" / "laws.md").read_text())
-    _, ours, operon = next(row for row in rows if row[0] == "In the held-out half")
-    (found, total, _), (theirs, *_) = (re.findall(r"\d+", cell) for cell in (ours, operon))
-    assert figures_in("It recovers") == [int(found), int(total), int(theirs)]
+    (cells,) = [row[1:] for row in rows if row[0] == "In the held-out half"]
+    ours, operon, *with_noise = (int(cell.split()[0]) for cell in cells)
+    total, noise_percent = int(cells[0].split()[2]), 1
+    assert figures_in("It recovers") == [ours, total, operon, noise_percent, *with_noise]
 
 
 def test_the_regression_scores():
