@@ -33,4 +33,4 @@ control: lex
 by: executions
 first_seed: 44000
 seeds: 100
-hours: 1.2
+hours: 1.2 # a limit for slower machines

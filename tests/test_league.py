@@ -1,25 +1,23 @@
 """What the manual and the README say of the league of selectors is what its runs show."""
 
-import re
-
+import numpy as np
 import pytest
 
+from novlex.analysis import load_runs
 from novlex.analysis.data.loading import from_source
 from novlex.conf.reader import options
 from tests.support import ROOT
 from tests.test_readme import figures_in
-from tests.test_replication import RESULTS, shown_contrast, table_rows
+from tests.test_replication import RESULTS, TRIAL, shown_contrast, table_rows
 
-ROWS = table_rows((ROOT / "docs" / "selectors.md").read_text())
-
-
-def rows_ending_in(pattern):
-    """Return the rows of one table, by the names that the study gives the selectors."""
-    return {x[0].replace("`,", ""): x[1:] for x in ROWS if re.fullmatch(pattern, x[-1])}
+PAGE = (ROOT / "docs" / "selectors.md").read_text()
 
 
-LEAGUE = rows_ending_in(r"\d+ of \d+")
-DIAGNOSTICS = rows_ending_in(r"[\d.]+ ± [\d.]+")
+def table_under(heading):
+    """Return a section's rows by the study's names, which have no comma as in "`a`, b"."""
+    section = PAGE.split(f"## {heading}\n")[1].split("\n## ")[0]
+    _header, *rows = table_rows(section)
+    return {name.replace("`,", ""): cells for name, *cells in rows}
 
 
 @pytest.fixture(scope="module")
@@ -28,24 +26,44 @@ def league():
     return study.result
 
 
-def test_every_built_in_selector_has_diagnostics_beside_its_verdict():
-    assert {name.split()[0] for name in DIAGNOSTICS} == set(options("selector"))
-    for name, (verdict, *_) in DIAGNOSTICS.items():
-        assert verdict == (LEAGUE[name][0] if name in LEAGUE else "not run")
+def pairs_of(league, method):
+    own, control = (league.runs[league.runs.method == name] for name in (method, "lex"))
+    return own.merge(control, on=["problem", "seed"], suffixes=("", "_lex"))
 
 
-def test_the_pages_verdicts_and_successes_are_those_of_the_runs(league):
-    contrasts = league.contrasts.set_index("method").to_dict("index")
-    verdicts = {name: shown_contrast(each) for name, each in contrasts.items()}
-    verdicts["lex"] = ["control", "–"]
-    expected = {
-        name: [*verdicts[name], f"{own.generalized.sum()} of {len(own)}"]
-        for name, own in league.runs.groupby("method")
-    }
-    assert expected == LEAGUE
+def test_every_built_in_selector_has_diagnostics_beside_its_verdict(league):
+    diagnostics = table_under("What each is good at")
+    assert {name.split()[0] for name in diagnostics} == set(options("selector"))
+    verdicts = league.contrasts.set_index("method").verdict.to_dict() | {"lex": "control"}
+    for name, (verdict, *_) in diagnostics.items():
+        assert verdict == verdicts.get(name, "not run")
+
+
+def test_the_verdicts_and_successes_are_those_of_the_runs(league):
+    expected = {}
+    for name, contrast in league.contrasts.set_index("method").to_dict("index").items():
+        pairs = pairs_of(league, name)
+        counts = len(pairs), pairs.generalized.sum(), pairs.generalized_lex.sum()
+        expected[name] = [*shown_contrast(contrast), *map(str, counts)]
+    assert table_under("The league") == expected
+
+
+def test_the_wins_of_dynamic_epsilon_by_the_kind_of_error(league):
+    pairs = pairs_of(league, "eps-lex dynamic")
+    own = np.where(pairs.generalized, pairs.executions, np.inf)
+    control = np.where(pairs.generalized_lex, pairs.executions_lex, np.inf)
+    floats = pairs.problem.isin(["number-io", "vector-average"])
+    won, lost = own < control, own > control
+    assert f"{won[floats].sum()} pairs and loses {lost[floats].sum()}" in PAGE
+    assert f"{won[~floats].sum()} and loses {lost[~floats].sum()}" in PAGE
+
+
+def test_the_trials_counts_are_those_of_its_runs():
+    novlex, lex = (load_runs(TRIAL, selectors=[name]).generalized for name in ("novlex", "lex"))
+    assert f"{novlex.sum()} of {len(novlex)} against {lex.sum()}" in PAGE
 
 
 def test_the_readmes_headline_counts_the_verdicts(league):
     counts = league.contrasts.verdict.value_counts()
-    assert figures_in("On easy problems") == [counts.sum(), counts["worse"], counts["undecided"]]
+    assert figures_in("Lexicase is hard to beat") == [counts["worse"], counts["undecided"]]
     assert list(league.contrasts.query("verdict == 'better'").method) == ["eps-lex dynamic"]

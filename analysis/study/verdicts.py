@@ -103,6 +103,7 @@ def _summarize_methods(contrasts: pd.DataFrame) -> list[str]:
             if (others := own.against[own.verdict == verdict].tolist())
         )
         methods_by_claim[claim].append(method)
+    # The alphabet puts "better" first and "worse" last.
     return [
         f"{_list_methods(methods)} {'was' if len(methods) == 1 else 'were each'} {claim}."
         for claim, methods in sorted(methods_by_claim.items())

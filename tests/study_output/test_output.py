@@ -103,12 +103,10 @@ def test_the_sentences_state_the_verdict_a_failure_and_unequal_budgets(stop, rat
 
 
 def test_among_many_contrasts_methods_with_the_same_verdict_share_a_sentence():
-    rates = [0.5, 1, *[0] * 8]
+    rates = [0.5, *[0] * 8, 1]
     result = simulate(list("abcdefghij"), PROBLEMS, rates=rates, seeds=20, generations=1)
-    assert sentences(result)[:2] == [
-        "“b” was better than “a”.",
-        "“c”, “d”, “e”, “f”, “g”, “h”, “i” and “j” were each worse than “a”.",
-    ]
+    claims = [re.findall("(?<=“).|better|worse", sentence) for sentence in sentences(result)[:2]]
+    assert claims == [["j", "better", "a"], [*"bcdefghi", "worse", "a"]]
 
 
 def test_single_problems_are_tested_only_once_a_fixed_size_study_is_finished():
