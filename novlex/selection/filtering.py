@@ -14,7 +14,7 @@ from novlex.compiled.edit_distance import Words
 from novlex.compiled.jit import allocating, entry, kernel
 from novlex.compiled.primitives import count_bits, lowest_bit
 from novlex.compiled.random import RandomBits, below, stream_from, uniform
-from novlex.errors import require
+from novlex.errors import UserError, require
 from novlex.selection.counts import group_rows
 from novlex.selection.deviations import median_deviation, median_deviations
 from novlex.selection.scored import as_matrix, worst_if_not_finite
@@ -65,7 +65,13 @@ def lexicase(
         [1, 1, 1, 1]
     """
     scores = worst_if_not_finite(as_matrix("errors", errors))
-    tolerances = np.broadcast_to(epsilon, scores.shape[1:]).astype(np.float64)
+    try:
+        tolerances = np.broadcast_to(epsilon, scores.shape[1:]).astype(np.float64)
+    except ValueError:
+        raise UserError(
+            "epsilon must be a number, or one for each column. For its dynamic form, pass "
+            "dynamic=True."
+        ) from None
     require(
         np.all((tolerances >= 0) & (tolerances < np.inf)), "epsilon must be finite and 0 or more."
     )

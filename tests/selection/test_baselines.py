@@ -15,6 +15,7 @@ from novlex.selection import (
     Plexicase,
     Proportionate,
     Scored,
+    lexicase,
 )
 from novlex.sweep.jobs import sweep_from
 from tests import naive
@@ -77,6 +78,12 @@ def test_a_huge_alpha_leaves_the_likeliest():
 def test_proportionate_counts_negative_errors_as_solved_in_a_run():
     chosen = parents(Proportionate(), [[-3, 0], [-1, 1], [0, np.nan]], cases=np.arange(2))
     assert_frequencies(chosen, np.array([2, 1, 0]) / 3)
+
+
+@pytest.mark.parametrize("epsilon", ["dynamic", [1, 2, 3], -1])
+def test_the_function_refuses_an_epsilon_that_is_no_tolerance(epsilon):
+    with pytest.raises(UserError, match="epsilon"):
+        lexicase([[0, 1], [1, 0]], 1, np.random.default_rng(0), epsilon=epsilon)
 
 
 @pytest.mark.parametrize("name", ["eps-lex", "novlex", "novlex-knn", "knobelty", "batch-lex"])
